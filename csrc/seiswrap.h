@@ -1,0 +1,74 @@
+/* The C kernels. Arrays are row-major and contiguous; seiswrap.kernels checks shapes and values first.
+ * No routine does I/O or keeps state, and each returns a status. */
+#ifndef SEISWRAP_H
+#define SEISWRAP_H
+
+enum sw_status { SW_OK = 0, SW_NO_MEMORY = 1, SW_NOT_FINITE = 2, SW_SINGULAR = 3 };
+
+enum sw_constraint { SW_DEVIATORIC = 0, SW_FULL = 1, SW_DOUBLE_COUPLE = 2 };
+
+enum {
+    SW_ELEMENTS = 6, /* of a moment tensor: rr, tt, pp, rt, rp, tp */
+    SW_FAULT = 4,    /* strike, dip, rake (degrees) and moment */
+    SW_SECTION = 6,  /* b0 b1 b2 1 a1 a2, as in scipy.signal */
+    SW_SEISMOMETER = 5
+};
+
+/* Zero-phase FIR filter, kept at every factor-th sample. The record is zero outside its ends. */
+int sw_decimate(int n_samples, const double *samples, /* [n_samples] */
+                int half_width, const double *taps,   /* [2 half_width + 1] */
+                int factor, double *decimated);       /* [ceil(n_samples / factor)] */
+
+/* One causal pass through second-order sections, from rest. */
+int sw_filter(int n_traces, int n_samples, const double *traces, /* [n_traces][n_samples] */
+              int n_sections, const double *sections,            /* [n_sections][SW_SECTION] */
+              double *filtered);                                 /* like traces */
+
+/* Counts to filtered displacement: the recursion of Kanamori and Rivera (2008), the filter, two integrals. */
+int sw_deconvolve(int n_traces, int n_samples, const double *counts, /* [n_traces][n_samples], at 1 s */
+                  const double *coefficients,                        /* [n_traces][3]: c1, c2, c3 */
+                  int n_sections, const double *sections,            /* [n_sections][SW_SECTION] */
+                  double *displacement);                             /* like counts; m */
+
+/* Fit a simple seismometer to each velocity response. A response with no fit gives NaN. */
+int sw_fit_seismometers(int n_responses, const int *bounds, /* [2 n_responses + 1]: zeros, poles, zeros... */
+                        const double *roots,                /* (real, imaginary) pairs, rad/s */
+                        const double *constants,            /* [n_responses] */
+                        int n_frequencies, const double *frequencies, /* Hz, increasing */
+                        double *fits); /* [n_responses][5]: gain, corner (Hz), damping, misfit, phase (rad) */
+
+/* Baseline step, centred source time function and causal filter. */
+int sw_shape_greens(int n_traces, int n_samples, const float *traces, /* [n_traces][n_samples] */
+                    const int *baseline_end,                /* [n_traces]: last sample; none if below 1 */
+                    int half_width, const double *weights,  /* [2 half_width + 1], of unit sum */
+                    int is_triangle,                        /* the weights allow running sums */
+                    int n_sections, const double *sections, /* [n_sections][SW_SECTION] */
+                    float *shaped);                         /* like traces */
+
+/* The six kernels of each channel in its window, as mixtures of a group of six traces. */
+int sw_synthesize(int n_samples, const float *traces, /* [groups][6][n_samples] */
+                  int n_channels, const int *bounds,  /* [n_channels + 1]: windows laid end to end */
+                  const int *group,                   /* [n_channels] */
+                  const double *mixing,               /* [n_channels][element][trace] */
+                  const double *start,                /* [n_channels]: first sample; may be a fraction */
+                  double *kernels);                   /* [6][bounds[n_channels]] */
+
+/* Weighted least-squares moment tensor, in the unit for which the kernels were made. */
+int sw_invert(int n_channels, const int *bounds, const double *data, /* [bounds[n_channels]] */
+              const double *kernels,                                 /* [6][bounds[n_channels]] */
+              const double *weights,                                 /* [n_channels] */
+              int constraint, const double *damping,                 /* [2]: threshold, factor */
+              const int *fixed, double *fault,                       /* [4]: the start, then the optimum */
+              double *tensor,                                        /* [6] */
+              double *eigenvalues, int *n_kept,                      /* [6]; linear constraints only */
+              double *covariance);                                   /* [36], the first n * n in use */
+
+/* Invert at each trial centroid. Arguments are those of sw_synthesize, with a leading axis of trials,
+ * and those of sw_invert. */
+int sw_score_trials(int n_samples, const float *traces, int n_channels, const int *bounds, const double *data,
+                    const double *weights, int n_trials, const int *group, const double *mixing,
+                    const double *start, int constraint, const double *damping, const int *fixed,
+                    const double *fault,
+                    double *scores); /* [n_trials][2]: unweighted rms of the residual, of the prediction */
+
+#endif

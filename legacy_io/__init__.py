@@ -1,0 +1,1 @@
+"""Readers and writers of the legacy programs' files: one module a format, bytes to typed data and back."""

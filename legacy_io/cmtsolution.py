@@ -1,0 +1,142 @@
+"""CMTSOLUTION files, and the W-phase package's WCMTSOLUTION, which has the same lines."""
+
+import re
+from datetime import UTC, datetime, timedelta
+from typing import NamedTuple
+
+from legacy_io.errors import FormatError
+from legacy_io.text import data_lines, real, to_real
+
+ELEMENTS = ("rr", "tt", "pp", "rt", "rp", "tp")
+_CENTROID_LABELS = ("time shift", "half duration", "latitude", "longitude", "depth")
+_TENSOR_LABELS = tuple(f"m{element}" for element in ELEMENTS)
+_LABELLED = re.compile(
+    rf"\s*(event\s+name|time\s+shift|half\s+duration|latitude|longitude|depth|{'|'.join(_TENSOR_LABELS)})"
+    r"\s*[:=]?(.*)",
+    re.IGNORECASE,
+)
+# The year is found by pattern: the catalogue's code may touch it, and the leading blank may be lost.
+_FIRST_LINE = re.compile(r".{0,12}?(\d{4})\s+(\d\d?)\s+(\d\d?)\s+(\d\d?)\s+(\d\d?)\s+(.*)")
+
+
+class FirstLine(NamedTuple):
+    """The hypocentre. `text` is the line as it was, and is what gets written."""
+
+    text: str
+    time: datetime
+    latitude: float
+    longitude: float
+    depth_km: float
+    magnitudes: tuple[float, ...] = ()
+
+    @property
+    def magnitude(self) -> float | None:
+        """The second magnitude, or the first where the second is a placeholder (2 or less)."""
+        return next((value for value in reversed(self.magnitudes) if value > 2), None)
+
+
+class Centroid(NamedTuple):
+    time_shift_s: float
+    half_duration_s: float
+    latitude: float
+    longitude: float
+    depth_km: float
+
+
+class CmtSolution(NamedTuple):
+    """`tensor` is (rr, tt, pp, rt, rp, tp) in dyne cm; None if it is absent or a placeholder of zeros."""
+
+    hypocentre: FirstLine
+    event_name: str
+    centroid: Centroid
+    tensor: tuple[float, ...] | None = None
+
+
+def _check_place(latitude: float, longitude: float, name: str, number: int) -> None:
+    if abs(latitude) > 90:
+        raise FormatError(name, f"latitude {latitude:g} is beyond 90: is it the longitude?", number)
+    if abs(longitude) > 360:
+        raise FormatError(name, f"longitude {longitude:g} is beyond 360", number)
+
+
+def _first_line(line: str, name: str, number: int) -> FirstLine:
+    found = _FIRST_LINE.match(line.lstrip())
+    # Fixed columns let a minus sign touch the number before it.
+    words = re.sub(r"(?<=\d)-(?=\d)", " -", found[6]).split() if found else []
+    if not found or len(words) < 4:
+        raise FormatError(name, "expected the date, time, latitude, longitude and depth of the event", number)
+    labels = "the seconds", "latitude", "longitude", "depth"
+    seconds, latitude, longitude, depth = (
+        real(w, x, name, number) for w, x in zip(words, labels, strict=False)
+    )
+    _check_place(latitude, longitude, name, number)
+    year, month, day, hour, minute = map(int, found.groups()[:5])
+    try:
+        if not 0 <= seconds <= 61:
+            raise ValueError("seconds must be in 0..60")
+        time = datetime(year, month, day, hour, minute, tzinfo=UTC) + timedelta(seconds=round(seconds, 3))
+    except (ValueError, OverflowError) as error:
+        raise FormatError(name, f"the origin time is impossible ({error})", number) from None
+    magnitudes = [to_real(re.sub(r"(?<=\d)[A-Za-z].*", "", word)) for word in words[4:6]]
+    return FirstLine(line, time, latitude, longitude, depth, tuple(m for m in magnitudes if m is not None))
+
+
+def _split(text: str, name: str) -> tuple[FirstLine, dict[str, tuple[int, str]]]:
+    hypocentre = None
+    fields: dict[str, tuple[int, str]] = {}
+    for number, line in data_lines(text):
+        if found := _LABELLED.match(line):
+            label = " ".join(found[1].lower().split())
+            if label in fields:
+                raise FormatError(name, f"`{label}` is given twice", number)
+            fields[label] = number, next(iter(found[2].split()), "")
+        elif _FIRST_LINE.match(line.lstrip()):
+            if hypocentre:
+                raise FormatError(name, "a second event starts here; keep only the one to invert", number)
+            hypocentre = _first_line(line, name, number)
+    return hypocentre or _first_line(text.partition("\n")[0], name, 1), fields
+
+
+def parse_hypocentre(text: str, name: str) -> FirstLine:
+    """For work that needs the first line only."""
+    return _split(text, name)[0]
+
+
+def parse(text: str, name: str) -> CmtSolution:
+    hypocentre, fields = _split(text, name)
+    has_tensor = any(label in fields for label in _TENSOR_LABELS)
+    labels = (*_CENTROID_LABELS, *(_TENSOR_LABELS if has_tensor else ()))
+    if missing := [label for label in ("event name", *labels) if label not in fields]:
+        raise FormatError(name, "has no line for " + ", ".join(f"`{x.capitalize()}`" for x in missing))
+    values = [real(fields[label][1], label, name, fields[label][0]) for label in labels]
+    centroid, tensor = Centroid(*values[:5]), tuple(values[5:])
+    _check_place(centroid.latitude, 0, name, fields["latitude"][0])
+    _check_place(0, centroid.longitude, name, fields["longitude"][0])
+    if not 0 <= centroid.half_duration_s <= 1e4:
+        raise FormatError(name, "the half duration must be 0 to 10000 s", fields["half duration"][0])
+    if abs(centroid.time_shift_s) > 1e4:
+        raise FormatError(name, "the time shift must be within 10000 s", fields["time shift"][0])
+    return CmtSolution(hypocentre, fields["event name"][1], centroid, tensor if any(tensor) else None)
+
+
+def first_line(
+    time: datetime, latitude: float, longitude: float, depth_km: float, magnitude: float
+) -> FirstLine:
+    """A first line in the standard columns."""
+    time += timedelta(microseconds=round(time.microsecond, -4) - time.microsecond)
+    text = (
+        f" PDE {time.year:4d}{time.month:3d}{time.day:3d}{time.hour:3d}{time.minute:3d}"
+        f"{time.second + time.microsecond / 1e6:6.2f}{latitude:9.4f}{longitude:10.4f}{depth_km:6.1f}"
+        f"{magnitude:4.1f}{magnitude:4.1f}"
+    )
+    return _first_line(text, "hypocentre", 1)
+
+
+def render(solution: CmtSolution) -> str:
+    lines = [solution.hypocentre.text, f"event name:   {solution.event_name:>15}"]
+    lines += [
+        f"{x + ':':<14}{value:9.4f}" for x, value in zip(_CENTROID_LABELS, solution.centroid, strict=True)
+    ]
+    if solution.tensor is not None:
+        lines += [f"M{x}:     {value:14.6e}" for x, value in zip(ELEMENTS, solution.tensor, strict=True)]
+    return "\n".join(lines) + "\n"

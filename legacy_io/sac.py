@@ -1,0 +1,166 @@
+"""Binary SAC files. Either byte order and versions 6 and 7 are read; native version 6 is written."""
+
+import math
+from array import array
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from legacy_io.codes import Codes
+from legacy_io.errors import FormatError
+
+UNDEFINED = -12345
+HEADER_BYTES = 632
+TIME_SERIES = 1  # iftype
+
+_INTEGERS_AT, _TEXT_AT = 280, 440
+_UNUSED_REALS = slice(63, 70)
+_UNUSED_INTEGERS = (14, 18, *range(27, 35), 39)
+_BLANK_TEXT = b"-12345  " * 24
+
+
+class _Real:
+    def __init__(self, word: int) -> None:
+        self.word = word
+
+    def __get__(self, sac: "Sac", owner: type) -> float:
+        return sac.reals[self.word]
+
+    def __set__(self, sac: "Sac", value: float) -> None:
+        sac.reals[self.word] = value
+
+
+class _Integer:
+    def __init__(self, word: int) -> None:
+        self.word = word
+
+    def __get__(self, sac: "Sac", owner: type) -> int:
+        return sac.integers[self.word]
+
+    def __set__(self, sac: "Sac", value: int) -> None:
+        sac.integers[self.word] = value
+
+
+class _Text:
+    def __init__(self, word: int) -> None:
+        self.span = slice(8 * word, 8 * word + 8)
+
+    def __get__(self, sac: "Sac", owner: type) -> str:
+        value = sac.text[self.span].partition(b"\0")[0].strip().decode("utf-8", "surrogateescape")
+        return "" if value == "-12345" else value
+
+    def __set__(self, sac: "Sac", value: str) -> None:
+        sac.text[self.span] = value.encode("utf-8", "surrogateescape")[:8].ljust(8)
+
+
+class Sac:
+    """A header and its samples. Reals are rounded to 32 bits as they are set, as a file would round them."""
+
+    __slots__ = ("data", "integers", "name", "reals", "text")
+
+    delta, depmin, depmax, b, e, o, t0 = (_Real(word) for word in (0, 1, 2, 5, 6, 7, 10))
+    stla, stlo, stel, evla, evlo, evdp = (_Real(word) for word in (31, 32, 33, 35, 36, 38))
+    user0, user1, user2, user3, user4 = (_Real(word) for word in range(40, 45))
+    dist, az, baz, gcarc, depmen, cmpaz, cmpinc = (_Real(word) for word in (50, 51, 52, 53, 56, 57, 58))
+    nzmsec, nvhdr, npts, iftype, leven = (_Integer(word) for word in (5, 6, 9, 15, 35))
+    kstnm, khole, kt0, kcmpnm, knetwk = (_Text(word) for word in (0, 3, 6, 20, 21))
+
+    def __init__(
+        self, reals: "array[float]", integers: "array[int]", text: bytearray, data: ArrayLike, name: str
+    ) -> None:
+        self.reals, self.integers, self.text, self.name = reals, integers, text, name
+        self.data: NDArray[np.float32] = np.ascontiguousarray(data, np.float32)
+
+    @classmethod
+    def new(cls, data: ArrayLike, delta: float = 1.0, b: float = 0.0) -> "Sac":
+        """A time series with every other field undefined."""
+        sac = cls(
+            array("f", [UNDEFINED]) * 70, array("i", [UNDEFINED]) * 40, bytearray(_BLANK_TEXT), data, ""
+        )
+        sac.delta, sac.b, sac.iftype = delta, b, TIME_SERIES
+        return sac
+
+    def with_data(self, data: ArrayLike) -> "Sac":
+        """Other samples under a copy of this header."""
+        return Sac(self.reals[:], self.integers[:], self.text[:], data, self.name)
+
+    def require(self, *fields: str) -> None:
+        for field in fields:
+            value = getattr(self, field)
+            if value in ("", UNDEFINED) or (isinstance(value, float) and not math.isfinite(value)):
+                raise FormatError(self.name, f"header field {field} is not set")
+
+    @property
+    def codes(self) -> Codes:
+        return Codes.of(self.knetwk, self.kstnm, self.khole, self.kcmpnm)
+
+    @codes.setter
+    def codes(self, codes: Codes) -> None:
+        self.knetwk, self.kstnm, self.khole, self.kcmpnm = codes
+
+    @property
+    def reference_time(self) -> datetime:
+        year, day, hour, minute, second, millisecond = fields = self.integers[:6]
+        if UNDEFINED in fields:
+            raise FormatError(self.name, "the reference time (nzyear to nzmsec) is not set")
+        try:
+            new_year = datetime(year + 1900 if 0 <= year < 100 else year, 1, 1, tzinfo=UTC)
+            return new_year + timedelta(day - 1, 3600 * hour + 60 * minute + second, 1000 * millisecond)
+        except (ValueError, OverflowError):
+            raise FormatError(self.name, "the reference time (nzyear to nzmsec) is not a date") from None
+
+    @reference_time.setter
+    def reference_time(self, time: datetime) -> None:
+        day = time.toordinal() - time.replace(month=1, day=1).toordinal() + 1
+        fields = time.year, day, time.hour, time.minute, time.second, time.microsecond // 1000
+        self.integers[:6] = array("i", fields)
+
+    def __bytes__(self) -> bytes:
+        """The file. The extremes, the length and the end time are brought up to date; the mean is not."""
+        data = self.data
+        self.nvhdr, self.npts = 6, len(data)
+        if len(data):
+            self.depmin, self.depmax = data[data.argmin()], data[data.argmax()]
+            if self.b != UNDEFINED:
+                self.e = (len(data) - 1) * self.delta  # stored first, as SAC rounds at each step
+                self.e += self.b
+        self.reals[_UNUSED_REALS] = array("f", [UNDEFINED]) * 7
+        for word in _UNUSED_INTEGERS:
+            self.integers[word] = UNDEFINED
+        return b"".join((self.reals, self.integers, self.text, data.data))
+
+
+def _header_words(content: bytes) -> "tuple[array[float], array[int], bool] | None":
+    if len(content) < HEADER_BYTES:
+        return None
+    reals, integers = array("f", content[:_INTEGERS_AT]), array("i", content[_INTEGERS_AT:_TEXT_AT])
+    swapped = integers[6] not in (6, 7)
+    if swapped:
+        reals.byteswap()
+        integers.byteswap()
+    return (reals, integers, swapped) if integers[6] in (6, 7) else None
+
+
+def is_sac(content: bytes) -> bool:
+    return _header_words(content) is not None
+
+
+def parse(content: bytes, name: str, limit: int | None = None) -> Sac:
+    """An evenly sampled time series. With `limit`, only that many samples need be there; `npts` is kept."""
+    header = _header_words(content)
+    if header is None:
+        short = len(content) < HEADER_BYTES
+        cause = f"{len(content)} bytes are fewer than a header" if short else "nvhdr is neither 6 nor 7"
+        raise FormatError(name, f"is not a binary SAC file ({cause})")
+    reals, integers, swapped = header
+    npts = integers[9]
+    if integers[15] not in (TIME_SERIES, UNDEFINED) or integers[35] == 0:
+        raise FormatError(name, "is not an evenly sampled time series (iftype, leven)")
+    count = npts if limit is None else min(npts, limit)
+    if npts < 0 or len(content) < HEADER_BYTES + 4 * count:
+        needed = HEADER_BYTES + 4 * npts
+        raise FormatError(name, f"npts = {npts} calls for {needed} bytes, but the file has {len(content)}")
+    data = np.frombuffer(content, np.float32, count, HEADER_BYTES)
+    text = bytearray(content[_TEXT_AT:HEADER_BYTES])
+    return Sac(reals, integers, text, data.byteswap() if swapped else data, name)

@@ -1,0 +1,127 @@
+"""`Arguments.py`: the settings of the search and plotting scripts. It is parsed, and never run."""
+
+import ast
+import operator
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from legacy_io.errors import FormatError
+
+_OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+}
+_PYTHON_2_PRINT = re.compile(r"^([ \t]*)print[ \t]+[^(\s=].*", re.MULTILINE)
+
+
+class Arguments(NamedTuple):
+    """Each field is the setting of the same name in capitals."""
+
+    mindep: float = 11.5
+    ts_nit: int = 3
+    ts_dt: float = 4.0
+    tsbounds: tuple[float, ...] = ()
+    xy_nit: int = 3
+    xy_dx: float = 0.4
+    xy_nx: int = 3
+    xy_nopt: int = 5
+    xyz_nit: int = 1
+    xyz_dx: float = 0.6
+    xyz_nx: int = 1
+    xyz_nopt: int = 4
+    ddep: float = 50.0
+    ts_ofile: str = "grid_search_ts_out"
+    xy_ofile: str = "grid_search_xy_out"
+    xyz_ofile: str = "grid_search_xyz_out"
+    imaster: str = "i_master"
+    o_wpinversion: str = "o_wpinversion"
+    logdir: str = "LOG"
+    length_global: int = 3000
+    length_regional: int = 1500
+    dlat: float = 12.0
+    dlon: float = 12.0
+    opdffile: str = "wp_pages.pdf"
+    traces_figsize: tuple[float, ...] = (11.69, 8.27)
+    cwp_figsize: tuple[float, ...] = (11.69, 8.27)
+    nc: int = 3
+    nl: int = 5
+    ylim_auto: bool = True
+    ylimfixed: tuple[float, ...] = (-9.0, 12.0)
+    version: str = "Version: r253"
+
+
+def _evaluate(node: ast.expr, known: dict[str, Any]) -> Any:  # noqa: ANN401
+    """Literals, earlier names and the four operations. Anything else raises ValueError."""
+    match node:
+        case ast.Name(id=name) if name in known:
+            return known[name]
+        case ast.List(elts=items) | ast.Tuple(elts=items):
+            return tuple(_evaluate(item, known) for item in items)
+        case ast.UnaryOp(op=ast.USub(), operand=operand):
+            return -_evaluate(operand, known)
+        case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
+            a, b = _evaluate(left, known), _evaluate(right, known)
+            if isinstance(a, str) and isinstance(b, str) and len(a + b) < 10_000:
+                return _OPERATORS[type(op)](a, b)
+            return _OPERATORS[type(op)](float(a), float(b))
+    return ast.literal_eval(node)
+
+
+def _convert(value: object, default: object) -> object:
+    if isinstance(default, tuple) and isinstance(value, tuple | None):
+        return tuple(_convert(item, 0.0) for item in value or ())
+    if isinstance(default, str) and isinstance(value, str):
+        return value
+    if isinstance(default, int | float) and isinstance(value, int | float) and abs(value) < 1e15:
+        return type(default)(value)
+    raise ValueError
+
+
+def _statements(text: str, name: str) -> list[ast.stmt]:
+    try:
+        try:
+            return ast.parse(text).body
+        except SyntaxError:
+            return ast.parse(_PYTHON_2_PRINT.sub(r"\1pass", text)).body
+    except SyntaxError as error:
+        raise FormatError(name, f"is not valid Python ({error.msg})", error.lineno) from None
+    except (RecursionError, MemoryError):
+        raise FormatError(name, "is nested too deeply") from None
+
+
+def parse(text: str, name: str) -> Arguments:
+    """Settings that the file lacks keep their defaults, and its other statements are passed over."""
+    defaults = {field.upper(): value for field, value in Arguments._field_defaults.items()}
+    known: dict[str, Any] = {}
+    settings: dict[str, Any] = {}
+    for statement in _statements(text.encode("utf-8", "replace").decode(), name):
+        stored = [n.id for n in ast.walk(statement) if isinstance(n, ast.Name) and type(n.ctx) is ast.Store]
+        try:
+            if not isinstance(statement, ast.Assign):
+                raise ValueError
+            value = _evaluate(statement.value, known)
+            for target in statement.targets:
+                unpacks = isinstance(target, ast.Tuple)
+                names = [ast.unparse(n) for n in (target.elts if isinstance(target, ast.Tuple) else [target])]
+                known.update(zip(names, value if unpacks else [value], strict=True))
+            settings |= {
+                key.lower(): _convert(known[key], defaults[key]) for key in stored if key in defaults
+            }
+        except (ValueError, TypeError, KeyError, ArithmeticError, RecursionError):
+            for key in stored:
+                known.pop(key, None)
+                if key in defaults:
+                    cause = f"{key} must be a plain value like {defaults[key]!r}, as this file is not run"
+                    raise FormatError(name, cause, statement.lineno) from None
+    return Arguments(**settings)
+
+
+def render(arguments: Arguments) -> str:
+    head = "# Settings of wp_grid_search.py. A copy in a run directory takes precedence.\n"
+    return head + "".join(
+        f"{key.upper()} = {list(value) if isinstance(value, tuple) else value!r}\n"
+        for key, value in arguments._asdict().items()
+    )

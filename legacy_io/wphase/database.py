@@ -1,0 +1,120 @@
+"""The layout of a Green's function database: `H<depth>/<element>/GF.<distance>.SY.LH<Z|L|T>.SAC`."""
+
+import math
+import os
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from legacy_io import sac
+from legacy_io.errors import FormatError
+from legacy_io.files import read_bytes
+from legacy_io.text import to_real
+
+# (element, direction): Z is up, L away from the source, T 90 degrees anticlockwise from L seen from above.
+VERTICAL_TRACES = (("RR", "Z"), ("TT", "Z"), ("PP", "Z"), ("RT", "Z"))
+HORIZONTAL_TRACES = (("RR", "L"), ("TT", "L"), ("PP", "L"), ("RT", "L"), ("RP", "T"), ("TP", "T"))
+
+_FILE = re.compile(r"GF\.(\d{4,6})\.SY\.LHZ\.SAC")
+
+
+class Grid(NamedTuple):
+    """Distances are `offset + k * step`, in units of 1 / `per_degree`, and named with `digits` digits."""
+
+    per_degree: int = 10
+    step: int = 1
+    offset: int = 0
+    digits: int = 4
+
+    @classmethod
+    def of(cls, labels: Iterable[str]) -> "Grid":
+        """The grid that these file labels lie on: 0.1, 0.2 (odd tenths), 0.05 or 0.005 degree."""
+        labels = list(labels)
+        indices = [int(label) for label in labels]
+        if min(map(len, labels)) > 4:
+            return cls(1000, 50 if math.gcd(*indices) % 50 == 0 else 5, 0, 5)
+        return cls(10, 2, 1) if len(indices) > 1 and all(index % 2 for index in indices) else cls()
+
+    def label(self, index: int) -> str:
+        return f"{index:0{self.digits}d}"
+
+
+def depth_folder(depth_km: float) -> str:
+    return f"H{depth_km:05.1f}"
+
+
+def trace_path(folder: str, trace: tuple[str, str], label: str) -> str:
+    return f"{folder}/{trace[0]}/GF.{label}.SY.LH{trace[1]}.SAC"
+
+
+def _listing(folder: str) -> list[str]:
+    try:
+        return os.listdir(folder)
+    except OSError as error:
+        raise FormatError(
+            folder, f"the Green's function database cannot be read ({error.strerror})"
+        ) from None
+
+
+def list_depths(root: str) -> dict[float, str]:
+    """The folder of each depth (km), shallowest first."""
+    found = {to_real(entry[1:6]): os.path.join(root, entry) for entry in _listing(root) if entry[0] == "H"}
+    depths = {depth: path for depth, path in found.items() if depth is not None and os.path.isdir(path)}
+    if not depths:
+        raise FormatError(root, "is not a Green's function database: it has no folder like H030.5")
+    return dict(sorted(depths.items()))
+
+
+def list_labels(folder: str) -> list[str]:
+    """The distance labels of one depth."""
+    labels = [found[1] for found in map(_FILE.fullmatch, _listing(f"{folder}/RR")) if found]
+    if not labels:
+        raise FormatError(f"{folder}/RR", "holds no file like GF.0300.SY.LHZ.SAC")
+    return labels
+
+
+def read_trace(path: str, samples: int = 0) -> sac.Sac:
+    """The header and at most `samples` samples; the rest of the file is not read."""
+    trace = sac.parse(read_bytes(path, limit=sac.HEADER_BYTES + 4 * samples), path, samples)
+    trace.require("b")
+    if not abs(trace.delta - 1) < 1e-4:
+        raise FormatError(path, f"is sampled at {trace.delta:g} s; Green's functions must be at 1 s")
+    return trace
+
+
+def read_traces(
+    paths: Sequence[str], rows: Sequence[NDArray[np.float32]], like: sac.Sac
+) -> dict[int, FormatError]:
+    """Fill each row from the start of its file, which must begin when `like` does. Returns what failed.
+
+    A search reads thousands of these, so the usual file goes straight into its row, and any other is read
+    again the careful way.
+    """
+    headers = np.zeros((len(paths), sac.HEADER_BYTES // 4), np.int32)
+    counts = []
+    for path, header, row in zip(paths, headers, rows, strict=True):
+        try:
+            descriptor = os.open(path, os.O_RDONLY)
+            try:
+                counts.append(os.readv(descriptor, (header.data, row.data)))
+            finally:
+                os.close(descriptor)
+        except OSError:
+            counts.append(0)
+    samples = len(rows[0])
+    delta, begin = headers.view(np.float32)[:, [0, 5]].T
+    version, npts = headers[:, [76, 79]].T
+    usual = (version == 6) & (npts >= samples) & (delta == 1) & (begin == like.b)
+    failures = {}
+    for index in np.flatnonzero(~usual | (np.array(counts) != sac.HEADER_BYTES + 4 * samples)).tolist():
+        try:
+            trace = read_trace(paths[index], samples)
+            if len(trace.data) < samples or trace.b != like.b:
+                raise FormatError(paths[index], f"does not span the same times as {like.name}")
+            rows[index][:] = trace.data
+        except FormatError as error:
+            failures[index] = error
+    return failures

@@ -1,0 +1,42 @@
+project(
+  'seiswrap',
+  'c',
+  license: 'BSD-3-Clause',
+  meson_version: '>=1.3',
+  default_options: ['buildtype=release', 'c_std=c11'],
+)
+
+py = import('python').find_installation(pure: false)
+cc = meson.get_compiler('c')
+openmp = dependency('openmp', language: 'c', required: false)
+
+numpy_includes = run_command(
+  py,
+  '-c', 'import numpy, numpy.f2py; print(numpy.get_include()); print(numpy.f2py.get_include())',
+  check: true,
+).stdout().strip().split('\n')
+
+subdir('csrc')
+
+# Sources are copied in, as meson takes no absolute path that lies inside the project (.venv does).
+f2py_runtime = import('fs').copyfile(numpy_includes[1] / 'fortranobject.c')
+bindings = custom_target(
+  input: 'csrc/native.pyf',
+  output: '_nativemodule.c',
+  command: [py, '-m', 'numpy.f2py', '@INPUT@', '--quiet', '--build-dir', '@OUTDIR@'],
+)
+py.extension_module(
+  '_native',
+  [bindings, f2py_runtime],
+  # The generated glue is NumPy's code: its warnings are not ours to mend.
+  c_args: ['-w', '-I' + numpy_includes[0], '-I' + numpy_includes[1]],
+  override_options: ['c_std=gnu11', 'werror=false'],
+  link_with: c_kernels,
+  dependencies: openmp,
+  subdir: 'seiswrap/kernels',
+  install: true,
+)
+
+foreach package : ['legacy_io', 'pywrap/seiswrap']
+  install_subdir(package, install_dir: py.get_install_dir(), install_tag: 'python-runtime')
+endforeach

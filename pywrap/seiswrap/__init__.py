@@ -1,0 +1,9 @@
+"""Earthquake source inversion, with the files and the numbers of the programs that it replaces.
+
+The methods are subpackages, imported on their own: `seiswrap.wphase`, `seiswrap.greens`, `seiswrap.kernels`.
+"""
+
+from legacy_io.errors import SeiswrapError
+
+__version__ = "0.1.0"
+__all__ = ["SeiswrapError", "__version__"]

@@ -1,0 +1,3 @@
+from seiswrap.cli import main
+
+main()

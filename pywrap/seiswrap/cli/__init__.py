@@ -1,0 +1,72 @@
+"""The `seiswrap` command. Only this package knows the environment, the streams and the exit codes."""
+
+import contextlib
+import gc
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from seiswrap import SeiswrapError, __version__
+
+# Each module has `main(arguments)`, and is imported only when it is asked for.
+_COMMANDS = {
+    "legacy": "NAME [ARGS]  run a legacy program by its own name; with no NAME, list them",
+    "shims": "DIR           write DIR/bin/NAME for each of those, to serve as WPHASE_HOME",
+}
+_USAGE = "usage: seiswrap COMMAND ...\n\n" + "".join(f"  {name} {text}\n" for name, text in _COMMANDS.items())
+_FAILED, _BAD_USAGE, _INTERRUPTED = 1, 2, 130
+
+
+def write_out(text: str) -> None:
+    """A reader that has gone away, as `head` does, must not cost the run its files."""
+    with contextlib.suppress(BrokenPipeError):
+        sys.stdout.write(text)
+        sys.stdout.flush()
+
+
+def write_err(text: str) -> None:
+    with contextlib.suppress(OSError):
+        sys.stderr.write(text)
+        sys.stderr.flush()
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run a command, and return its exit status."""
+    command = arguments[0] if arguments else ""
+    if command in ("-h", "--help", "help", "--version"):
+        write_out(f"seiswrap {__version__}\n" if command == "--version" else _USAGE)
+        return 0
+    if command not in _COMMANDS:
+        write_err(f"seiswrap: there is no command {command!r}\n" * bool(command) + _USAGE)
+        return _BAD_USAGE
+    speaker = arguments[1] if command == "legacy" and len(arguments) > 1 else "seiswrap"
+    try:
+        import_module(f"seiswrap.cli.{command}").main(list(arguments[1:]))
+    except SystemExit as request:  # from argparse
+        return request.code if isinstance(request.code, int) else _FAILED
+    except (SeiswrapError, OSError, MemoryError) as error:
+        write_err(f"{speaker}: error: {'out of memory' if isinstance(error, MemoryError) else error}\n")
+        return _FAILED
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    return 0
+
+
+def main() -> NoReturn:
+    if sys.argv[1:2] == ["legacy"]:
+        # These last a fraction of a second: BLAS threads and garbage collection cost more than they give.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+        gc.disable()
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="surrogateescape")
+    status = run(sys.argv[1:])
+    write_out("")
+    write_err("")
+    if sys.argv[1:2] == ["legacy"]:
+        os._exit(status)  # every file is closed; taking NumPy apart would add a twentieth to the run
+    sys.exit(status)

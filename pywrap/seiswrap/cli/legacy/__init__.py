@@ -1,0 +1,45 @@
+"""`seiswrap legacy NAME`: each legacy program, with its own arguments."""
+
+from importlib import import_module
+
+from seiswrap import SeiswrapError
+from seiswrap.cli import write_out
+
+#: The module and the function of each name. The function takes a `Call`.
+PROGRAMS = {
+    "RUNA3_lite.csh": ("wphase_inversion", "runa3_lite"),
+    "RUNA3_lite_only_Z.csh": ("wphase_inversion", "runa3_lite"),
+    "prepare_wp.csh": ("wphase_preparation", "prepare_wp"),
+    "prepare_wp_only_Z.csh": ("wphase_preparation", "prepare_wp_only_z"),
+    "wp_grid_search.py": ("wphase_search", "wp_grid_search"),
+    "wpinversion": ("wphase_inversion", "wpinversion"),
+    "wpinversion_gs": ("wphase_search", "wpinversion_gs"),
+    "decim_one_sac_file_to_1sps": ("wphase_preparation", "decim_one_sac_file"),
+    "decim_one_sac_file_to_2sps": ("wphase_preparation", "decim_one_sac_file"),
+    "trim_sac_files": ("wphase_preparation", "trim_sac_files"),
+    "make_resp_lookup_table": ("wphase_preparation", "make_resp_lookup_table"),
+    "rec_dec_filt": ("wphase_preparation", "rec_dec_filt"),
+    "prep_kernels": ("wphase_preparation", "prep_kernels"),
+    "prep_kernels_only_Z": ("wphase_preparation", "prep_kernels"),
+    "cmtascii": ("wphase_inversion", "cmtascii"),
+}
+
+
+def main(arguments: list[str]) -> None:
+    if not arguments or arguments[0] in ("-h", "--help"):
+        write_out(
+            "usage: seiswrap legacy NAME [ARGS]\n\nNAME is one of:\n" + "".join(f"  {n}\n" for n in PROGRAMS)
+        )
+        return
+    name, *own = arguments
+    if name not in PROGRAMS:
+        raise SeiswrapError("there is no such legacy program; `seiswrap legacy` lists them")
+    from seiswrap.cli.legacy.call import Call, HelpRequested
+
+    module, function = PROGRAMS[name]
+    call = Call(name, own)
+    try:
+        with call.run:
+            getattr(import_module(f"{__name__}.{module}"), function)(call)
+    except HelpRequested:
+        pass

@@ -1,0 +1,97 @@
+"""One call of a legacy program: its arguments, its environment and its directory."""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from legacy_io.text import to_real
+from seiswrap import SeiswrapError
+from seiswrap.cli import write_err, write_out
+from seiswrap.greens import Database, GreensFunctions
+from seiswrap.workflows.directory import RunDirectory
+
+
+class HelpRequested(Exception):
+    """The help has been printed, and the program ends well."""
+
+
+class Flag(NamedTuple):
+    """An option of a compiled program, and the field that it sets.
+
+    `takes` has a letter for each value: t text, x number, n whole number. With none, the field is set to
+    `value`. Values in capitals may be left out, for `value`. A field named with a leading + collects.
+    """
+
+    field: str
+    takes: str
+    help: str
+    value: object = True
+
+
+def _value(kind: str, option: str, word: str | None) -> str | float:
+    if word is None or (kind == "t" and word.startswith("-")):
+        raise SeiswrapError(f"{option} needs a value; -h lists the options")
+    if kind == "t":
+        return word
+    number = to_real(word) if re.match(r"[-+]?[\d.]", word) else None
+    if number is None or (kind == "n" and not number.is_integer()):
+        raise SeiswrapError(f"{option} needs a {'whole ' * (kind == 'n')}number, not {word!r}")
+    return int(number) if kind == "n" else number
+
+
+class Call:
+    def __init__(self, name: str, arguments: Sequence[str]) -> None:
+        self.name, self.arguments = name, list(arguments)
+        self.run = RunDirectory("", write_out, write_err)
+        self.home = os.environ.get("WPHASE_HOME", "")
+
+    def installed(self, name: str) -> str:
+        """A program as the drivers name it."""
+        return f"{self.home}/bin/{name}" if self.home else name
+
+    def greens(self) -> tuple[GreensFunctions, str]:
+        """The Green's functions, and what the logs call them."""
+        if not (path := os.environ.get("GF_PATH")):
+            raise SeiswrapError("GF_PATH is not set; it must name the Green's function database")
+        return Database(path), path
+
+    def _help(self, usage: str, flags: Mapping[str, Flag]) -> HelpRequested:
+        shown = {"t": " TEXT", "x": " X", "n": " N", "X": " [X]"}
+        rows = {name + "".join(shown[kind] for kind in flag.takes): flag.help for name, flag in flags.items()}
+        write_err(
+            f"usage: {self.name} {usage}\n" + "".join(f"  {left:<16} {text}\n" for left, text in rows.items())
+        )
+        return HelpRequested()
+
+    def positionals(self, usage: str, least: int, most: int | None = None) -> list[str]:
+        if self.arguments[:1] in (["-h"], ["--help"]):
+            raise self._help(usage, {})
+        if len(self.arguments) < least or (most is not None and len(self.arguments) > most):
+            raise SeiswrapError(f"usage: {self.name} {usage}")
+        return self.arguments
+
+    def options(self, usage: str, flags: Mapping[str, Flag], positionals: int = 0) -> dict[str, Any]:
+        """The fields set after the first `positionals`. An option is known by its start; the last one wins."""
+        if any(word in ("-h", "--help") for word in self.arguments[:positionals]):
+            raise self._help(usage, flags)
+        if len(self.arguments) < positionals:
+            raise SeiswrapError(f"usage: {self.name} {usage}")
+        words, fields = self.arguments[positionals:], dict[str, Any]()
+        while words:
+            word = words.pop(0)
+            option = max((name for name in flags if word.startswith(name)), key=len, default=None)
+            if option is None:
+                if word.startswith(("-h", "--help")):
+                    raise self._help(usage, flags)
+                raise SeiswrapError(f"there is no option {word!r}; -h lists the options")
+            field, takes, _, value = flags[option]
+            following = words[: len(takes)]
+            if takes.isupper() and (len(following) < len(takes) or any(w.startswith("-") for w in following)):
+                takes = ""
+            values = [_value(kind, option, words.pop(0) if words else None) for kind in takes.lower()]
+            if field.startswith("+"):
+                fields[field[1:]] = (*fields.get(field[1:], ()), *values)
+            else:
+                fields[field] = value if not values else values[0] if len(values) == 1 else tuple(values)
+        return fields

@@ -1,0 +1,74 @@
+"""Distances and azimuths by the convention of SAC: geocentric latitudes, on a sphere."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seiswrap.kernels.checks import Floats
+
+FLATTENING = 0.00335293  # SAC's ellipsoid
+EQUATORIAL_RADIUS_KM = 6378.160
+_AXIS_RATIO = 1 - FLATTENING
+
+
+class Bearings(NamedTuple):
+    """Degrees; azimuths run clockwise from north, in [0, 360)."""
+
+    distance: Floats
+    azimuth: Floats
+    back_azimuth: Floats
+
+
+def _scaled_latitude(latitude: ArrayLike, factor: float) -> tuple[Floats, Floats]:
+    """Sine and cosine of the angle whose tangent is `factor` times the latitude's."""
+    angle = np.radians(latitude)
+    sine, cosine = factor * np.sin(angle), np.cos(angle)
+    length = np.hypot(sine, cosine)
+    return sine / length, cosine / length
+
+
+def bearings(
+    source_lat: ArrayLike, source_lon: ArrayLike, latitude: ArrayLike, longitude: ArrayLike
+) -> Bearings:
+    """From sources to stations, given in geographic degrees. The arguments broadcast."""
+    sin0, cos0 = _scaled_latitude(source_lat, _AXIS_RATIO**2)
+    sin1, cos1 = _scaled_latitude(latitude, _AXIS_RATIO**2)
+    apart = np.radians(np.subtract(longitude, source_lon))
+    sine, cosine = np.sin(apart), np.cos(apart)
+    east, north = cos1 * sine, cos0 * sin1 - sin0 * cos1 * cosine
+    distance = np.arctan2(np.hypot(east, north), sin0 * sin1 + cos0 * cos1 * cosine)
+    back = np.arctan2(-cos0 * sine, cos1 * sin0 - sin1 * cos0 * cosine)
+    return Bearings(np.degrees(distance), np.degrees(np.arctan2(east, north)) % 360, np.degrees(back) % 360)
+
+
+def section_length_km(source_lat: float, source_lon: float, latitude: Floats, longitude: Floats) -> Floats:
+    """Length on the ellipsoid of the normal section from the source to each station (SAC's `dist`)."""
+
+    # Stretching the polar axis makes the ellipsoid a unit sphere, and the section an arc of a circle.
+    def on_sphere(lat: ArrayLike, lon: ArrayLike) -> Floats:
+        sine, cosine = _scaled_latitude(lat, _AXIS_RATIO)
+        return np.stack([cosine * np.cos(np.radians(lon)), cosine * np.sin(np.radians(lon)), sine], axis=-1)
+
+    def dot(a: Floats, b: Floats) -> Floats:
+        return np.asarray((a * b).sum(axis=-1, keepdims=True))
+
+    source, station = on_sphere(source_lat, source_lon), on_sphere(latitude, longitude)
+    vertical, chord = source * [1, 1, _AXIS_RATIO**-2], station - source
+    vertical /= np.sqrt(dot(vertical, vertical))
+    forward = chord - dot(chord, vertical) * vertical
+    forward /= np.maximum(np.sqrt(dot(forward, forward)), 1e-300)
+    start = np.arctan2(dot(source, forward), dot(source, vertical))
+    arc = (np.arctan2(dot(station, forward), dot(station, vertical)) - start + 1) % (2 * np.pi) - 1
+    steps = 32
+    angles = start + arc * (np.arange(steps) + 0.5) / steps
+    polar = forward[..., 2:] * np.cos(angles) - vertical[2] * np.sin(angles)
+    speed = np.sqrt(1 - (1 - _AXIS_RATIO**2) * polar**2).mean(axis=-1)
+    radius = np.hypot(dot(source, forward), dot(source, vertical))
+    return np.asarray(EQUATORIAL_RADIUS_KM * np.abs(radius * arc)[..., 0] * speed)
+
+
+def azimuthal_gaps(azimuths: ArrayLike) -> Floats:
+    """The angles between neighbours around the circle, starting from the smallest azimuth."""
+    ordered = np.sort(np.asarray(azimuths, np.float64))
+    return np.diff(ordered, append=ordered[0] + 360)

@@ -1,0 +1,37 @@
+"""P travel times in the Jeffreys-Bullen model."""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from legacy_io.errors import SeiswrapError
+from seiswrap.core.tables import read_table
+from seiswrap.kernels.checks import Floats
+
+FARTHEST_DEG = 102.0
+DEEPEST_KM = 793.0
+
+
+@cache
+def _table() -> tuple[Floats, Floats, Floats]:
+    blocks = read_table("p_times.txt")
+    distances = blocks.pop("distances")
+    return distances, np.array(list(blocks), np.float64), np.array(list(blocks.values())) / 10
+
+
+def check_depth(depth_km: float, what: str) -> None:
+    if not 0 <= depth_km <= DEEPEST_KM:
+        raise SeiswrapError(
+            f"{what} {depth_km:g} km is outside the travel-time table (0 to {DEEPEST_KM:g} km)"
+        )
+
+
+def p_time(distance_deg: ArrayLike, depth_km: float) -> Floats:
+    """Seconds to the first P, interpolated bilinearly; NaN beyond the table, where P is diffracted."""
+    check_depth(depth_km, "depth")
+    distances, depths, times = _table()
+    below = min(int(depths.searchsorted(depth_km, "right")), len(depths) - 1)
+    fraction = (depth_km - depths[below - 1]) / (depths[below] - depths[below - 1])
+    curve = times[below - 1] + fraction * (times[below] - times[below - 1])
+    return np.asarray(np.interp(np.asarray(distance_deg, np.float64), distances, curve, right=np.nan))

@@ -1,0 +1,85 @@
+"""A Green's function database in the W-phase package's layout."""
+
+import os
+from collections.abc import Sequence
+
+import numpy as np
+
+from legacy_io.files import PathLike
+from legacy_io.sac import Sac
+from legacy_io.wphase import database as layout
+from seiswrap.greens.source import GreensFunctions, Layer
+from seiswrap.kernels.checks import Floats, Singles
+
+_USUAL_END_DEG = 89.9
+
+
+def nearest_index(grid: layout.Grid, distances_deg: Floats) -> Floats:
+    steps = np.floor((distances_deg * grid.per_degree - grid.offset) / grid.step + 0.5)
+    return np.maximum(steps * grid.step + grid.offset, grid.offset or grid.step)
+
+
+def nearest_depth(depths_km: Sequence[float], depth_km: float) -> float:
+    """The deeper on a tie."""
+    return min(reversed(depths_km), key=lambda depth: abs(depth - depth_km))
+
+
+class _StoredLayer(Layer):
+    def __init__(self, folder: str, depth_km: float) -> None:
+        labels = sorted(layout.list_labels(folder), key=int)
+        self._folder, self._grid = folder, layout.Grid.of(labels)
+        self._span = [int(label) / self._grid.per_degree for label in (labels[0], labels[-1])]
+        self._first = layout.read_trace(layout.trace_path(folder, layout.VERTICAL_TRACES[0], labels[0]))
+        self.depth_km, self.begin_s, self.samples = depth_km, self._first.b, self._first.npts
+
+    def _paths(self, distance_deg: float, vertical: bool) -> list[str]:
+        label = self._grid.label(round(distance_deg * self._grid.per_degree))
+        traces = layout.VERTICAL_TRACES if vertical else layout.HORIZONTAL_TRACES
+        return [layout.trace_path(self._folder, trace, label) for trace in traces]
+
+    def snap(self, distances_deg: Floats, reach_deg: float = 0.0) -> Floats:
+        snapped = nearest_index(self._grid, distances_deg) / self._grid.per_degree
+        if self._span[1] == _USUAL_END_DEG:
+            snapped[(snapped > _USUAL_END_DEG) & (snapped <= _USUAL_END_DEG + reach_deg)] = _USUAL_END_DEG
+        return snapped
+
+    def read(self, groups: Sequence[tuple[float, bool]], out: Singles) -> dict[int, str]:
+        paths, rows, owners = [], [], []
+        for index, (distance, vertical) in enumerate(groups):
+            own, traces = self._paths(distance, vertical), out[index]
+            traces[len(own) :] = 0
+            paths += own
+            rows += [traces[k] for k in range(len(own))]
+            owners += [index] * len(own)
+        failures = {
+            owners[k]: str(error) for k, error in layout.read_traces(paths, rows, self._first).items()
+        }
+        for index, k in np.argwhere(~np.isfinite(out).all(axis=2)).tolist():
+            failures.setdefault(index, f"{self._paths(*groups[index])[k]}: holds values that are not finite")
+        nearest, farthest = self._span
+        for index in failures:
+            out[index] = 0
+            if not nearest <= (distance := groups[index][0]) <= farthest:
+                failures[index] = (
+                    f"at {distance:g} degrees it is beyond the database {self._folder} "
+                    f"({nearest:g} to {farthest:g} degrees)"
+                )
+        return failures
+
+    def header(self, distance_deg: float, vertical: bool) -> Sac:
+        return layout.read_trace(self._paths(distance_deg, vertical)[0])
+
+
+class Database(GreensFunctions):
+    """The database in a folder, as `GF_PATH` names it. The nearest stored depth and distance are used."""
+
+    def __init__(self, path: PathLike) -> None:
+        self._folders = layout.list_depths(os.fspath(path))
+        self._layers: dict[float, Layer] = {}
+        self.depths_km = tuple(self._folders)
+
+    def _layer(self, depth_km: float) -> Layer:
+        depth = nearest_depth(self.depths_km, depth_km)
+        if depth not in self._layers:
+            self._layers[depth] = _StoredLayer(self._folders[depth], depth)
+        return self._layers[depth]

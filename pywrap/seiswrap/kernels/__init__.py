@@ -1,0 +1,25 @@
+"""The compiled routines, as checked functions on NumPy arrays.
+
+They release the GIL, use the threads that `OMP_NUM_THREADS` allows, and leave their arguments unchanged.
+A wrong shape, an empty array or a value that is not finite raises `KernelError`.
+"""
+
+from seiswrap.kernels.checks import KernelError
+from seiswrap.kernels.filters import apply_filter, butterworth, decimate, deconvolve, fit_seismometers
+from seiswrap.kernels.inversion import LeastSquares, Solver, invert, score_trials
+from seiswrap.kernels.synthesis import shape_greens, synthesize
+
+__all__ = [
+    "KernelError",
+    "LeastSquares",
+    "Solver",
+    "apply_filter",
+    "butterworth",
+    "decimate",
+    "deconvolve",
+    "fit_seismometers",
+    "invert",
+    "score_trials",
+    "shape_greens",
+    "synthesize",
+]

@@ -1,0 +1,1 @@
+"""Figures. Each takes a result and returns the picture; none writes a file."""

@@ -1,0 +1,1 @@
+"""What joins methods, files and figures in a given directory."""

@@ -1,0 +1,157 @@
+"""A run directory, and the messages of the programs that work in it."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from types import TracebackType
+
+from legacy_io import sac, text
+from legacy_io.errors import FormatError, SeiswrapError
+from legacy_io.files import read_bytes, write_bytes
+from seiswrap.workflows.folders import renew_folder
+
+#: A function is called only if the file is really written, and not when a later step replaces it first.
+Content = bytes | str | sac.Sac | Callable[[], "bytes | str | sac.Sac"]
+
+
+def _to_bytes(content: Content) -> bytes:
+    made = content() if callable(content) else content
+    return text.encode(made) if isinstance(made, str) else bytes(made)
+
+
+class RunDirectory:
+    """Files are named as the legacy programs name them, relative to `root`.
+
+    What a step writes is held in memory, where the next step finds it, and goes to disk once, when the `with`
+    block ends. So a driver is the very functions that serve as single programs, with no reading back. After a
+    `SeiswrapError` what was finished is still written, logs above all; after anything else nothing is.
+    """
+
+    def __init__(self, root: str, out: Callable[[str], object], err: Callable[[str], object]) -> None:
+        self.root, self._out, self._err = root, out, err
+        self._pending: dict[str, tuple[str, Content]] = {}
+        self._renewed: dict[str, Callable[[str], bool]] = {}
+        self._existing_folders = {""}
+        self._log: list[str] | None = None
+        self._warned: set[str] = set()
+
+    def __enter__(self) -> "RunDirectory":
+        return self
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        if error is None or isinstance(error, SeiswrapError):
+            self.commit()
+
+    def path(self, name: str) -> str:
+        return os.path.join(self.root, name)
+
+    def exists(self, name: str) -> bool:
+        return os.path.normpath(name) in self._pending or os.path.exists(self.path(name))
+
+    def _held(self, name: str) -> Content | None:
+        key = os.path.normpath(name)
+        if key in self._pending:
+            return self._pending[key][1]
+        folder, _, base = key.rpartition("/")
+        if folder in self._renewed and self._renewed[folder](base):
+            raise FormatError(name, "cannot be read (No such file or directory)")
+        return None
+
+    def read_bytes(self, name: str) -> bytes:
+        held = self._held(name)
+        return read_bytes(self.path(name), name) if held is None else _to_bytes(held)
+
+    def read_text(self, name: str) -> str:
+        return text.decode(self.read_bytes(name), name)
+
+    def read_sac(self, name: str) -> sac.Sac:
+        """Not to be changed: it may be what an earlier step has left to be written."""
+        held = self._held(name)
+        return held if isinstance(held, sac.Sac) else sac.parse(self.read_bytes(name), name)
+
+    def require_folder(self, folder: str) -> None:
+        key = os.path.normpath(folder)
+        if key not in self._renewed and not os.path.isdir(self.path(folder)):
+            raise SeiswrapError(f"{folder}: no such directory")
+        self._existing_folders.add(key)
+
+    def write(self, name: str, content: Content) -> None:
+        key = os.path.normpath(name)
+        if (folder := key.rpartition("/")[0]) not in self._existing_folders:
+            self.require_folder(folder)
+        if isinstance(content, sac.Sac):
+            content.name = name
+        self._pending.pop(key, None)
+        self._pending[key] = name, content
+
+    def copy(self, source: str, target: str) -> None:
+        """Copy what this run has written. If it wrote no such file there is nothing to do."""
+        if held := self._pending.get(os.path.normpath(source)):
+            self.write(target, held[1])
+
+    def forget(self, name: str) -> None:
+        """Do not write this file after all."""
+        self._pending.pop(os.path.normpath(name), None)
+
+    def make_folder(self, folder: str) -> None:
+        try:
+            os.makedirs(self.path(folder), exist_ok=True)
+        except OSError as error:
+            raise SeiswrapError(f"{folder}: cannot be made ({error.strerror})") from None
+
+    def renew(self, folder: str, is_ours: Callable[[str], bool]) -> None:
+        """Have `folder` exist, and lose those of its old files whose names mark them as this program's."""
+        self._renewed[os.path.normpath(folder)] = is_ours
+
+    def commit(self) -> None:
+        """Write the renewed folders, then the other files in the order in which they were given."""
+        inside: dict[str, list[tuple[str, Content]]] = {folder: [] for folder in self._renewed}
+        others = []
+        for key, (name, content) in self._pending.items():
+            folder, _, base = key.rpartition("/")
+            if folder in inside:
+                inside[folder].append((base, content))
+            else:
+                others.append((name, content))
+        for folder, files in inside.items():
+            renew_folder(
+                self.path(folder), ((base, _to_bytes(c)) for base, c in files), self._renewed[folder]
+            )
+        for name, content in others:
+            write_bytes(self.path(name), _to_bytes(content), name)
+        self._pending, self._renewed = {}, {}
+
+    @contextmanager
+    def logging_to(self, name: str) -> Iterator[None]:
+        """Send a step's output and notes to a file. Warnings go there, and to the user too."""
+        self._log = log = []
+        try:
+            yield
+        except SeiswrapError as error:
+            log.append(f"ERROR: {error}\n")
+            raise
+        finally:
+            self._log = None
+            self.write(name, "".join(log))
+
+    def say(self, lines: str) -> None:
+        """Standard output."""
+        (self._out if self._log is None else self._log.append)(lines)
+
+    def note(self, line: str) -> None:
+        """A routine message, such as a channel failing a screening."""
+        (self._err if self._log is None else self._log.append)(line + "\n")
+
+    def warn(self, line: str) -> None:
+        """Something that the user should know; each is said once."""
+        if self._log is not None:
+            self._log.append(f"WARNING: {line}\n")
+        if line not in self._warned:
+            self._warned.add(line)
+            self._err(f"WARNING: {line}\n")
+
+    def drop(self, reason: SeiswrapError | str) -> None:
+        """A channel cannot be used. The reason starts with the name of its file."""
+        self.warn(f"{reason}; channel dropped")

@@ -1,0 +1,60 @@
+"""Reading a run's inputs into the method's terms."""
+
+import numpy as np
+
+from legacy_io import cmtsolution
+from legacy_io.errors import FormatError
+from legacy_io.sac import Sac
+from legacy_io.wphase import lists
+from legacy_io.wphase.master import Master
+from seiswrap.core import traveltimes
+from seiswrap.workflows.directory import RunDirectory
+from seiswrap.wphase.channels import Channel
+
+MASTER = "i_master"
+
+
+def read_master(run: RunDirectory, name: str = MASTER) -> Master:
+    return Master(run.read_text(name), name)
+
+
+def read_event(run: RunDirectory, name: str) -> cmtsolution.CmtSolution:
+    event = cmtsolution.parse(run.read_text(name), name)
+    traveltimes.check_depth(event.hypocentre.depth_km, f"{name}: the hypocentre's depth")
+    traveltimes.check_depth(event.centroid.depth_km, f"{name}: the centroid's depth")
+    return event
+
+
+def read_file_list(run: RunDirectory, name: str) -> list[str]:
+    if not (files := lists.parse_files(run.read_text(name))):
+        raise FormatError(name, "lists no files")
+    return files
+
+
+def read_station_list(run: RunDirectory, name: str) -> list[lists.StationRow]:
+    if not (rows := lists.parse_stations(run.read_text(name), name)):
+        raise FormatError(name, "lists no channels")
+    return rows
+
+
+def check_samples(record: Sac) -> None:
+    """The programs after decimation all work at 1 s."""
+    if not abs(record.delta - 1) < 5e-4:
+        raise FormatError(
+            record.name, f"is sampled at {record.delta:g} s, and must first be decimated to 1 s"
+        )
+    if not np.isfinite(record.data).all():
+        raise FormatError(record.name, "holds samples that are not finite")
+
+
+def channel_of(record: Sac) -> Channel:
+    """With its position to the four decimals that the lists hold."""
+    record.require("kstnm", "knetwk", "kcmpnm", "stla", "stlo")
+    codes = record.codes
+    if codes.component != "Z":
+        record.require("cmpaz")
+    if abs(record.stla) > 90:
+        raise FormatError(record.name, f"stla = {record.stla:g} is beyond 90: are stla and stlo exchanged?")
+    if not all(code.isprintable() and " " not in code and "/" not in code for code in codes):
+        raise FormatError(record.name, f"the channel's codes {str(codes)!r} cannot be used in file names")
+    return Channel(codes, round(record.stla, 4), round(record.stlo, 4), record.cmpaz)

@@ -1,0 +1,132 @@
+"""`decim_one_sac_file_to_1sps` and `trim_sac_files`: raw records to a list of trimmed ones."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from legacy_io.cmtsolution import FirstLine, parse_hypocentre
+from legacy_io.errors import FormatError
+from legacy_io.sac import Sac
+from legacy_io.wphase import lists
+from seiswrap.core import decimation, geodesy, traveltimes
+from seiswrap.workflows.directory import RunDirectory
+from seiswrap.workflows.wphase import inputs
+from seiswrap.wphase import preparation, selection
+from seiswrap.wphase.quirks import LEGACY
+
+_NAMED_IN_WARNING = 3
+
+
+def decimated_name(base_name: str, rate_hz: int) -> str:
+    return f"{base_name[:-3]}{rate_hz}sps.SAC"
+
+
+def decimate(run: RunDirectory, record: Sac, target: str, rate_hz: int = 1) -> None:
+    factors = decimation.stages(record.delta, rate_hz)
+    if factors is None:
+        cause = f"a sampling interval of {record.delta:g} s cannot be decimated to {rate_hz} sps"
+        raise FormatError(record.name, cause)
+    if factors and not (len(record.data) and np.isfinite(record.data).all()):
+        raise FormatError(record.name, "has no samples, or some that are not finite")
+    decimated = record.with_data(decimation.decimate(record.data, factors) if factors else record.data)
+    for factor in factors:
+        decimated.delta *= factor
+    if not decimated.khole and b"-12345" in decimated.text[24:32]:
+        decimated.khole = "--"
+    run.write(target, decimated)
+    run.say(f"{record.name}\t\t{target}\n")
+
+
+class _Located(NamedTuple):
+    record: Sac
+    origin_s: float  # after the record's reference time
+
+
+def _read(run: RunDirectory, files: list[str], hypocentre: FirstLine) -> list[_Located]:
+    located = []
+    for file in files:
+        try:
+            record = run.read_sac(file)
+            inputs.channel_of(record)
+            record.require("b")
+            if not abs(record.delta - 1) < 5e-4:
+                inputs.check_samples(record)
+            located.append(_Located(record, (hypocentre.time - record.reference_time).total_seconds()))
+        except FormatError as error:
+            run.drop(error)
+    return located
+
+
+def _warn_of_cuts(run: RunDirectory, shortened: int, lost: list[str]) -> None:
+    if shortened:
+        named = ", ".join(lost[:_NAMED_IN_WARNING]) + (", ..." if len(lost) > _NAMED_IN_WARNING else "")
+        run.warn(
+            f"as in the legacy package, only the first {LEGACY.sample_limit} samples of a record are used: "
+            f"{shortened} were cut short" + (f", and {len(lost)} lost the W phase ({named})" if lost else "")
+        )
+
+
+def _trim(run: RunDirectory, located: list[_Located], hypocentre: FirstLine, before_p_s: float) -> list[Sac]:
+    source = hypocentre.latitude, hypocentre.longitude
+    latitudes, longitudes = np.array([(record.stla, record.stlo) for record, _ in located]).T
+    seen = np.array(geodesy.bearings(*source, latitudes, longitudes), np.float32)
+    kilometres = geodesy.section_length_km(*source, latitudes, longitudes)
+    table = np.vstack((seen, kilometres, traveltimes.p_time(seen[0], hypocentre.depth_km))).T.tolist()
+    trimmed, shortened, lost = [], 0, []
+    for (record, origin), (distance, azimuth, back_azimuth, length_km, p_time) in zip(
+        located, table, strict=True
+    ):
+        if math.isnan(p_time):
+            run.note(
+                f"Warning: (trim_sac_files) rejected, no direct P at {distance:.1f} degrees : {record.name}"
+            )
+            continue
+        kept = record.data[: LEGACY.sample_limit]
+        first = preparation.first_sample(p_time, record.b - origin, before_p_s, record.delta)
+        if len(kept) < len(record.data) and 0 <= first < len(record.data):
+            shortened += 1
+            lost += [record.name] * (first + before_p_s + 15 * distance > len(kept))
+        if not 0 <= first < len(kept):
+            run.note(
+                f"Warning: (trim_sac_files) rejected incomplete file : {record.name} ({first} -- {len(kept)})"
+            )
+            continue
+        new = record.with_data(kept[first:])
+        new.delta, new.b, new.o, new.t0 = 1.0, record.b + first, origin, origin + p_time
+        new.evla, new.evlo, new.evdp = *source, hypocentre.depth_km
+        new.dist, new.az, new.baz, new.gcarc = length_km, azimuth, back_azimuth, distance
+        run.write(record.name, new)
+        trimmed.append(new)
+    _warn_of_cuts(run, shortened, lost)
+    return trimmed
+
+
+def trim(
+    run: RunDirectory, master_name: str, in_list: str, out_list: str, identity: selection.Identity
+) -> None:
+    """Trim each listed file in place, to start shortly before P, and list the best record of each channel."""
+    master = inputs.read_master(run, master_name)
+    before_p_s, (nearest, farthest) = master.baseline.before_p_s, master.distances_deg
+    hypocentre = parse_hypocentre(run.read_text(master.cmt_file), master.cmt_file)
+    traveltimes.check_depth(hypocentre.depth_km, f"{master.cmt_file}: the hypocentre's depth")
+    if not (located := _read(run, inputs.read_file_list(run, in_list), hypocentre)):
+        raise FormatError(in_list, "none of its records can be read")
+    trimmed = _trim(run, located, hypocentre, before_p_s)
+    candidates = [selection.Candidate(record.codes, len(record.data), record.gcarc) for record in trimmed]
+    rows = []
+    for choice in selection.choose(candidates, identity, LEGACY):
+        winner, place, codes = (
+            trimmed[choice.winner],
+            trimmed[choice.first_seen],
+            candidates[choice.winner].codes,
+        )
+        if nearest <= place.gcarc <= farthest:
+            rows.append(
+                lists.StationRow(
+                    winner.name, codes, place.stla, place.stlo, winner.cmpaz, place.az, place.gcarc
+                )
+            )
+            if choice.in_pieces:
+                run.note(f"Warning: (trim_sac_files) {codes} comes in several files; using {winner.name}")
+    run.write(out_list, lists.render_stations(rows))
