@@ -17,7 +17,7 @@ TIME_SERIES = 1  # iftype
 _INTEGERS_AT, _TEXT_AT = 280, 440
 _UNUSED_REALS = slice(63, 70)
 _UNUSED_INTEGERS = (14, 18, *range(27, 35), 39)
-_BLANK_TEXT = b"-12345  " * 24
+_BLANK_TEXT = b"-12345  " * 2 + b" " * 8 + b"-12345  " * 21  # kevnm is twice as wide
 
 
 class _Real:

@@ -22,7 +22,7 @@ _PROLOGUE = """%!PS-Adobe-3.0
 /left { selectfont moveto show } def
 /centred { selectfont moveto dup stringwidth pop -2 div 0 rmoveto show } def
 % Lower hemisphere, equal area, in a unit circle: x is east and y is north.
-/stipple { 1 step div neg 1 1 step div { /j exch def  1 step div neg 1 1 step div { /i exch def
+/stipple { /step 1 dots div def  dots neg 1 dots { /j exch def  dots neg 1 dots { /i exch def
   /x i j 2 mod 0.5 mul add step mul def  /y j step mul def  /q x x mul y y mul add def
   q 1 step 3 div sub dup mul lt { /k 2 q sub sqrt def  /r q 1 sub def  /t y k mul neg def  /p x k mul def
     rr r mul r mul tt t mul t mul add pp p mul p mul add
@@ -75,7 +75,7 @@ def _ball(mechanism: Mechanism, x: float, y: float, radius: float, colour: str) 
     return (
         f"gsave {x} {y} translate {radius} dup scale {1 / radius:.4f} setlinewidth {colour} setrgbcolor\n"
         + " ".join(f"/{name} {value / largest:.6f} def" for name, value in elements)
-        + f"\n/step 1 {round(radius / 2.6)} div def stipple 0 setgray\n"
+        + f"\n/dots {round(radius / 2.6)} def stipple 0 setgray\n"
         + "".join(f"{strike:.2f} {dip:.2f} plane " for strike, dip, _ in mechanism.planes)
         + "newpath 0 0 1 0 360 arc stroke grestore\n"
     )

@@ -19,6 +19,12 @@ class Bearings(NamedTuple):
     azimuth: Floats
     back_azimuth: Floats
 
+    def in_32_bits(self) -> "Bearings":
+        """As SAC headers hold them: a westward azimuth is rounded while negative, and again after."""
+        angles = np.array(self)
+        turn = np.where(angles > 180, np.float32(360), np.float32(0))
+        return Bearings(*((angles - turn).astype(np.float32) + turn).astype(np.float64))
+
 
 def _scaled_latitude(latitude: ArrayLike, factor: float) -> tuple[Floats, Floats]:
     """Sine and cosine of the angle whose tangent is `factor` times the latitude's."""

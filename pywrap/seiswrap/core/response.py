@@ -51,13 +51,13 @@ def _judge(fit: Sequence[float], largest_misfit: float) -> Seismometer:
     if not math.isfinite(misfit):
         return Seismometer(problem="the response cannot be fitted by a simple seismometer")
     fitted = Seismometer(-gain if abs(phase) > math.pi - _PHASE_TOLERANCE else gain, corner, damping, misfit)
+    if misfit >= largest_misfit:
+        return fitted._replace(problem=f"misfit too large (={misfit:f}) for a simple seismometer")
     if _PHASE_TOLERANCE <= abs(phase) <= math.pi - _PHASE_TOLERANCE:
         problem = (
             f"the phase of the response is {math.degrees(phase):.0f} degrees from a simple seismometer's"
         )
         return fitted._replace(problem=problem, wrong_phase=True)
-    if misfit >= largest_misfit:
-        return fitted._replace(problem=f"misfit too large (={misfit:f}) for a simple seismometer")
     return fitted
 
 

@@ -35,7 +35,5 @@ class UnusableChannelsError(SeiswrapError):
 
 def bearings(latitude: ArrayLike, longitude: ArrayLike, channels: Sequence[Channel]) -> geodesy.Bearings:
     """Rounded to 32 bits, so that a run from SAC headers and one from memory choose the same samples."""
-    exact = geodesy.bearings(
-        latitude, longitude, [c.latitude for c in channels], [c.longitude for c in channels]
-    )
-    return geodesy.Bearings(*(angles.astype(np.float32).astype(np.float64) for angles in exact))
+    stations = np.array([(channel.latitude, channel.longitude) for channel in channels], np.float32)
+    return geodesy.bearings(latitude, longitude, *stations.astype(np.float64).T).in_32_bits()

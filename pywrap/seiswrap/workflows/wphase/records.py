@@ -70,7 +70,7 @@ def _warn_of_cuts(run: RunDirectory, shortened: int, lost: list[str]) -> None:
 def _trim(run: RunDirectory, located: list[_Located], hypocentre: FirstLine, before_p_s: float) -> list[Sac]:
     source = hypocentre.latitude, hypocentre.longitude
     latitudes, longitudes = np.array([(record.stla, record.stlo) for record, _ in located]).T
-    seen = np.array(geodesy.bearings(*source, latitudes, longitudes), np.float32)
+    seen = geodesy.bearings(*source, latitudes, longitudes).in_32_bits()
     kilometres = geodesy.section_length_km(*source, latitudes, longitudes)
     table = np.vstack((seen, kilometres, traveltimes.p_time(seen[0], hypocentre.depth_km))).T.tolist()
     trimmed, shortened, lost = [], 0, []

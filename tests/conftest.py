@@ -1,0 +1,45 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from seiswrap import cli
+
+settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
+settings.load_profile("quick")
+
+REFERENCE = Path(os.environ.get("SEISWRAP_REFERENCE", Path(__file__).parents[2] / "shared" / "reference"))
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """The legacy programs' inputs and outputs, which are not distributed with the project."""
+    if not REFERENCE.is_dir():
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"no reference data in {REFERENCE}")
+    return REFERENCE
+
+
+@pytest.fixture(scope="session")
+def home(tmp_path_factory):
+    """A WPHASE_HOME of shims."""
+    folder = tmp_path_factory.mktemp("home")
+    assert cli.run(["shims", str(folder)]) == 0
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def plain_environment(monkeypatch):
+    for name in ("GF_PATH", "WPHASE_HOME"):
+        monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture
+def legacy(capsys):
+    """Run a legacy name in this process and directory; gives its status, output and messages."""
+
+    def run(*arguments):
+        capsys.readouterr()
+        return cli.run(["legacy", *map(str, arguments)]), *capsys.readouterr()
+
+    return run
