@@ -43,6 +43,16 @@ SW_INLINE double lanes_sum(const lanes *v) {
     return sum;
 }
 
+SW_INLINE int all_finite(size_t n, const lanes *v) {
+    lanes even = {0}, odd = {0};
+    for (size_t i = 0; i < n; i += 2) {
+        even += 0 * v[i];
+        odd += 0 * v[i + 1 < n ? i + 1 : i];
+    }
+    even += odd;
+    return lanes_sum(&even) == 0;
+}
+
 /* Spare lanes repeat the last trace, which keeps the inner loops at a fixed length. */
 #define DEFINE_TRANSPOSES(type)                                                                              \
     SW_INLINE void gather_##type(int n_traces, int n, const type *traces, lanes *block) {                    \

@@ -53,6 +53,10 @@ int sw_synthesize(int n_samples, const float *traces, /* [groups][6][n_samples] 
                   const double *start,                /* [n_channels]: first sample; may be a fraction */
                   double *kernels);                   /* [6][bounds[n_channels]] */
 
+/* The same, rounded to 32 bits as kernel files hold them. */
+int sw_synthesize_singles(int n_samples, const float *traces, int n_channels, const int *bounds,
+                          const int *group, const double *mixing, const double *start, float *kernels);
+
 /* Weighted least-squares moment tensor, in the unit for which the kernels were made. */
 int sw_invert(int n_channels, const int *bounds, const double *data, /* [bounds[n_channels]] */
               const double *kernels,                                 /* [6][bounds[n_channels]] */

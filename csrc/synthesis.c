@@ -67,6 +67,8 @@ SW_VECTORISED static int shape_block(const void *context, int item, lanes *scrat
     const int n = job->n_samples, k = job->half_width, count = smaller(LANES, job->n_traces - (int)first);
     lanes *x = scratch + k, *y = x + n + k, *state = y + n;
     gather_float(count, n, job->traces + first * n, x);
+    if (!all_finite(n, x))
+        return SW_NOT_FINITE;
     remove_baselines(job, count, job->baseline_end + first, x);
     memset(scratch, 0, k * sizeof(lanes));
     memset(x + n, 0, k * sizeof(lanes));
@@ -99,32 +101,55 @@ struct synthesis {
     const int *bounds, *group;
     const double *mixing, *start;
     double *kernels;
+    float *singles;
 };
 
 SW_VECTORISED static int synthesize_channel(const void *context, int c, lanes *scratch) {
     const struct synthesis *job = context;
     const int n = job->bounds[c + 1] - job->bounds[c];
-    const double *mixing = job->mixing + (size_t)c * SW_ELEMENTS * SW_ELEMENTS, *row[SW_ELEMENTS];
+    const double *mixing = job->mixing + (size_t)c * SW_ELEMENTS * SW_ELEMENTS;
     for (int k = 0; k < SW_ELEMENTS; k++) {
         double *window = window_row(scratch, n, k);
         cut_window(job->traces + ((size_t)job->group[c] * SW_ELEMENTS + k) * job->n_samples, job->start[c], n,
                    window);
-        row[k] = window;
     }
+    const size_t stride = lanes_needed(n);
+    if (!all_finite(SW_ELEMENTS * stride, scratch))
+        return SW_NOT_FINITE;
+    lanes *mixed = scratch + SW_ELEMENTS * stride;
     for (int e = 0; e < SW_ELEMENTS; e++) {
-        const double *m = mixing + e * SW_ELEMENTS;
-        double *restrict kernel = job->kernels + (size_t)e * job->total + job->bounds[c];
-        for (int i = 0; i < n; i++)
-            kernel[i] = m[0] * row[0][i] + m[1] * row[1][i] + m[2] * row[2][i] + m[3] * row[3][i] +
-                        m[4] * row[4][i] + m[5] * row[5][i];
+        const double *m = mixing + e * SW_ELEMENTS, *samples = (const double *)mixed;
+        for (size_t i = 0; i < stride; i++) {
+            lanes sum = m[0] * scratch[i];
+            for (int k = 1; k < SW_ELEMENTS; k++)
+                sum += m[k] * scratch[k * stride + i];
+            mixed[i] = sum;
+        }
+        const size_t at = (size_t)e * job->total + job->bounds[c];
+        if (job->kernels)
+            memcpy(job->kernels + at, samples, n * sizeof(double));
+        else
+            for (int i = 0; i < n; i++)
+                job->singles[at + i] = (float)samples[i];
     }
     return SW_OK;
 }
 
+static int synthesize(int n_channels, const struct synthesis *job) {
+    return for_each(n_channels, (size_t)SW_ELEMENTS * (job->total / n_channels),
+                    window_scratch(n_channels, job->bounds), synthesize_channel, job);
+}
+
 int sw_synthesize(int n_samples, const float *traces, int n_channels, const int *bounds, const int *group,
                   const double *mixing, const double *start, double *kernels) {
-    const int total = bounds[n_channels];
-    const struct synthesis job = {n_samples, total, traces, bounds, group, mixing, start, kernels};
-    return for_each(n_channels, (size_t)SW_ELEMENTS * (total / n_channels),
-                    window_scratch(n_channels, bounds), synthesize_channel, &job);
+    const struct synthesis job = {
+        n_samples, bounds[n_channels], traces, bounds, group, mixing, start, kernels, NULL};
+    return synthesize(n_channels, &job);
+}
+
+int sw_synthesize_singles(int n_samples, const float *traces, int n_channels, const int *bounds,
+                          const int *group, const double *mixing, const double *start, float *kernels) {
+    const struct synthesis job = {n_samples, bounds[n_channels], traces, bounds, group, mixing, start, NULL,
+                                  kernels};
+    return synthesize(n_channels, &job);
 }

@@ -2,11 +2,13 @@
 
 import contextlib
 import os
-import stat
+from collections.abc import Sequence
 
 from legacy_io.errors import FormatError, SeiswrapError
 
 PathLike = str | os.PathLike[str]
+#: The content of a file, in pieces that need not be joined to be written. Views must be of bytes.
+Pieces = Sequence[bytes | memoryview]
 
 
 def read_bytes(path: PathLike, name: str | None = None, limit: int | None = None) -> bytes:
@@ -16,11 +18,10 @@ def read_bytes(path: PathLike, name: str | None = None, limit: int | None = None
         try:
             if limit is not None:
                 return os.read(descriptor, limit)
-            status = os.fstat(descriptor)
-            if stat.S_ISREG(status.st_mode) and status.st_size < 1 << 30:
-                return os.read(descriptor, status.st_size)
-            with open(descriptor, "rb", closefd=False) as file:
-                return file.read()
+            pieces = [os.read(descriptor, 1 << 16)]
+            while pieces[-1]:
+                pieces.append(os.read(descriptor, 1 << (16 if len(pieces) == 1 else 22)))
+            return b"".join(pieces[:-1])
         finally:
             os.close(descriptor)
     except OSError as error:
@@ -29,13 +30,13 @@ def read_bytes(path: PathLike, name: str | None = None, limit: int | None = None
         raise FormatError(ascii(name or os.fspath(path)), "is not a possible file name") from None
 
 
-def write_in_place(path: str, content: bytes) -> None:
+def write_in_place(path: str, pieces: Pieces) -> None:
     """Write with no safety net: for a file that nobody can see yet."""
     descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666)
     try:
-        done = os.write(descriptor, content)
-        while done < len(content):
-            done += os.write(descriptor, content[done:])
+        done, size = os.writev(descriptor, pieces), sum(map(len, pieces))
+        while done < size:
+            done += os.write(descriptor, b"".join(pieces)[done:])
     finally:
         os.close(descriptor)
 
@@ -45,12 +46,12 @@ def write_bytes(path: PathLike, content: bytes, name: str | None = None) -> None
     target = os.fspath(path)
     try:
         if os.path.exists(target) and not os.path.isfile(target):
-            write_in_place(target, content)  # /dev/null or a pipe, which a rename would destroy
+            write_in_place(target, [content])  # /dev/null or a pipe, which a rename would destroy
             return
         folder, base = os.path.split(os.path.realpath(target) if os.path.islink(target) else target)
         temporary = os.path.join(folder, f".{base[:100]}.{os.getpid()}.part")
         try:
-            write_in_place(temporary, content)
+            write_in_place(temporary, [content])
             os.replace(temporary, os.path.join(folder, base))
         except BaseException:
             with contextlib.suppress(OSError):

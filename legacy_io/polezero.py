@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 from legacy_io.codes import Codes
@@ -11,6 +12,8 @@ from legacy_io.text import integer, real
 
 PREFIX = "SAC_PZs_"
 _MOST_ROOTS = 1000
+_KEYWORDS = ("ZEROS", "POLES", "CONSTANT")
+_OPENING = re.compile(r"(?:\*.*\n)+")
 _PER_METRE = {"NM": 1e9, "UM": 1e6, "MM": 1e3, "CM": 1e2}
 _NAME = re.compile(r"SAC_PZs_([^_]*)_([^_]+)_([^_]+)(?:_(__|[^_]*)(?:_([^_]*)(?:_([^_]*))?)?)?")
 
@@ -90,57 +93,62 @@ def epoch_in_name(base_name: str) -> Epoch:
     return Epoch(_time(found[5]), _time(found[6])) if found else Epoch()
 
 
+@lru_cache(4096)
+def _meaning(line: str) -> tuple[str, complex]:
+    """A keyword and its value, "ROOT" and a root, or "" for any other line. A network's files share most."""
+    words = line.split()
+    keyword = words[0].upper() if words else ""
+    if keyword not in _KEYWORDS and not (keyword and keyword[0] in "+-.0123456789"):
+        return "", 0
+    if len(words) < 2:
+        raise FormatError("", f"a second value is needed after {words[0][:40]}")
+    if keyword not in _KEYWORDS:
+        return "ROOT", complex(real(words[0], "a root", "", None), real(words[1], "a root", "", None))
+    if keyword == "CONSTANT":
+        return keyword, real(words[1], keyword, "", None)
+    if not 0 <= (count := integer(words[1], keyword, "", None)) <= _MOST_ROOTS:
+        raise FormatError("", f"{keyword} must be 0 to {_MOST_ROOTS}")
+    return keyword, count
+
+
+def _block(sections: dict[str, list[complex]], comments: list[str], name: str) -> Block:
+    """Each section is the value of its keyword, then its roots."""
+    for keyword in ("ZEROS", "POLES"):
+        if keyword not in sections:
+            raise FormatError(name, f"has no {keyword} line")
+        announced, listed = int(sections[keyword][0].real), len(sections[keyword]) - 1
+        if listed > announced or (listed < announced and keyword == "POLES"):
+            raise FormatError(name, f"announces {announced} {keyword.lower()} but lists {listed}")
+        sections[keyword] += [0j] * (announced - listed)
+    constant = sections["CONSTANT"][0].real if "CONSTANT" in sections else None
+    return Block(tuple(sections["ZEROS"][1:]), tuple(sections["POLES"][1:]), constant, "\n".join(comments))
+
+
 def parse(text: str, name: str) -> list[Block]:
     """Every response in the file. A keyword met for the second time starts the next one."""
-    blocks: list[Block] = []
-    comments: list[str] = []
-    trailing: list[str] = []  # comments since the last keyword: they belong to whatever follows
-    roots: dict[str, list[complex]] = {}
-    counts: dict[str, int] = {}
-    constant: float | None = None
-    section = ""
-
-    def close() -> None:
-        if len(roots) < 2:
-            raise FormatError(name, f"has no {'POLES' if 'ZEROS' in roots else 'ZEROS'} line")
-        zeros, poles = roots["ZEROS"], roots["POLES"]
-        if len(poles) < counts["POLES"]:
-            raise FormatError(name, f"announces {counts['POLES']} poles but lists {len(poles)}")
-        zeros += [0j] * (counts["ZEROS"] - len(zeros))
-        blocks.append(Block(tuple(zeros), tuple(poles), constant, "\n".join(comments)))
-
-    for number, line in enumerate(text.split("\n"), 1):
-        if line[:1] == "*":
-            trailing.append(line)
-            continue
-        words = line.split()
-        if not words:
-            continue
-        keyword = words[0].upper()
-        if keyword in ("ZEROS", "POLES", "CONSTANT"):
-            if len(words) < 2:
-                raise FormatError(name, f"{keyword} has no value", number)
-            if keyword in roots or (keyword == "CONSTANT" and constant is not None):
-                close()
-                comments, roots, constant = [], {}, None
-            comments, trailing, section = comments + trailing, [], keyword
-            if keyword == "CONSTANT":
-                constant = real(words[1], keyword, name, number)
-                continue
-            roots[keyword], counts[keyword] = [], integer(words[1], keyword, name, number)
-            if not 0 <= counts[keyword] <= _MOST_ROOTS:
-                raise FormatError(name, f"{keyword} must be 0 to {_MOST_ROOTS}", number)
-        elif section in roots and keyword[0] in "+-.0123456789":
-            if len(words) < 2:
-                raise FormatError(name, "a real and an imaginary part are needed", number)
-            if len(roots[section]) == counts[section]:
-                raise FormatError(
-                    name, f"more {section.lower()} than the {counts[section]} announced", number
-                )
-            parts = real(words[0], "a root", name, number), real(words[1], "a root", name, number)
-            roots[section].append(complex(*parts))
-    close()
-    return blocks
+    # The opening comments are most of a file, and are taken in one piece.
+    head = opening[0] if (opening := _OPENING.match(text)) else ""
+    upcoming = [head[:-1]] if head else []  # comments since the last keyword belong to whatever follows
+    blocks, comments, section = [], list[str](), list[complex]()
+    sections: dict[str, list[complex]] = {}
+    for number, line in enumerate(text[len(head) :].split("\n"), head.count("\n") + 1):
+        try:
+            keyword, value = _meaning(line)
+        except FormatError as error:
+            if not sections and line.lstrip()[0].isdigit():
+                continue  # a title
+            raise FormatError(name, error.cause, number) from None
+        if keyword == "ROOT":
+            section.append(value)
+        elif keyword:
+            if keyword in sections:
+                blocks.append(_block(sections, comments, name))
+                sections, comments = {}, []
+            section = sections[keyword] = [value]
+            comments, upcoming = comments + upcoming, []
+        elif line[:1] == "*":
+            upcoming.append(line)
+    return [*blocks, _block(sections, comments, name)]
 
 
 def choose(blocks: Sequence[Block], codes: Codes, time: datetime | None, name: str) -> Block:

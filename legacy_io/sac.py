@@ -3,6 +3,7 @@
 import math
 from array import array
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,8 +16,7 @@ HEADER_BYTES = 632
 TIME_SERIES = 1  # iftype
 
 _INTEGERS_AT, _TEXT_AT = 280, 440
-_UNUSED_REALS = slice(63, 70)
-_UNUSED_INTEGERS = (14, 18, *range(27, 35), 39)
+_UNUSED_REALS, _UNUSED_INTEGERS = array("f", [UNDEFINED] * 7), array("i", [UNDEFINED] * 8)
 _BLANK_TEXT = b"-12345  " * 2 + b" " * 8 + b"-12345  " * 21  # kevnm is twice as wide
 
 
@@ -42,16 +42,22 @@ class _Integer:
         sac.integers[self.word] = value
 
 
+@lru_cache(4096)
+def _word(raw: bytes) -> str:
+    value = raw.partition(b"\0")[0].strip().decode("utf-8", "surrogateescape")
+    return "" if value == "-12345" else value
+
+
 class _Text:
     def __init__(self, word: int) -> None:
         self.span = slice(8 * word, 8 * word + 8)
 
     def __get__(self, sac: "Sac", owner: type) -> str:
-        value = sac.text[self.span].partition(b"\0")[0].strip().decode("utf-8", "surrogateescape")
-        return "" if value == "-12345" else value
+        return _word(sac.text[self.span])
 
     def __set__(self, sac: "Sac", value: str) -> None:
-        sac.text[self.span] = value.encode("utf-8", "surrogateescape")[:8].ljust(8)
+        word = value.encode("utf-8", "surrogateescape")[:8].ljust(8)
+        sac.text = sac.text[: self.span.start] + word + sac.text[self.span.stop :]
 
 
 class Sac:
@@ -67,7 +73,7 @@ class Sac:
     kstnm, khole, kt0, kcmpnm, knetwk = (_Text(word) for word in (0, 3, 6, 20, 21))
 
     def __init__(
-        self, reals: "array[float]", integers: "array[int]", text: bytearray, data: ArrayLike, name: str
+        self, reals: "array[float]", integers: "array[int]", text: bytes, data: ArrayLike, name: str
     ) -> None:
         self.reals, self.integers, self.text, self.name = reals, integers, text, name
         self.data: NDArray[np.float32] = np.ascontiguousarray(data, np.float32)
@@ -75,15 +81,13 @@ class Sac:
     @classmethod
     def new(cls, data: ArrayLike, delta: float = 1.0, b: float = 0.0) -> "Sac":
         """A time series with every other field undefined."""
-        sac = cls(
-            array("f", [UNDEFINED]) * 70, array("i", [UNDEFINED]) * 40, bytearray(_BLANK_TEXT), data, ""
-        )
+        sac = cls(array("f", [UNDEFINED]) * 70, array("i", [UNDEFINED]) * 40, _BLANK_TEXT, data, "")
         sac.delta, sac.b, sac.iftype = delta, b, TIME_SERIES
         return sac
 
     def with_data(self, data: ArrayLike) -> "Sac":
         """Other samples under a copy of this header."""
-        return Sac(self.reals[:], self.integers[:], self.text[:], data, self.name)
+        return Sac(self.reals[:], self.integers[:], self.text, data, self.name)
 
     def require(self, *fields: str) -> None:
         for field in fields:
@@ -116,19 +120,21 @@ class Sac:
         fields = time.year, day, time.hour, time.minute, time.second, time.microsecond // 1000
         self.integers[:6] = array("i", fields)
 
-    def __bytes__(self) -> bytes:
+    def pieces(self) -> tuple[bytes, memoryview]:
         """The file. The extremes, the length and the end time are brought up to date; the mean is not."""
-        data = self.data
+        data, reals, integers = self.data, self.reals, self.integers
         self.nvhdr, self.npts = 6, len(data)
         if len(data):
-            self.depmin, self.depmax = data[data.argmin()], data[data.argmax()]
-            if self.b != UNDEFINED:
-                self.e = (len(data) - 1) * self.delta  # stored first, as SAC rounds at each step
-                self.e += self.b
-        self.reals[_UNUSED_REALS] = array("f", [UNDEFINED]) * 7
-        for word in _UNUSED_INTEGERS:
-            self.integers[word] = UNDEFINED
-        return b"".join((self.reals, self.integers, self.text, data.data))
+            reals[1], reals[2] = data.item(data.argmin()), data.item(data.argmax())
+            if reals[5] != UNDEFINED:
+                reals[6] = (len(data) - 1) * reals[0]  # stored first, as SAC rounds at each step
+                reals[6] += reals[5]
+        reals[63:], integers[27:35] = _UNUSED_REALS, _UNUSED_INTEGERS
+        integers[14] = integers[18] = integers[39] = UNDEFINED  # no field has these words either
+        return b"".join((reals, integers, self.text)), data.view(np.uint8).data
+
+    def __bytes__(self) -> bytes:
+        return b"".join(self.pieces())
 
 
 def _header_words(content: bytes) -> "tuple[array[float], array[int], bool] | None":
@@ -162,5 +168,5 @@ def parse(content: bytes, name: str, limit: int | None = None) -> Sac:
         needed = HEADER_BYTES + 4 * npts
         raise FormatError(name, f"npts = {npts} calls for {needed} bytes, but the file has {len(content)}")
     data = np.frombuffer(content, np.float32, count, HEADER_BYTES)
-    text = bytearray(content[_TEXT_AT:HEADER_BYTES])
+    text = content[_TEXT_AT:HEADER_BYTES]
     return Sac(reals, integers, text, data.byteswap() if swapped else data, name)

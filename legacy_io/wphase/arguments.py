@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from legacy_io.errors import FormatError
+from legacy_io.wphase import VERSION
 
 _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Add: operator.add,
@@ -14,7 +15,7 @@ _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Mult: operator.mul,
     ast.Div: operator.truediv,
 }
-_PYTHON_2_PRINT = re.compile(r"^([ \t]*)print[ \t]+[^(\s=].*", re.MULTILINE)
+_PYTHON_2_PRINT = r"(?m)^([ \t]*)print[ \t]+[^(\s=].*"
 
 
 class Arguments(NamedTuple):
@@ -50,7 +51,7 @@ class Arguments(NamedTuple):
     nl: int = 5
     ylim_auto: bool = True
     ylimfixed: tuple[float, ...] = (-9.0, 12.0)
-    version: str = "Version: r253"
+    version: str = VERSION
 
 
 def _evaluate(node: ast.expr, known: dict[str, Any]) -> Any:  # noqa: ANN401
@@ -85,7 +86,7 @@ def _statements(text: str, name: str) -> list[ast.stmt]:
         try:
             return ast.parse(text).body
         except SyntaxError:
-            return ast.parse(_PYTHON_2_PRINT.sub(r"\1pass", text)).body
+            return ast.parse(re.sub(_PYTHON_2_PRINT, r"\1pass", text)).body
     except SyntaxError as error:
         raise FormatError(name, f"is not valid Python ({error.msg})", error.lineno) from None
     except (RecursionError, MemoryError):

@@ -1,9 +1,11 @@
 """The layout of a Green's function database: `H<depth>/<element>/GF.<distance>.SY.LH<Z|L|T>.SAC`."""
 
 import math
+import operator
 import os
 import re
-from collections.abc import Iterable, Sequence
+import struct
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -85,36 +87,38 @@ def read_trace(path: str, samples: int = 0) -> sac.Sac:
     return trace
 
 
-def read_traces(
-    paths: Sequence[str], rows: Sequence[NDArray[np.float32]], like: sac.Sac
-) -> dict[int, FormatError]:
-    """Fill each row from the start of its file, which must begin when `like` does. Returns what failed.
+def read_traces(paths: Mapping[int, str], out: NDArray[np.float32], like: sac.Sac) -> dict[int, FormatError]:
+    """Fill these rows of `out` from the start of their files, which must begin when `like` does.
 
-    A search reads thousands of these, so the usual file goes straight into its row, and any other is read
-    again the careful way.
+    Returns what failed. A search reads thousands, so the usual file goes straight into its row, and any
+    other is read again the careful way.
     """
-    headers = np.zeros((len(paths), sac.HEADER_BYTES // 4), np.int32)
-    counts = []
-    for path, header, row in zip(paths, headers, rows, strict=True):
+    samples, size = out.shape[1], out[0].nbytes
+    memory, header = out.data.cast("B"), bytearray(sac.HEADER_BYTES)
+    usual = (
+        struct.pack("=f", 1),
+        struct.pack("=f", like.b),
+        struct.pack("=i", 6),
+        struct.pack("=i", like.npts),
+    )
+    delta_b_nvhdr_npts = operator.itemgetter(*(slice(4 * word, 4 * word + 4) for word in (0, 5, 76, 79)))
+    failures = {}
+    for row, path in paths.items():
         try:
             descriptor = os.open(path, os.O_RDONLY)
             try:
-                counts.append(os.readv(descriptor, (header.data, row.data)))
+                count = os.readv(descriptor, (header, memory[row * size : (row + 1) * size]))
             finally:
                 os.close(descriptor)
+            if count == sac.HEADER_BYTES + size and delta_b_nvhdr_npts(header) == usual:
+                continue
         except OSError:
-            counts.append(0)
-    samples = len(rows[0])
-    delta, begin = headers.view(np.float32)[:, [0, 5]].T
-    version, npts = headers[:, [76, 79]].T
-    usual = (version == 6) & (npts >= samples) & (delta == 1) & (begin == like.b)
-    failures = {}
-    for index in np.flatnonzero(~usual | (np.array(counts) != sac.HEADER_BYTES + 4 * samples)).tolist():
+            pass
         try:
-            trace = read_trace(paths[index], samples)
+            trace = read_trace(path, samples)
             if len(trace.data) < samples or trace.b != like.b:
-                raise FormatError(paths[index], f"does not span the same times as {like.name}")
-            rows[index][:] = trace.data
+                raise FormatError(path, f"does not span the same times as {like.name}")
+            out[row] = trace.data
         except FormatError as error:
-            failures[index] = error
+            failures[row] = error
     return failures

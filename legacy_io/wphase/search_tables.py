@@ -24,7 +24,8 @@ class SearchTable(NamedTuple):
 
 
 def parse(text: str, name: str) -> SearchTable:
-    heads, trials = [], []
+    heads: list[tuple[float, ...]] = []
+    trials = []
     for number, line in data_lines(text):
         words = columns(line, 9 if len(heads) == 2 else 2, name, number)
         values = [measured(word, "each entry", name, number) for word in words]

@@ -8,9 +8,9 @@ import pytest
 from support import agreement as agree
 from support import runs
 
-CASES = """default only_Z all_channels wide_list channels_12 ratio screening_keys weights options nont dc dc_fixed
-wp_win_2 wp_win_3 wp_win_4 detrend_noref lowpass late_start_zero_ref gs_default gs_hdsafe gs_hdind gs_xy_only
-gs_dc gs_direct gs_z gs_z_depths gs_depths_direct decimate""".split()  # noqa: SIM905
+CASES = """default only_Z all_channels wide_list channels_12 ratio screening_keys weights options nont dc
+dc_fixed wp_win_2 wp_win_3 wp_win_4 detrend_noref lowpass late_start_zero_ref gs_default gs_hdsafe gs_hdind
+gs_xy_only gs_dc gs_direct gs_z gs_z_depths gs_depths_direct decimate""".split()  # noqa: SIM905
 INPUTS = ("case.txt", "i_master", "CMTSOLUTION", "extra_DATA_org", "in")
 EXACT = ("scr_dat_fil_list", "dec_bp_dat_fil_list", "i_wpinversion", "_sac_files_list", "pz_fil_list")
 EXACT_LOGS = ("_log_decimate", "_log_prep_kernel")

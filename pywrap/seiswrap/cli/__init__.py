@@ -55,12 +55,16 @@ def run(arguments: Sequence[str]) -> int:
     return 0
 
 
+def tune_for_short_runs() -> None:
+    """In a fraction of a second, BLAS threads and garbage collection cost more than they give."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+    gc.disable()
+
+
 def main() -> NoReturn:
     if sys.argv[1:2] == ["legacy"]:
-        # These last a fraction of a second: BLAS threads and garbage collection cost more than they give.
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        os.environ.setdefault("OMP_WAIT_POLICY", "passive")
-        gc.disable()
+        tune_for_short_runs()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="surrogateescape")

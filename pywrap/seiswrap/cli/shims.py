@@ -23,7 +23,8 @@ def _script(name: str) -> str:
     if name.endswith(".py"):
         return (
             f'#!/bin/sh\n# coding: utf-8\n{_MARK}\n""":"\n{start} "$@"\n"""\nimport os, sys\n'
-            f"command = {[os.fsencode(word) for word in command]!r}\nos.execv(command[0], command + sys.argv[1:])\n"
+            f"command = {[os.fsencode(word) for word in command]!r}\n"
+            "os.execv(command[0], command + sys.argv[1:])\n"
         )
     for_csh = f'test "$?shell" = 1 && {start} $argv:q\n' if name.endswith(".csh") else ""
     return f'#!/bin/sh\n{_MARK}\n{for_csh}{start} "$@"\n'

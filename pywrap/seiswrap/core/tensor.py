@@ -41,7 +41,7 @@ def _plane(normal: Floats, slip: Floats) -> Plane:
 
 
 class MomentTensor:
-    """Six `elements` (rr, tt, pp, rt, rp, tp; dyne cm; r, t, p = up, south, east) and what follows from them."""
+    """Six `elements` in dyne cm: rr, tt, pp, rt, rp, tp, with (r, t, p) = (up, south, east)."""
 
     def __init__(self, elements: Iterable[float]) -> None:
         self.elements: tuple[float, ...] = tuple(map(float, elements))

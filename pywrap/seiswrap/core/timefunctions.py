@@ -26,4 +26,4 @@ def half_width(half_duration_s: float) -> int:
 def weights(half_duration_s: float, shape: str = "triangle") -> Floats:
     half = half_width(half_duration_s)
     values = SHAPES[shape](np.arange(-half, half + 1) / max(half, 1))
-    return values / values.sum()
+    return np.asarray(values / values.sum())

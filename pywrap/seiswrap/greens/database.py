@@ -16,7 +16,7 @@ _USUAL_END_DEG = 89.9
 
 def nearest_index(grid: layout.Grid, distances_deg: Floats) -> Floats:
     steps = np.floor((distances_deg * grid.per_degree - grid.offset) / grid.step + 0.5)
-    return np.maximum(steps * grid.step + grid.offset, grid.offset or grid.step)
+    return np.asarray(np.maximum(steps * grid.step + grid.offset, grid.offset or grid.step))
 
 
 def nearest_depth(depths_km: Sequence[float], depth_km: float) -> float:
@@ -30,12 +30,15 @@ class _StoredLayer(Layer):
         self._folder, self._grid = folder, layout.Grid.of(labels)
         self._span = [int(label) / self._grid.per_degree for label in (labels[0], labels[-1])]
         self._first = layout.read_trace(layout.trace_path(folder, layout.VERTICAL_TRACES[0], labels[0]))
+        self._around_label = [
+            [layout.trace_path(folder, trace, "\0").split("\0") for trace in traces]
+            for traces in (layout.HORIZONTAL_TRACES, layout.VERTICAL_TRACES)
+        ]
         self.depth_km, self.begin_s, self.samples = depth_km, self._first.b, self._first.npts
 
     def _paths(self, distance_deg: float, vertical: bool) -> list[str]:
         label = self._grid.label(round(distance_deg * self._grid.per_degree))
-        traces = layout.VERTICAL_TRACES if vertical else layout.HORIZONTAL_TRACES
-        return [layout.trace_path(self._folder, trace, label) for trace in traces]
+        return [label.join(ends) for ends in self._around_label[vertical]]
 
     def snap(self, distances_deg: Floats, reach_deg: float = 0.0) -> Floats:
         snapped = nearest_index(self._grid, distances_deg) / self._grid.per_degree
@@ -44,18 +47,17 @@ class _StoredLayer(Layer):
         return snapped
 
     def read(self, groups: Sequence[tuple[float, bool]], out: Singles) -> dict[int, str]:
-        paths, rows, owners = [], [], []
-        for index, (distance, vertical) in enumerate(groups):
-            own, traces = self._paths(distance, vertical), out[index]
-            traces[len(own) :] = 0
-            paths += own
-            rows += [traces[k] for k in range(len(own))]
-            owners += [index] * len(own)
-        failures = {
-            owners[k]: str(error) for k, error in layout.read_traces(paths, rows, self._first).items()
+        paths = {
+            6 * index + k: path
+            for index, group in enumerate(groups)
+            for k, path in enumerate(self._paths(*group))
         }
+        out[[vertical for _, vertical in groups], len(layout.VERTICAL_TRACES) :] = 0
+        unread = layout.read_traces(paths, out.reshape(6 * len(out), -1), self._first)
+        failures = {row // 6: str(error) for row, error in reversed(unread.items())}
+        out[list(failures)] = 0
         for index, k in np.argwhere(~np.isfinite(out).all(axis=2)).tolist():
-            failures.setdefault(index, f"{self._paths(*groups[index])[k]}: holds values that are not finite")
+            failures.setdefault(index, f"{paths[6 * index + k]}: holds values that are not finite")
         nearest, farthest = self._span
         for index in failures:
             out[index] = 0

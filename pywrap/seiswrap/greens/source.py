@@ -23,11 +23,11 @@ class Layer(ABC):
 
     @abstractmethod
     def snap(self, distances_deg: Floats, reach_deg: float = 0.0) -> Floats:
-        """The distances whose traces stand for these. The last of a whole database serves `reach_deg` more."""
+        """The distances whose traces stand for these. A whole database's last serves `reach_deg` more."""
 
     @abstractmethod
     def read(self, groups: Sequence[tuple[float, bool]], out: Singles) -> dict[int, str]:
-        """Fill `out`, (groups, 6, samples), for each (snapped distance, is vertical). Returns why any failed."""
+        """Fill `out[i]`, 6 by samples, for each (snapped distance, is vertical). Returns why any failed."""
 
     @abstractmethod
     def header(self, distance_deg: float, vertical: bool) -> Sac:

@@ -1,5 +1,6 @@
 """What stands between Python and the compiled code: checks of arguments, and of the status returned."""
 
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numpy as np
@@ -55,15 +56,15 @@ def checked(
         require(
             -LARGEST_AXIS < int(given.min()) <= int(given.max()) < LARGEST_AXIS, f"{name} is out of range"
         )
-    with np.errstate(over="ignore"):
-        array = np.ascontiguousarray(given, kind)
-    if not array.flags.aligned:
-        array = array.copy()
+    array: NDArray[_Scalar] = given
+    if given.dtype != kind or not (given.flags.c_contiguous and given.flags.aligned):
+        with np.errstate(over="ignore"):
+            array = given.astype(kind, order="C")
     require(whole or not finite or np.isfinite(array).all(), f"{name} holds values that are not finite")
     return array
 
 
-def call(routine: Any, *arguments: int | float | NDArray[Any]) -> None:  # noqa: ANN401
+def call(routine: Callable[..., int], *arguments: int | float | NDArray[Any]) -> None:
     """Run a compiled routine, which takes its arrays flat, and raise if its status is not 0."""
     status = routine(*(a.reshape(-1) if isinstance(a, np.ndarray) else a for a in arguments))
     if status == _NO_MEMORY:

@@ -1,7 +1,6 @@
 """The moment-tensor inversion, and the grid search that repeats it."""
 
-from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,8 +13,7 @@ Kind = Literal["deviatoric", "full", "double_couple"]
 KINDS = ("deviatoric", "full", "double_couple")  # in the order of `enum sw_constraint`
 
 
-@dataclass(frozen=True)
-class Solver:
+class Solver(NamedTuple):
     """Which tensors are allowed, and how the best is found.
 
     A linear solution leaves out directions whose eigenvalue is under 1e-4 of the largest. With a positive
@@ -31,8 +29,7 @@ class Solver:
     fixed: tuple[bool, bool, bool, bool] = (False, False, False, False)
 
 
-@dataclass(frozen=True, eq=False)
-class LeastSquares:
+class LeastSquares(NamedTuple):
     """A tensor (rr, tt, pp, rt, rp, tp), in the unit for which the kernels were made.
 
     A linear solution has the `eigenvalues` of its normal matrix, largest first, of which `kept` were used,

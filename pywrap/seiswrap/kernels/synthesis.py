@@ -1,7 +1,9 @@
 """From Green's functions to the kernels of each channel: its seismograms for the six tensor elements."""
 
+from typing import Any
+
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from seiswrap.kernels import _native
 from seiswrap.kernels.checks import LARGEST_AXIS, Floats, Integers, Singles, call, checked, require
@@ -25,7 +27,7 @@ def shape_greens(
 
     The arithmetic has 64 bits and the result 32. It goes into `out` if that is given.
     """
-    given = checked(traces, "traces", np.float32, None)
+    given = checked(traces, "traces", np.float32, None, finite=False)  # the routine checks as it goes
     n, count = given.shape[-1], given.size // given.shape[-1]
     ends = np.zeros(count, np.int32)
     if baseline_end is not None:
@@ -60,7 +62,7 @@ def window_bounds(lengths: ArrayLike) -> Integers:
 def checked_windows(
     traces: ArrayLike, group: ArrayLike, mixing: ArrayLike, start: ArrayLike, bounds: Integers, trials: bool
 ) -> tuple[Singles, Integers, Floats, Floats]:
-    # Only the windows are used, so finiteness is checked on the results and not on all the traces.
+    # Only the windows are used, so the routines check those for finiteness, and not all the traces.
     bank = checked(traces, "traces", np.float32, (None, 6, None), finite=False)
     groups = checked(group, "group", np.int32, (None,) * trials + (len(bounds) - 1,))
     mixtures = checked(mixing, "mixing", np.float64, (*groups.shape, 6, 6))
@@ -72,17 +74,24 @@ def checked_windows(
 
 
 def synthesize(
-    traces: ArrayLike, group: ArrayLike, mixing: ArrayLike, start: ArrayLike, lengths: ArrayLike
-) -> Floats:
+    traces: ArrayLike,
+    group: ArrayLike,
+    mixing: ArrayLike,
+    start: ArrayLike,
+    lengths: ArrayLike,
+    *,
+    dtype: DTypeLike = np.float64,
+) -> NDArray[Any]:
     """The kernels of all channels, with their windows laid end to end: shape (6, sum of `lengths`).
 
     `traces` is (groups, 6, samples). For channel c, element e is the sum over k of
     `mixing[c, e, k] * traces[group[c], k]`, from sample `start[c]` for `lengths[c]` samples. A fractional
-    start is interpolated linearly, and what precedes the traces is zero.
+    start is interpolated linearly, and what precedes the traces is zero. `dtype` is float64 or float32.
     """
     bounds = window_bounds(lengths)
     bank, groups, mixtures, starts = checked_windows(traces, group, mixing, start, bounds, trials=False)
-    kernels = np.empty((6, bounds[-1]))
-    call(_native.sw_synthesize, bank.shape[-1], bank, len(groups), bounds, groups, mixtures, starts, kernels)
-    require(np.isfinite(kernels).all(), "traces holds values that are not finite")
+    kernels = np.empty((6, bounds[-1]), dtype)
+    require(kernels.dtype in (np.float32, np.float64), "dtype must be float64 or float32")
+    routine = _native.sw_synthesize if kernels.dtype == np.float64 else _native.sw_synthesize_singles
+    call(routine, bank.shape[-1], bank, len(groups), bounds, groups, mixtures, starts, kernels)
     return kernels

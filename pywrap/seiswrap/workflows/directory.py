@@ -7,16 +7,22 @@ from types import TracebackType
 
 from legacy_io import sac, text
 from legacy_io.errors import FormatError, SeiswrapError
-from legacy_io.files import read_bytes, write_bytes
-from seiswrap.workflows.folders import renew_folder
+from legacy_io.files import Pieces, read_bytes, write_bytes
+from seiswrap.workflows.folders import renew_folders
 
 #: A function is called only if the file is really written, and not when a later step replaces it first.
 Content = bytes | str | sac.Sac | Callable[[], "bytes | str | sac.Sac"]
 
 
-def _to_bytes(content: Content) -> bytes:
+def _pieces(content: Content) -> Pieces:
     made = content() if callable(content) else content
-    return text.encode(made) if isinstance(made, str) else bytes(made)
+    return (
+        made.pieces() if isinstance(made, sac.Sac) else [text.encode(made) if isinstance(made, str) else made]
+    )
+
+
+def _to_bytes(content: Content) -> bytes:
+    return b"".join(_pieces(content))
 
 
 class RunDirectory:
@@ -45,7 +51,7 @@ class RunDirectory:
             self.commit()
 
     def path(self, name: str) -> str:
-        return os.path.join(self.root, name)
+        return os.path.join(self.root, name) if self.root else name
 
     def exists(self, name: str) -> bool:
         return os.path.normpath(name) in self._pending or os.path.exists(self.path(name))
@@ -69,7 +75,9 @@ class RunDirectory:
     def read_sac(self, name: str) -> sac.Sac:
         """Not to be changed: it may be what an earlier step has left to be written."""
         held = self._held(name)
-        return held if isinstance(held, sac.Sac) else sac.parse(self.read_bytes(name), name)
+        if isinstance(held, sac.Sac):
+            return held
+        return sac.parse(read_bytes(self.path(name), name) if held is None else _to_bytes(held), name)
 
     def require_folder(self, folder: str) -> None:
         key = os.path.normpath(folder)
@@ -115,10 +123,10 @@ class RunDirectory:
                 inside[folder].append((base, content))
             else:
                 others.append((name, content))
-        for folder, files in inside.items():
-            renew_folder(
-                self.path(folder), ((base, _to_bytes(c)) for base, c in files), self._renewed[folder]
-            )
+        renew_folders(
+            (self.path(folder), [(base, _pieces(content)) for base, content in files], self._renewed[folder])
+            for folder, files in inside.items()
+        )
         for name, content in others:
             write_bytes(self.path(name), _to_bytes(content), name)
         self._pending, self._renewed = {}, {}

@@ -2,10 +2,12 @@
 
 import contextlib
 import os
+import threading
+from collections import deque
 from collections.abc import Callable, Iterable
 
 from legacy_io.errors import SeiswrapError
-from legacy_io.files import write_in_place
+from legacy_io.files import Pieces, write_in_place
 
 
 def _discard(staging: str) -> None:
@@ -15,11 +17,11 @@ def _discard(staging: str) -> None:
         os.rmdir(staging)
 
 
-def renew_folder(folder: str, files: Iterable[tuple[str, bytes]], is_ours: Callable[[str], bool]) -> None:
+def renew_folder(folder: str, files: Iterable[tuple[str, Pieces]], is_ours: Callable[[str], bool]) -> None:
     """Leave `folder` with these files, less the old ones that are ours and plus all that are not.
 
-    The files are written in a hidden folder, which then takes the place of the old one: a single rename, not
-    one for each file. Nothing old is removed until all the new is written, and no link is followed in removing.
+    The files are written in a hidden folder, which then takes the place of the old one: a single rename,
+    not one for each file. Nothing old goes until all the new is written, and no link is followed.
     """
     parent, base = os.path.split(folder)
     elsewhere = os.path.islink(folder) or os.path.ismount(folder)
@@ -43,3 +45,26 @@ def renew_folder(folder: str, files: Iterable[tuple[str, bytes]], is_ours: Calla
         raise SeiswrapError(f"{folder}: cannot be written ({error.strerror})") from None
     finally:
         _discard(staging)
+
+
+def renew_folders(folders: Iterable[tuple[str, Iterable[tuple[str, Pieces]], Callable[[str], bool]]]) -> None:
+    """Two at a time: most of the work is the kernel's, which creates files in different folders at once."""
+    queue, errors = deque(folders), list[BaseException]()
+
+    def work() -> None:
+        try:
+            while not errors:
+                try:
+                    arguments = queue.popleft()
+                except IndexError:
+                    return
+                renew_folder(*arguments)
+        except BaseException as error:
+            errors.append(error)
+
+    helper = threading.Thread(target=work)
+    helper.start()
+    work()
+    helper.join()
+    if errors:
+        raise errors[0]

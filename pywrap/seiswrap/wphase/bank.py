@@ -17,7 +17,6 @@ from seiswrap.kernels.checks import Floats, Singles
 
 _BUDGET_SAMPLES = 24_000_000  # 96 MB each for what was read and what was filtered; then the bank starts anew
 _SLACK_SAMPLES = 96  # read beyond the need, as the next trial may need a little more
-_BATCH_GROUPS = 32  # small enough to stay in the processor's cache between reading and filtering
 
 
 class Key(NamedTuple):
@@ -84,14 +83,12 @@ class Bank:
                 self._store = np.empty(max(_BUDGET_SAMPLES, 6 * needed * len(keys)), np.float32)
         group_size = 6 * self._length
         traces = self._store[: self._store.size // group_size * group_size].reshape(-1, 6, self._length)
-        time_function = timefunctions.weights(half_duration_s)
-        failures: dict[Key, str] = {}
-        for start in range(0, len(missing), _BATCH_GROUPS):
-            batch, first = missing[start : start + _BATCH_GROUPS], len(self._rows)
-            rows = traces[first : first + len(batch)]
-            failures |= self._read(batch, rows)
-            if not failures:
-                ends = np.repeat([key.baseline_end for key in batch], 6).reshape(-1, 6)
-                kernels.shape_greens(rows, ends, time_function, self._sections, out=rows)
-                self._rows.update(zip(batch, range(first, first + len(batch)), strict=True))
-        return traces[: len(self._rows)], [] if failures else [self._rows[key] for key in keys], failures
+        if missing:
+            first = len(self._rows)
+            rows = traces[first : first + len(missing)]
+            if failures := self._read(missing, rows):
+                return rows, [], failures
+            ends = np.repeat([key.baseline_end for key in missing], 6).reshape(-1, 6)
+            kernels.shape_greens(rows, ends, timefunctions.weights(half_duration_s), self._sections, out=rows)
+            self._rows.update(zip(missing, range(first, first + len(missing)), strict=True))
+        return traces[: len(self._rows)], [self._rows[key] for key in keys], {}

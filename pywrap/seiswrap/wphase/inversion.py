@@ -1,7 +1,6 @@
 """The moment tensor for one centroid, and how well it fits."""
 
 import math
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +13,7 @@ from seiswrap.wphase.quirks import Quirks
 from seiswrap.wphase.windows import Windows
 
 
-@dataclass(frozen=True, kw_only=True)
-class Constraint:
+class Constraint(NamedTuple):
     """Which tensors are allowed. The default is any with zero trace.
 
     Fixing `strike`, `dip`, `rake` (degrees) or `moment` (dyne cm) implies a double couple. The two damping
@@ -88,7 +86,7 @@ def _double_couple_solver(
         free if held is None else held for held, free in zip(given, found, strict=True)
     )
     a, b, c, d = (value is not None for value in given)
-    return replace(solver, kind="double_couple", start=(strike, dip, rake, size), fixed=(a, b, c, d))
+    return solver._replace(kind="double_couple", start=(strike, dip, rake, size), fixed=(a, b, c, d))
 
 
 def invert(windows: Windows, columns: Floats, constraint: Constraint, first: Fit | None = None) -> Fit:

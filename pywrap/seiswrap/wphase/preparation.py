@@ -24,7 +24,7 @@ def _detrend_and_taper(x: Floats, baseline: Baseline, quirks: Quirks) -> Floats:
     n = len(x)
     centred = np.arange(n) - (n - 1) / 2
     slope = (centred * x).sum() / (centred * centred).sum()
-    x = x - x.mean() - slope * (centred - 1 if quirks.lopsided_detrend else centred)
+    x -= x.mean() + slope * (centred - 1 if quirks.lopsided_detrend else centred)
     rise, fall = math.trunc(baseline.before_p_s - _TAPER_ENDS_BEFORE_P_S), math.trunc(baseline.end_taper_s)
     if rise > 0:
         x[:rise] *= (1 - np.cos(np.pi * np.arange(1, min(rise, n) + 1) / rise)) / 2

@@ -1,4 +1,4 @@
-"""Kernels: a channel's seismograms for the six tensor elements, from the Green's functions of its distance."""
+"""Kernels: a channel's seismograms for the six tensor elements, mixed from Green's functions."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -115,8 +115,10 @@ def whole_kernels(
     failures = dict.fromkeys(np.flatnonzero(np.isnan(onset)).tolist(), BEYOND_P)
     failures |= {c: unread[g] for c, g in enumerate(group) if g in unread}
 
-    raw = kernels.synthesize(traces, group, mixing(seen, channels), np.zeros(count), [n] * count)
-    stepped = raw.astype(np.float32).reshape(6, count, n)
+    raw = kernels.synthesize(
+        traces, group, mixing(seen, channels), np.zeros(count), [n] * count, dtype=np.float32
+    )
+    stepped = raw.reshape(6, count, n)
     if level_before_p:
         _level_before_p(stepped, (np.nan_to_num(onset) - layer.begin_s).astype(np.int64))
     ends = np.tile(baseline_end(onset, layer, greens), (6, 1))

@@ -72,7 +72,7 @@ class Call:
         return self.arguments
 
     def options(self, usage: str, flags: Mapping[str, Flag], positionals: int = 0) -> dict[str, Any]:
-        """The fields set after the first `positionals`. An option is known by its start; the last one wins."""
+        """The fields set after the `positionals`. An option is known by its start; the last one wins."""
         if any(word in ("-h", "--help") for word in self.arguments[:positionals]):
             raise self._help(usage, flags)
         if len(self.arguments) < positionals:

@@ -1,6 +1,5 @@
 """The arguments of `wpinversion`, of the drivers that pass theirs on to it, and of `cmtascii`."""
 
-import dataclasses
 from typing import Any
 
 from seiswrap import SeiswrapError
@@ -56,7 +55,7 @@ _FLAGS = SHARED_FLAGS | {
 
 def with_fields(options: Options, fields: dict[str, Any]) -> Options:
     """Lay parsed options over others. Fields that `Options` does not have are passed over."""
-    constraint = {f.name: fields[f.name] for f in dataclasses.fields(Constraint) if f.name in fields}
+    constraint = {name: fields[name] for name in Constraint._fields if name in fields}
     if min(fields.get("damping_threshold", 0), fields.get("damping_factor", 0)) < 0:
         raise SeiswrapError("-cth and -df must not be negative")
     if not 0 < fields.get("moment", 1) < 1e40:

@@ -77,7 +77,6 @@ def deconvolve(
             if nearest <= row.distance <= farthest:
                 listed.append(row._replace(file=row.file + FILTERED))
     run.write(out_list, lists.render_stations(listed))
-    run.say(
-        f"{len(listed)} channels remain after deconvolution and filtering ({len(stations) - len(listed)} rejected)\n"
-    )
+    rejected = len(stations) - len(listed)
+    run.say(f"{len(listed)} channels remain after deconvolution and filtering ({rejected} rejected)\n")
     return listed

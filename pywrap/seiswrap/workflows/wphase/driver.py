@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from legacy_io.text import to_real
-from legacy_io.wphase.arguments import Arguments
+from legacy_io.wphase import VERSION
 from legacy_io.wphase.master import Master
 from seiswrap.greens.source import GreensFunctions
 from seiswrap.workflows.directory import RunDirectory
@@ -81,7 +81,7 @@ def run_inversions(
     run.say("MT inversions (p2p and rms screening)...  \n")
     job = None
     for stage in stages:
-        comments = Arguments().version, f"Screening: {stage.screening}", f"GF_PATH: {greens_name}"
+        comments = VERSION, f"Screening: {stage.screening}", f"GF_PATH: {greens_name}"
         options = customise(stage.options)
         echo = " ".join([user_arguments, *(f"-comment '{comment}'" for comment in comments)])
         run.say("\n" * (job is not None) + f"COMMAND LINE: {options.program} {stage.arguments} \n\t{echo}\n")

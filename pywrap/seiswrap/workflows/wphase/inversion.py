@@ -49,7 +49,7 @@ def invert(job: Job) -> None:
     job.run.say(f"{len(entries):4d} accepted_channels ({job.listed - len(entries)} rejected)\n")
     job.log.append(f"accepted_channels: {len(entries):4d} ({job.listed - len(entries)} rejected)\n")
     if not entries:
-        job.give_up()
+        raise job.give_up()
     each = [entry.window for entry in entries]
     if options.azimuth_weights:
         factors = screening.azimuth_weights([window.azimuth_deg for window in each], LEGACY).tolist()

@@ -1,7 +1,7 @@
 """What `wpinversion` and `wpinversion_gs` share before they invert: the event, the log and the channels."""
 
 import math
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple
 
 from legacy_io.errors import FormatError
 from legacy_io.sac import Sac
@@ -28,7 +28,7 @@ class Entry(NamedTuple):
 
 
 class Job:
-    """One call of either program. A driver passes the `previous` call, whose windows need not be cut again."""
+    """One call of either program. A driver passes the `previous` call, whose windows are used again."""
 
     def __init__(self, run: RunDirectory, options: Options, previous: "Job | None" = None) -> None:
         self.run, self.options = run, options
@@ -62,11 +62,11 @@ class Job:
     def write_log(self) -> None:
         self.run.write(self.options.out_log, "".join(self.log))
 
-    def give_up(self) -> NoReturn:
+    def give_up(self) -> FormatError:
         self.log.append("Aborded: too few accepted channels\n")  # spelled as parsers of this log expect
         self.write_log()
         cause = f"too few channels: none of its {self.listed} is left to invert; see {self.options.out_log}"
-        raise FormatError(self.options.channel_list, cause)
+        return FormatError(self.options.channel_list, cause)
 
     def _cut(self, file: str) -> tuple[Sac, windows.Window | None]:
         record = self.run.read_sac(file)

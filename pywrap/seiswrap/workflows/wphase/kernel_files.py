@@ -23,7 +23,7 @@ from seiswrap.wphase.quirks import LEGACY
 
 _RAW, _SMOOTHED, _FILTERED = ".SAC", ".SAC.sac", ".SAC.sac.bp"
 _KERNEL_FILE = re.compile(r"[^.]+\.[^.]+\.[^.]{2}[ZNE12]\.[^.]+\.SAC(\.sac(\.bp)?)?")
-_BATCH = 8  # channels at a time: their traces stay in the processor's cache
+_BATCH = 64  # channels at a time
 _NOTABLE_DEPTH_MISMATCH_KM = 10
 
 

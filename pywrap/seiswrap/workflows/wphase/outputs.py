@@ -126,14 +126,15 @@ def _synthetic(solved: Solved, index: int) -> Sac:
     record, window = solved.entries[index].record, solved.windows.each[index]
     offset, n, start = solved.windows.offsets[index], len(window.data), solved.kernel_starts[index]
     # The searches have always given the start of the kernels here, in place of that of the window.
-    begin = record.o + solved.kernel_begins_s[index] + (min(start, 0) if solved.from_search else start)
-    file = Sac.new(solved.fit.misfit.prediction[offset : offset + n], record.delta, begin)
+    begin = np.float32(solved.kernel_begins_s[index] + (min(start, 0) if solved.from_search else start))
+    file = Sac.new(solved.fit.misfit.prediction[offset : offset + n], record.delta, record.o + float(begin))
     file.integers[:6], file.o = record.integers[:6], record.o
     file.codes = record.codes._replace(location=record.khole)
     file.az, file.gcarc = window.azimuth_deg, window.distance_deg
     file.user0, file.user1 = window.first_sample + 1, window.first_sample + n
     file.user2, file.user3 = window.after_p_s
-    file.user4 = record.delta if solved.from_search else file.b - record.b - (window.first_sample - 1)
+    window_begin = float(np.float32(record.b + window.first_sample)) if solved.from_search else file.b
+    file.user4 = window_begin - record.b - (window.first_sample - 1)
     for field in (
         ("baz", "stla", "stlo", "evla", "evlo", "evdp", "cmpaz", "cmpinc") if solved.from_search else ()
     ):
@@ -146,7 +147,7 @@ def _write_traces(job: Job, name: str, windows: Windows, predictions: Sequence[F
 
     def of_component(letter: str) -> bytes:
         own = np.repeat([channel.codes.component == letter for channel in windows.channels], windows.lengths)
-        return lines()[own].tobytes()
+        return bytes(lines()[own].data) if own.any() else b""
 
     job.run.write(name, lambda: lines().tobytes())
     for letter in matrices.COMPONENTS:

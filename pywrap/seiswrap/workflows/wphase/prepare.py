@@ -56,7 +56,9 @@ def _gather(run: RunDirectory, components: Sequence[str]) -> None:
                 copies[_in_data(name)] = run.read_bytes(f"{ORIGINALS}/{name}")
         except FormatError as error:
             run.drop(error)
-    chosen = [(name, record) for name, record in found if record.kcmpnm[2:3] in components]
+    chosen = [
+        (letter, name, record) for name, record in found if (letter := record.kcmpnm[2:3]) in components
+    ]
     for what, present in (("*.SAC record", chosen), ("SAC_PZs_* response", copies)):
         if not present:
             raise FormatError(ORIGINALS, f"holds no readable {what} of component {', '.join(components)}")
@@ -73,8 +75,8 @@ def _gather(run: RunDirectory, components: Sequence[str]) -> None:
         run.write(name, content)
     for component in components:
         with run.logging_to("LOG/_log_decimate"):  # each component's log replaces the last
-            for name, record in chosen:
-                if record.kcmpnm[2] == component:
+            for letter, name, record in chosen:
+                if letter == component:
                     try:
                         records.decimate(run, record, target := _in_data(records.decimated_name(name, 1)))
                         decimated.append(target)

@@ -79,9 +79,8 @@ def make_table(run: RunDirectory, pz_list: str, master_name: str, table: str) ->
             run.note(f"{entry.file} {fit.problem}")
         elif fit.gain:
             rows.append(lists.CoefficientRow(key, fit.coefficients))
-        run.say(
-            f"{entry.file} {fit.damping:f} {fit.corner_hz:f} {fit.gain:f} {status if fit.gain else _UNREADABLE}\n"
-        )
+        status = status if fit.gain else _UNREADABLE
+        run.say(f"{entry.file} {fit.damping:f} {fit.corner_hz:f} {fit.gain:f} {status}\n")
         report.append(f"{entry.file} {fit.gain:.7e} {fit.corner_hz:.7e} {fit.damping:.7f} {fit.misfit:.7e}\n")
     run.write(REPORT, "".join(report))
     run.write(table, lists.render_coefficients(rows))

@@ -115,14 +115,14 @@ def _trial(iteration: int, centroid: Centroid, score: Score) -> search_tables.Tr
 
 def _report_time(job: Job, searcher: _Searcher, sweeps: list[Sweep]) -> None:
     fast, table = searcher.plan.half_duration != "each", searcher.plan.time_table
-    job.log.append(
-        f"{'Fast time-shift grid search' if fast else 'Centroid timing grid-search'} is enabled (output : {table})\n"
-    )
+    title = "Fast time-shift grid search" if fast else "Centroid timing grid-search"
+    job.log.append(f"{title} is enabled (output : {table})\n")
     lines, trials = ["FAST " * fast + "CENTROID TIME DELAY GRID SEARCH\n"], []
     for sweep in sweeps:
         if sweep.is_extension:
             lines.append(
-                "Optimum value on the maximum explored time-shift\n   ... extending the time-shift grid-search area\n"
+                "Optimum value on the maximum explored time-shift\n"
+                "   ... extending the time-shift grid-search area\n"
             )
         own = [_trial(sweep.iteration, searcher.timing(time), score) for time, score in sweep.trials]
         lines += [f"        ts = {t.centroid.time_shift_s:10.4f} rms = {t.rms_mm:12.8f} mm\n" for t in own]
@@ -173,7 +173,7 @@ def _search(job: Job, greens: GreensFunctions, plan: Searches) -> _Searcher:
             for index, reason in error.reasons.items():
                 job.drop(FormatError(entries[index].file, f"for a trial centroid {reason}"))
             entries = [entry for index, entry in enumerate(entries) if index not in error.reasons]
-    job.give_up()
+    raise job.give_up()
 
 
 def search(job: Job, greens: GreensFunctions, plan: Searches) -> None:

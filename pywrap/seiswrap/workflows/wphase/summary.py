@@ -41,11 +41,12 @@ def describe(run: RunDirectory, name: str) -> None:
         )
         for value, (north, east, down) in zip(tensor.eigenvalues, tensor.axes, strict=True)
     )
+    seconds = first.time.second + first.time.microsecond / 1e6
     lines = [
         f"Moment mag.  : {tensor.mw:5.2f}",
         f"PDE location : {_place(first.latitude, first.longitude, first.depth_km)}",
         f"Centroid loc.: {_place(*centroid[2:])}",
-        f"Origin time  : {first.time:%Y/%m/%d %H:%M}:{first.time.second + first.time.microsecond / 1e6:05.2f}",
+        f"Origin time  : {first.time:%Y/%m/%d %H:%M}:{seconds:05.2f}",
         f"Time delay   : {centroid.time_shift_s:<5.1f} sec",
         f"Half duration: {centroid.half_duration_s:<5.1f} sec\n",
         f"Moment tensor: scale= 1.0E+{exponent:02d} dyn.cm",
