@@ -1,4 +1,4 @@
-/* Recursive filtering and deconvolution, eight traces at a time. */
+/* Recursive filtering and deconvolution, several traces at a time. */
 #include "lanes.h"
 
 struct job {

@@ -1,4 +1,4 @@
-/* Eight traces side by side, one in each lane of a vector, so that recursions in time vectorise. */
+/* Four traces side by side, one in each lane of a vector, so that recursions in time vectorise. */
 #ifndef SW_LANES_H
 #define SW_LANES_H
 
@@ -17,7 +17,9 @@
 /* Helpers must be inlined to take on the instruction set of the clone that calls them. */
 #define SW_INLINE static inline __attribute__((always_inline))
 
-enum { LANES = 8 };
+/* Four doubles are one AVX2 register. Eight gain a quarter with AVX-512, but with AVX2 GCC passes them
+ * through memory and is three times slower. */
+enum { LANES = 4 };
 
 /* Below this many samples, waking threads costs more than they save. */
 enum { PARALLEL_SAMPLES = 100000 };

@@ -32,7 +32,7 @@ def multiply_stations(source: Path, target: Path, copies: int) -> None:
     for path in (source / "DATA_org").iterdir():
         content = path.read_bytes()
         (target / "DATA_org" / path.name).write_bytes(content)
-        for copy in range(1, copies):
+        for copy in range(1, copies) if path.suffix == ".SAC" or path.name.startswith("SAC_PZs") else ():
             if path.suffix == ".SAC":
                 record = sac.parse(content, path.name)
                 station, shift = record.kstnm, random.Random(f"{record.kstnm}{copy}")
