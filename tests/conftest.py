@@ -5,6 +5,7 @@ import pytest
 from hypothesis import settings
 
 from seiswrap import cli
+from support import toy
 
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("quick")
@@ -43,3 +44,16 @@ def legacy(capsys):
         return cli.run(["legacy", *map(str, arguments)]), *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def toy_database(tmp_path_factory):
+    return toy.write_database(tmp_path_factory.mktemp("toy_database"))
+
+
+@pytest.fixture
+def toy_run(tmp_path, toy_database, monkeypatch):
+    """The current directory is a run directory of the synthetic earthquake."""
+    monkeypatch.chdir(toy.write_run(tmp_path / "a run"))
+    monkeypatch.setenv("GF_PATH", str(toy_database))
+    return Path.cwd()

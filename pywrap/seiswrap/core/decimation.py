@@ -11,6 +11,8 @@ from seiswrap.core.tables import read_table
 from seiswrap.kernels.checks import Floats
 
 _RATE_TOLERANCE = 0.01
+#: How far all stages together can reach to each side, in samples of the result.
+REACH_SAMPLES = 48
 
 
 @cache

@@ -45,3 +45,11 @@ class GreensFunctions(ABC):
     @abstractmethod
     def _layer(self, depth_km: float) -> Layer:
         """The layer that stands for this depth."""
+
+    def _for_band(self, high_hz: float) -> "GreensFunctions":
+        """The functions to use below this corner. Raises if it is too high for them."""
+        return self
+
+    def _cautions(self, nearest_deg: float) -> list[str]:
+        """What a user with a station this near should be told."""
+        return []

@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from legacy_io.cmtsolution import Centroid
 from seiswrap import kernels
@@ -31,7 +31,7 @@ class _Recipe(NamedTuple):
     """The arguments of `kernels.score_trials` that describe the kernels."""
 
     traces: Singles
-    group: np.typing.NDArray[np.int64]
+    group: NDArray[np.int64]
     mixing: Floats
     start: Floats
 
@@ -102,10 +102,10 @@ class ComputedKernels:
         #: The channels that were given the last distance of the database, being somewhat beyond it.
         self.clamped: set[int] = set()
 
-    def _recipe(self, centroids: Sequence[Centroid], delay_s: float) -> _Recipe | None:
-        """For centroids of one depth and half duration; None if they are too many to hold at once."""
+    def _recipe(self, centroids: Sequence[Centroid], delays_s: Floats) -> _Recipe | None:
+        """Each delay of each centroid, all of one depth and half duration; None if too many to hold."""
         windows, quirks = self._windows, self._quirks
-        if len(centroids) > 1 and len(centroids) * len(windows) > _MOST_PAIRS:
+        if len(centroids) > 1 and len(centroids) * len(delays_s) * len(windows) > _MOST_PAIRS:
             return None
         shift, _, latitude, longitude, _ = np.array(centroids).T[..., None]
         half_duration, depth = centroids[0].half_duration_s, centroids[0].depth_km
@@ -116,7 +116,8 @@ class ComputedKernels:
         )
         if (far := np.flatnonzero(np.isnan(onset).any(axis=0))).size:
             raise UnusableChannelsError(dict.fromkeys(far.tolist(), synthesis.BEYOND_P))
-        start = kernel_start(windows.times_s, synthesis.delayed_begin(layer, shift) + delay_s, quirks)
+        begins = (synthesis.delayed_begin(layer, shift) + delays_s).reshape(-1, 1)
+        start = kernel_start(windows.times_s, begins, quirks)
         samples = _check_reach(start, windows, layer.samples)
 
         snapped = layer.snap(seen.distance, quirks.database_reach_deg)
@@ -136,29 +137,37 @@ class ComputedKernels:
         if failures:
             pairs = ((channel, keys[k]) for trial in which.tolist() for channel, k in enumerate(trial))
             raise UnusableChannelsError({channel: failures[key] for channel, key in pairs if key in failures})
-        return _Recipe(traces, np.array(rows)[which], synthesis.mixing(seen, windows.channels), start)
+        group, mixing = np.array(rows)[which], synthesis.mixing(seen, windows.channels)
+        return _Recipe(traces, group.repeat(len(delays_s), 0), mixing.repeat(len(delays_s), 0), start)
 
     def columns(self, centroid: Centroid, delay_s: float = 0.0) -> Floats:
-        recipe = self._recipe([centroid], delay_s)
+        recipe = self._recipe([centroid], np.array([delay_s]))
         assert recipe is not None
         return recipe.columns(self._windows)
 
-    def _alike_scores(
-        self, centroids: Sequence[Centroid], solver: kernels.Solver, delay_s: float
-    ) -> list[Score]:
-        if recipe := self._recipe(centroids, delay_s):
+    def _alike(self, centroids: Sequence[Centroid], delays_s: Floats, solver: kernels.Solver) -> list[Score]:
+        if recipe := self._recipe(centroids, delays_s):
             return recipe.scores(self._windows, solver)
         halves = centroids[: len(centroids) // 2], centroids[len(centroids) // 2 :]
-        return [score for half in halves for score in self._alike_scores(half, solver, delay_s)]
+        return [score for half in halves for score in self._alike(half, delays_s, solver)]
+
+    def _table(
+        self, centroids: Sequence[Centroid], delays_s: Floats, solver: kernels.Solver
+    ) -> list[list[Score]]:
+        def kind(centroid: Centroid) -> tuple[float, float]:
+            return centroid.half_duration_s, centroid.depth_km
+
+        found, n = dict[Centroid, list[Score]](), len(delays_s)
+        for _, group in groupby(sorted(dict.fromkeys(centroids), key=kind), kind):
+            scores = self._alike(alike := list(group), delays_s, solver)
+            found |= {centroid: scores[i * n : (i + 1) * n] for i, centroid in enumerate(alike)}
+        return [found[centroid] for centroid in centroids]
 
     def scores(
         self, centroids: Sequence[Centroid], solver: kernels.Solver, delay_s: float = 0.0
     ) -> list[Score]:
-        def kind(centroid: Centroid) -> tuple[float, float]:
-            return centroid.half_duration_s, centroid.depth_km
+        return [row[0] for row in self._table(centroids, np.array([delay_s]), solver)]
 
-        found: dict[Centroid, Score] = {}
-        for _, group in groupby(sorted(dict.fromkeys(centroids), key=kind), kind):
-            alike = list(group)
-            found.update(zip(alike, self._alike_scores(alike, solver, delay_s), strict=True))
-        return [found[centroid] for centroid in centroids]
+    def delayed_rms(self, centroids: Sequence[Centroid], delays_s: Floats, solver: kernels.Solver) -> Floats:
+        """The rms of each centroid (rows) when it comes later by each of these delays (columns)."""
+        return np.array(self._table(centroids, delays_s, solver))[..., 0]

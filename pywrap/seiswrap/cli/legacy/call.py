@@ -76,7 +76,7 @@ class Call:
         if any(word in ("-h", "--help") for word in self.arguments[:positionals]):
             raise self._help(usage, flags)
         if len(self.arguments) < positionals:
-            raise SeiswrapError(f"usage: {self.name} {usage}")
+            raise SeiswrapError(f"usage: {self.name} {usage.splitlines()[0]}")
         words, fields = self.arguments[positionals:], dict[str, Any]()
         while words:
             word = words.pop(0)

@@ -26,7 +26,7 @@ def prepare_wp(call: Call) -> None:
 
 
 def prepare_wp_only_z(call: Call) -> None:
-    call.positionals("", 0)
+    call.positionals("(no arguments)", 0, 0)
     prepare.prepare_verticals_again(call.run, call.greens()[0])
 
 

@@ -1,0 +1,86 @@
+"""Where and when an earthquake started, from any of the forms in which users have it."""
+
+import io
+import math
+import os
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING, NamedTuple
+
+from legacy_io import cmtsolution, text
+from legacy_io.errors import FormatError, SeiswrapError
+from legacy_io.files import PathLike, read_bytes
+
+if TYPE_CHECKING:
+    import obspy
+
+
+class Hypocentre(NamedTuple):
+    """`time` is UTC; an ObsPy `UTCDateTime` or an ISO string serves too. `magnitude` is a first estimate."""
+
+    time: datetime
+    latitude: float
+    longitude: float
+    depth_km: float
+    magnitude: float | None = None
+
+
+def utc(time: object) -> datetime:
+    try:
+        moment = datetime.fromisoformat(time) if isinstance(time, str) else getattr(time, "datetime", time)
+    except ValueError:
+        moment = None
+    if not isinstance(moment, datetime):
+        raise SeiswrapError(f"{time!r} is not a time")
+    return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+def _from_obspy(event: "obspy.core.event.Event | obspy.core.event.Origin", name: str) -> Hypocentre:
+    origin, magnitude = event, None
+    if hasattr(event, "origins"):
+        # Catalogues of moment tensors prefer the centroid, but windows are timed from the hypocentre.
+        origins = [found for found in (event.preferred_origin(), *event.origins) if found is not None]
+        origin = min(origins, key=lambda found: found.origin_type == "centroid", default=None)
+        sizes = (found.mag for found in (event.preferred_magnitude(), *event.magnitudes) if found is not None)
+        magnitude = next((size for size in sizes if size), None)
+    for field in ("time", "latitude", "longitude", "depth"):
+        if getattr(origin, field, None) is None:
+            raise FormatError(name, f"has no origin with a {field}")
+    return Hypocentre(origin.time, origin.latitude, origin.longitude, origin.depth / 1000, magnitude)
+
+
+def _from_file(path: str) -> Hypocentre:
+    content = read_bytes(path)
+    words = text.decode(content, path)
+    if not words.lstrip().startswith("<"):
+        first = cmtsolution.parse_hypocentre(words, path)
+        return Hypocentre(first.time, first.latitude, first.longitude, first.depth_km, first.magnitude)
+    import obspy
+
+    try:
+        events = obspy.read_events(io.BytesIO(content), format="QUAKEML")
+    except Exception as error:  # ObsPy raises plain exceptions
+        raise FormatError(path, f"is not valid QuakeML ({' '.join(str(error).split())})") from None
+    if len(events) != 1:
+        raise FormatError(path, f"holds {len(events)} events; keep only the one to invert")
+    return _from_obspy(events[0], path)
+
+
+def as_hypocentre(
+    source: "Hypocentre | PathLike | obspy.core.event.Event | obspy.core.event.Origin",
+) -> Hypocentre:
+    """From a CMTSOLUTION or QuakeML file, an ObsPy Event or Origin, or a `Hypocentre`, which is checked."""
+    if isinstance(source, str | os.PathLike):
+        name = os.fspath(source)
+        found = _from_file(name)
+    else:
+        name = "the hypocentre"
+        found = source if isinstance(source, Hypocentre) else _from_obspy(source, name)
+    latitude, longitude, depth = map(float, found[1:4])
+    if not (abs(latitude) <= 90 and abs(longitude) <= 360):
+        raise FormatError(
+            name, f"latitude {latitude:g}, longitude {longitude:g} is no place: are they exchanged?"
+        )
+    if not -10 <= depth <= 800:
+        raise FormatError(name, f"a depth of {depth:g} km is impossible: is it in metres?")
+    magnitude = found.magnitude if found.magnitude and math.isfinite(found.magnitude) else None
+    return Hypocentre(utc(found.time), latitude, longitude, depth, magnitude and float(magnitude))

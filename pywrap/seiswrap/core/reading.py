@@ -1,0 +1,131 @@
+"""Records and responses from files and folders, told apart by their content and never by their names."""
+
+import io
+import os
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from legacy_io import polezero, sac, text
+from legacy_io.errors import FormatError
+from legacy_io.files import PathLike, read_bytes
+from seiswrap.core import metadata, waveforms
+
+_GLANCE_BYTES = 16384
+_SEED_RECORD = re.compile(rb"[\d \0]{6}([DRQMV])[ \0*]")
+_POLE_ZERO = re.compile(r"^\s*(ZEROS|POLES)\s+\d", re.IGNORECASE | re.MULTILINE)
+_RESP = re.compile(r"^B05[02]F\d\d", re.MULTILINE)
+_VOLUME_HEADER = 10  # the blockette that must open a SEED volume
+
+
+@dataclass
+class Holdings:
+    """`problems` has a line for each file that looked like data but could not be read whole."""
+
+    pieces: list[waveforms.Piece] = field(default_factory=list)
+    infos: list[metadata.ChannelInfo] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+
+def _files(path: str, seen: set[str]) -> Iterator[str]:
+    if not os.path.isdir(path):
+        yield path
+    elif (real := os.path.realpath(path)) not in seen:
+        seen.add(real)
+        try:
+            names = sorted(os.listdir(path))
+        except OSError as error:
+            raise FormatError(path, f"cannot be read ({error.strerror})") from None
+        for name in names:
+            inner = os.path.join(path, name)
+            if not name.startswith(".") and (os.path.isdir(inner) or os.path.isfile(inner)):
+                yield from _files(inner, seen)
+
+
+def _volume_header_first(content: bytes) -> bytes:
+    """Some writers put the station index before the volume header, where ObsPy does not look for it."""
+    at = 8
+    while (head := content[at : at + 7]).replace(b" ", b"0").isdigit() and (
+        length := int(head[3:].strip() or 0)
+    ):
+        if int(head[:3]) == _VOLUME_HEADER:
+            return content[:8] + content[at : at + length] + content[8:at] + content[at + length :]
+        at += length
+    return content
+
+
+def _by_obspy(content: bytes, kind: str, name: str, held: Holdings) -> None:
+    import obspy
+
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            if kind == "MSEED":
+                held.pieces += waveforms.from_stream(obspy.read(io.BytesIO(content), format=kind))[0]
+            else:
+                held.infos += metadata.from_inventory(obspy.read_inventory(io.BytesIO(content), format=kind))
+    except Exception as error:  # ObsPy raises plain exceptions
+        raise FormatError(name, f"cannot be read as {kind} ({' '.join(str(error).split())[:200]})") from None
+    if damage := [found for found in caught if "MSEED" in found.category.__name__]:
+        held.problems.append(f"{name}: {' '.join(str(damage[0].message).split())}")
+
+
+def _has_data_records(volume: bytes) -> bool:
+    starts = range(0, len(volume), 256)  # every record length is a multiple of this
+    return any((found := _SEED_RECORD.match(volume, at)) and found[1] != b"V" for at in starts)
+
+
+def _read_seed(name: str, is_volume: bool, held: Holdings, records: bool) -> None:
+    content = read_bytes(name)
+    if records and (not is_volume or _has_data_records(content)):
+        _by_obspy(content, "MSEED", name, held)
+    if is_volume and re.search(rb"\d{6}S 050", content):
+        _by_obspy(_volume_header_first(content), "SEED", name, held)
+
+
+def _read_text(name: str, start: bytes, held: Holdings) -> None:
+    try:
+        opening = text.decode(start, name)
+    except FormatError:
+        if name.lower().endswith(".sac"):
+            sac.parse(start, name)  # raises, saying why it is not one
+        return
+    if "<FDSNStationXML" in opening or ":FDSNStationXML" in opening:
+        _by_obspy(read_bytes(name), "STATIONXML", name, held)
+    elif _RESP.search(opening):
+        _by_obspy(text.decode(read_bytes(name), name).encode("ascii", "replace"), "RESP", name, held)
+    elif _POLE_ZERO.search(opening):
+        held.infos += metadata.from_polezero(polezero.parse(text.decode(read_bytes(name), name), name), name)
+    elif name.lower().endswith(".sac"):
+        sac.parse(start, name)
+
+
+def _read_file(name: str, held: Holdings, records: bool) -> None:
+    start = read_bytes(name, limit=_GLANCE_BYTES)
+    if sac.is_sac(start):
+        if records:
+            record = sac.parse(read_bytes(name), name)
+            held.pieces.append(waveforms.from_sac(record))
+            held.infos.append(metadata.from_sac(record))
+    elif found := _SEED_RECORD.match(start):
+        _read_seed(name, found[1] == b"V", held, records)
+    else:
+        _read_text(name, start, held)
+
+
+def read(paths: Iterable[PathLike], records: bool = True) -> Holdings:
+    """Read SAC, miniSEED and SEED `records`, and StationXML, SEED, RESP and pole-zero responses.
+
+    Folders are searched with their subfolders. Hidden files, and files of any other kind, are passed over.
+    """
+    held, seen = Holdings(), set[str]()
+    for path in (os.fspath(given) for given in paths):
+        if not os.path.exists(path):
+            raise FormatError(path, "there is no such file or folder")
+        for name in _files(path, seen):
+            try:
+                _read_file(name, held, records)
+            except FormatError as error:
+                held.problems.append(str(error))
+    return held

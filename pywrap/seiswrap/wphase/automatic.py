@@ -1,0 +1,266 @@
+"""The whole inversion with no parameter file: band, screening and centroid follow from the data."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
+
+from legacy_io.cmtsolution import Centroid
+from legacy_io.errors import SeiswrapError
+from legacy_io.wphase.master import Filter, WindowRule
+from seiswrap import kernels
+from seiswrap.core.geodesy import azimuthal_gaps, bearings
+from seiswrap.core.hypocentre import Hypocentre
+from seiswrap.core.metadata import Catalogue
+from seiswrap.core.waveforms import Piece
+from seiswrap.greens.source import GreensFunctions
+from seiswrap.wphase import intake, inversion, outliers, practice, screening
+from seiswrap.wphase.bank import Bank
+from seiswrap.wphase.channels import UnusableChannelsError
+from seiswrap.wphase.locate import Locator
+from seiswrap.wphase.quirks import NONE
+from seiswrap.wphase.solution import ChannelFit, Solution, covariance
+from seiswrap.wphase.trials import ComputedKernels
+from seiswrap.wphase.windows import Window, Windows
+
+SEARCHES = ("time", "position", "depth")
+_POOR_MISFIT, _WIDE_GAP_DEG, _FEW_STATIONS = 0.8, 270, 5
+
+
+class Settings(NamedTuple):
+    """The arguments of `seiswrap.wphase.invert`, which describes them."""
+
+    band: Filter | None = None
+    centroid: Centroid | None = None
+    search: Collection[str] = SEARCHES
+    constraint: inversion.Constraint = inversion.Constraint()
+    distances_deg: tuple[float, float] = (5.0, 90.0)
+    window: WindowRule = WindowRule(0.0, 15.0)
+    weights: Sequence[float] = (1.0, 1.0, 1.0)
+    median_factors: tuple[float, float] | None = screening.MEDIAN_FACTORS
+    misfit_thresholds: Sequence[float] = (5.0, 3.0, 1.5, 0.9)
+
+
+def _too_few(left: int, dropped: dict[str, str]) -> SeiswrapError:
+    kinds = {"".join(filter(str.isalpha, reason)): (channel, reason) for channel, reason in dropped.items()}
+    counts = Counter("".join(filter(str.isalpha, reason)) for reason in dropped.values()).most_common(3)
+    examples = "".join(f"; {n} like {kinds[kind][0]}: {kinds[kind][1]}" for kind, n in counts)
+    return SeiswrapError(
+        f"too few channels: {left} of {left + len(dropped)} can be used, and {outliers.FEWEST_CHANNELS} at "
+        f"{outliers.FEWEST_STATIONS} stations are needed{examples}"
+    )
+
+
+class _Attempt:
+    """The inversion in one band. `dropped` is what it leaves out for good, `misfits` what may come back."""
+
+    centroid: Centroid
+
+    def __init__(
+        self,
+        records: Sequence[intake.Record],
+        greens: GreensFunctions,
+        band: Filter,
+        settings: Settings,
+        dropped: dict[str, str],
+    ) -> None:
+        self.greens, self.band, self.settings = greens._for_band(band.high_hz), band, settings
+        self.bank, self.dropped, self.misfits = (
+            Bank(kernels.butterworth(*band)),
+            dict(dropped),
+            dict[str, str](),
+        )
+        self.candidates: list[Window] = []
+        for record, window in zip(
+            records, intake.cut_windows(records, band, settings.window, settings.weights), strict=True
+        ):
+            if window is None or window.weight == 0:
+                self.dropped[str(record.channel.codes)] = (
+                    "its weight is 0" if window else "the window starts before the record"
+                )
+            else:
+                self.candidates.append(window)
+        if settings.median_factors and self.candidates:
+            median, passed = screening.screen_by_median(self.candidates, settings.median_factors, NONE)
+            self.drop(
+                {
+                    str(
+                        w.channel.codes
+                    ): f"peak to peak {w.peak_to_peak_m / (median or math.inf):.2g} and mean "
+                    f"{w.mean_m / (median or math.inf):.2g} of the median amplitude"
+                    for w, good in zip(self.candidates, passed, strict=True)
+                    if not good
+                }
+            )
+        self.drop({})
+
+    def drop(self, reasons: dict[str, str]) -> None:
+        self.dropped |= reasons
+        self.candidates = [w for w in self.candidates if str(w.channel.codes) not in self.dropped]
+        if not outliers.enough(self.candidates):
+            raise _too_few(len(self.candidates), self.dropped)
+
+    def _use(self, windows: Iterable[Window]) -> None:
+        self.windows = Windows(windows)
+        self.trials = ComputedKernels(self.windows, self.greens, self.bank, 0.0, NONE)
+
+    def solve(self) -> inversion.Fit:
+        self.columns = self.trials.columns(self.centroid)
+        self.fit = inversion.invert(self.windows, self.columns, self.settings.constraint)
+        return self.fit
+
+    def _screen(self, thresholds: Sequence[float]) -> Locator:
+        """Judge every candidate at the present centroid, and get ready to search with those that pass."""
+        self._use(self.candidates)
+        solver = self.solve().solver
+        reasons = outliers.screen_by_misfit(self.windows, self.columns, thresholds, solver)
+        self.misfits = {str(self.candidates[i].channel.codes): reason for i, reason in reasons.items()}
+        self._use(window for i, window in enumerate(self.candidates) if i not in reasons)
+        return self._locator()
+
+    def _locator(self) -> Locator:
+        """With the half duration that suits the moment found so far, unless the user gave one."""
+        fit = self.solve()
+        if self.settings.centroid is None:
+            self.centroid = self.centroid._replace(
+                half_duration_s=round(practice.half_duration_s(fit.tensor.mw), 1)
+            )
+        return Locator(
+            self.trials, fit.solver, self.centroid, self.band.high_hz, "time" in self.settings.search
+        )
+
+    def _search_time(self, locator: Locator) -> None:
+        if "time" in self.settings.search:
+            shift, half_duration = self.centroid[:2]
+            locator.search_time(min(shift, 0.0), max(3 * half_duration + 10, shift))
+        self.centroid = locator.centroid
+
+    def rough(self) -> None:
+        """Good enough to tell the magnitude's class."""
+        thresholds = self.settings.misfit_thresholds
+        self._search_time(self._screen(thresholds[: len(thresholds) // 2]))
+        self._search_time(self._screen(thresholds[:-1]))
+        self.solve()
+
+    def fine(self) -> None:
+        search, thresholds = self.settings.search, self.settings.misfit_thresholds
+        # A centroid can lie as far from the epicentre as rupture runs in the half duration, at 2.5 km/s.
+        step_deg = min(max(self.centroid.half_duration_s * 2.5 / 111.2 / 3, 0.3), 0.8)
+        for first in (True, False):
+            locator = self._screen(thresholds[:-1] if first else thresholds)
+            if "position" in search:
+                locator.search_place(step_deg if first else step_deg / 2, 1, 2 if first else 3)
+            if "depth" in search:
+                locator.search_depth(self.greens.depths_km, widely=first)
+            self.centroid = locator.centroid
+        locator = self._screen(thresholds)
+        if "time" in search:
+            reach = 0.1 / self.band.high_hz
+            locator.search_time(self.centroid.time_shift_s - reach, self.centroid.time_shift_s + reach)
+        self.centroid = locator.centroid
+        self.solve()
+
+    def run(self, start: Centroid, finely: bool) -> None:
+        """Start again without any channel for which some trial has no Green's functions."""
+        while True:
+            self.centroid = start
+            try:
+                return self.fine() if finely else self.rough()
+            except UnusableChannelsError as error:
+                self.drop({str(self.windows.channels[i].codes): why for i, why in error.reasons.items()})
+
+
+def _doubts(attempt: _Attempt, hypocentre: Hypocentre, gap_deg: float) -> list[str]:
+    fit, centroid = attempt.fit, attempt.centroid
+    stations = len({channel.codes[:2] for channel in attempt.windows.channels})
+    nearest = min(
+        float(bearings(centroid.latitude, centroid.longitude, channel.latitude, channel.longitude).distance)
+        for channel in attempt.windows.channels
+    )
+    moved_km = 111.2 * float(bearings(*hypocentre[1:3], centroid.latitude, centroid.longitude).distance)
+    used_km = attempt.greens._layer(centroid.depth_km).depth_km
+    sunk_km = abs(used_km - hypocentre.depth_km)
+    checks = {
+        f"only {stations} stations were used": stations < _FEW_STATIONS,
+        f"the azimuthal gap is {gap_deg:.0f} degrees": gap_deg > _WIDE_GAP_DEG,
+        f"the fit is poor (normalised misfit {fit.misfit.normalised:.2f})": fit.misfit.normalised
+        > _POOR_MISFIT,
+        f"{len(attempt.misfits)} channels did not fit, and only {len(attempt.windows)} did": len(
+            attempt.misfits
+        )
+        > 2 * len(attempt.windows),
+        "the data do not resolve every element of the tensor": fit.linear.kept < len(fit.linear.eigenvalues),
+        f"the centroid is {moved_km:.0f} km from the epicentre": moved_km
+        > 150 + 4 * centroid.half_duration_s,
+        f"the solution is for a depth of {used_km:g} km, far from the hypocentre's": sunk_km > 100,
+    }
+    return [doubt for doubt, holds in checks.items() if holds] + attempt.greens._cautions(nearest)
+
+
+def _solution(attempt: _Attempt, hypocentre: Hypocentre) -> Solution:
+    fit, windows, band = attempt.fit, attempt.windows, attempt.band
+    each = zip(
+        windows.each,
+        windows.split(fit.misfit.prediction),
+        fit.misfit.channel_normalised.tolist(),
+        strict=True,
+    )
+    gap = float(azimuthal_gaps([window.azimuth_deg for window in windows.each]).max())
+    longitude = attempt.centroid.longitude
+    return Solution(
+        tensor=fit.tensor,
+        centroid=attempt.centroid._replace(
+            longitude=longitude if abs(longitude) <= 180 else (longitude + 180) % 360 - 180
+        ),
+        hypocentre=hypocentre,
+        covariance=covariance(fit, windows, attempt.columns, band.high_hz - band.low_hz),
+        band_hz=(band.low_hz, band.high_hz),
+        rms_m=fit.misfit.rms,
+        misfit=fit.misfit.normalised,
+        gap_deg=gap,
+        condition=fit.condition,
+        channels=tuple(
+            ChannelFit(
+                id=str(w.channel.codes),
+                distance_deg=w.distance_deg,
+                azimuth_deg=w.azimuth_deg,
+                start_s=w.time_s,
+                observed_m=w.data,
+                predicted_m=predicted,
+                misfit=misfit,
+            )
+            for w, predicted, misfit in each
+        ),
+        dropped=dict(sorted((attempt.dropped | attempt.misfits).items())),
+        warnings=tuple(_doubts(attempt, hypocentre, gap)),
+    )
+
+
+def solve(
+    pieces: Iterable[Piece],
+    catalogue: Catalogue,
+    hypocentre: Hypocentre,
+    greens: GreensFunctions,
+    settings: Settings,
+) -> Solution:
+    records, dropped = intake.admit(pieces, catalogue, hypocentre, settings.distances_deg, settings.window)
+    if len(records) < outliers.FEWEST_CHANNELS:
+        raise _too_few(len(records), dropped)
+    mw = hypocentre.magnitude or practice.ASSUMED_MAGNITUDE
+    half_duration = round(practice.half_duration_s(mw), 1)
+    depth = min(
+        max(hypocentre.depth_km, practice.SHALLOWEST_KM), max(greens.depths_km[-1], practice.SHALLOWEST_KM)
+    )
+    centroid = settings.centroid or Centroid(half_duration, half_duration, *hypocentre[1:3], depth)
+    # The band is chosen again whenever the result falls in another class, but none is tried twice.
+    tried: list[Filter] = []
+    while True:
+        tried.append(settings.band or practice.band(mw))
+        attempt = _Attempt(records, greens, tried[-1], settings, dropped)
+        for finely in (False, True):
+            attempt.run(centroid, finely)
+            centroid, mw = attempt.centroid, attempt.fit.tensor.mw
+            if (settings.band or practice.band(mw)) not in tried:
+                break
+        else:
+            return _solution(attempt, hypocentre)

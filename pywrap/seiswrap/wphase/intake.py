@@ -1,0 +1,148 @@
+"""From raw records and metadata to the channels worth inverting, each with the reason if it is not."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from legacy_io.codes import Codes
+from legacy_io.errors import SeiswrapError
+from legacy_io.wphase.master import Baseline, Filter, WindowRule
+from seiswrap.core import response, traveltimes, waveforms
+from seiswrap.core.hypocentre import Hypocentre
+from seiswrap.core.metadata import Catalogue
+from seiswrap.kernels.checks import Floats
+from seiswrap.wphase import practice, preparation, selection, windows
+from seiswrap.wphase.channels import COMPONENTS, Channel, bearings
+from seiswrap.wphase.quirks import NONE
+
+_MOST_BEFORE_P_S, _LEAST_BEFORE_P_S = 600.0, 40.0
+_P_MARGIN_S = 5  # P may come this much before the table's time
+_END_MARGIN_S = 60  # lets the decimation filters settle
+_SLOWEST_S = 2.0
+
+
+class Record(NamedTuple):
+    """Counts at 1 s, less their mean before P. Times are from the origin."""
+
+    channel: Channel
+    counts: Floats
+    start_s: float
+    p_time_s: float
+    place: tuple[float, float]  # distance and azimuth from the epicentre
+    response: response.PolesZeros
+    coefficients: tuple[float, float, float] = (0.0, 0.0, 0.0)
+
+
+def _stretch(pieces: Sequence[waveforms.Piece], p_time: float, end: float) -> waveforms.Piece:
+    """The unbroken record from before P to the window's end."""
+    usable = [piece for piece in pieces if 0 < piece.delta_s <= _SLOWEST_S]
+    if not usable:
+        raise SeiswrapError(f"sampled at {pieces[0].delta_s:g} s; {_SLOWEST_S:g} s or less is needed")
+    nearby = (piece.between(p_time - _MOST_BEFORE_P_S, end + _END_MARGIN_S) for piece in usable)
+    runs = list(waveforms.unbroken(piece for piece in nearby if len(piece.samples)))
+    for run in runs:
+        if run.start <= p_time - _LEAST_BEFORE_P_S and run.end >= end:
+            inside = run.between(p_time, end).samples
+            if not np.isfinite(run.samples).all():
+                raise SeiswrapError("some samples are not finite")
+            if not len(inside) or inside.min() == inside.max():
+                raise SeiswrapError("the record is constant")
+            if waveforms.is_clipped(inside):
+                raise SeiswrapError("the record is clipped")
+            return run
+    if not runs:
+        raise SeiswrapError("no data at the time of the W phase")
+    if (late := runs[0].start - p_time + _LEAST_BEFORE_P_S) > 0:
+        raise SeiswrapError(
+            f"the record starts {late:.0f} s too late ({_LEAST_BEFORE_P_S:.0f} s before P are needed)"
+        )
+    if (short := end - max(run.end for run in runs)) > 0:
+        raise SeiswrapError(f"the record ends {short:.0f} s before the window does")
+    raise SeiswrapError("there is a gap or a conflicting overlap in the window")
+
+
+def _record(
+    pieces: Sequence[waveforms.Piece],
+    catalogue: Catalogue,
+    hypocentre: Hypocentre,
+    distances_deg: tuple[float, float],
+    rule: WindowRule,
+) -> Record:
+    codes, origin = pieces[0].codes, hypocentre.time.timestamp()
+    if codes.component not in COMPONENTS:
+        raise SeiswrapError("the component is none of Z, N, E, 1 and 2")
+    sensor = catalogue.sensor(codes, hypocentre.time)
+    channel = Channel(codes, sensor.latitude, sensor.longitude, sensor.azimuth)
+    distance, azimuth, _ = (
+        angle.item() for angle in bearings(hypocentre.latitude, hypocentre.longitude, [channel])
+    )
+    nearest, farthest = distances_deg[0], min(distances_deg[1], traveltimes.FARTHEST_DEG)
+    if not nearest <= distance <= farthest:
+        raise SeiswrapError(f"at {distance:.1f} degrees, outside {nearest:g} to {farthest:g}")
+    p_time = float(traveltimes.p_time(distance, min(max(hypocentre.depth_km, 0), traveltimes.DEEPEST_KM)))
+    run = _stretch(pieces, origin + p_time, origin + p_time + windows.span_after_p(rule, distance)[1] + 1)
+    start = run.start - origin
+    baseline = Baseline(preparation.PRE_P_MEAN, p_time - start - _P_MARGIN_S, 0.0)
+    counts = preparation.remove_baseline(waveforms.at_one_second(run), baseline, NONE)
+    return Record(channel, counts, start, p_time, (distance, azimuth), sensor.response)
+
+
+def _one_sensor_each(records: Iterable[Record], dropped: dict[str, str]) -> list[Record]:
+    """At each station the sensor with the most usable components; then by location, then by band."""
+    stations: dict[tuple[str, str], dict[tuple[str, str], list[Record]]] = {}
+    for record in records:
+        codes = record.channel.codes
+        stations.setdefault(codes[:2], {}).setdefault((codes.location, codes.channel[:2]), []).append(record)
+
+    def rank(sensor: list[Record]) -> tuple[int, int, int, Codes]:
+        codes = sensor[0].channel.codes
+        return -min(len(sensor), 3), selection.location_rank(codes), selection.band_rank(codes), codes
+
+    chosen = []
+    for sensors in stations.values():
+        best, *others = sorted(sensors.values(), key=rank)
+        chosen += best
+        reason = f"the station's sensor {str(best[0].channel.codes)[:-1]}? is used"
+        dropped.update((str(record.channel.codes), reason) for sensor in others for record in sensor)
+    return sorted(
+        chosen, key=lambda record: (record.place[0], not record.channel.vertical, record.channel.codes)
+    )
+
+
+def admit(
+    pieces: Iterable[waveforms.Piece],
+    catalogue: Catalogue,
+    hypocentre: Hypocentre,
+    distances_deg: tuple[float, float],
+    rule: WindowRule,
+) -> tuple[list[Record], dict[str, str]]:
+    """The usable records by increasing distance, and why each other channel is not."""
+    channels: dict[Codes, list[waveforms.Piece]] = {}
+    for piece in pieces:
+        channels.setdefault(piece.codes, []).append(piece)
+    records, usable, dropped = [], [], {}
+    for codes in sorted(channels):
+        try:
+            records.append(_record(channels[codes], catalogue, hypocentre, distances_deg, rule))
+        except SeiswrapError as error:
+            dropped[str(codes)] = str(error)
+    fits = response.fit_seismometers([record.response for record in records], *practice.RESPONSE_FIT)
+    for record, fit in zip(records, fits, strict=True):
+        if fit.problem or not math.isfinite(fit.gain):
+            dropped[str(record.channel.codes)] = fit.problem
+        else:
+            usable.append(record._replace(coefficients=fit.coefficients))
+    return _one_sensor_each(usable, dropped), dropped
+
+
+def cut_windows(
+    records: Sequence[Record], band: Filter, rule: WindowRule, weights: Sequence[float]
+) -> list[windows.Window | None]:
+    metres = preparation.displacements([r.counts for r in records], [r.coefficients for r in records], band)
+    cuts = (
+        windows.cut(r.channel, x, r.start_s, r.p_time_s, r.place, rule, NONE)
+        for r, x in zip(records, metres, strict=True)
+    )
+    return [cut and cut._replace(weight=weights[COMPONENTS[cut.channel.codes.component]]) for cut in cuts]

@@ -1,0 +1,92 @@
+"""The centroid search of the modern interface.
+
+Time trades off against place, so each trial place is scored at its own best time. Delays cost next to
+nothing, since they share the place's filtered Green's functions.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from legacy_io.cmtsolution import Centroid
+from seiswrap import kernels
+from seiswrap.kernels.checks import Floats
+from seiswrap.wphase.position_search import PositionPlan, search_position
+from seiswrap.wphase.practice import SHALLOWEST_KM
+from seiswrap.wphase.quirks import NONE
+from seiswrap.wphase.time_search import TimePlan, search_time
+from seiswrap.wphase.trials import ComputedKernels, Score
+
+_STEPS_PER_PERIOD = 25  # of the shortest period, in time
+_DELAYS = np.arange(-2, 3, dtype=np.float64)  # steps tried about the current time
+_DEPTH_REACH_KM = 50.0
+_DEPTH_STRIDE = 3  # the first pass tries one depth in this many
+
+
+class Locator:
+    """Moves `centroid` downhill, one kind of search at a time."""
+
+    def __init__(
+        self,
+        trials: ComputedKernels,
+        solver: kernels.Solver,
+        centroid: Centroid,
+        high_hz: float,
+        time_is_free: bool,
+    ) -> None:
+        self._trials, self._solver, self.centroid = trials, solver, centroid
+        self._step_s = 1 / (high_hz * _STEPS_PER_PERIOD)
+        self._delays_s: Floats = np.asarray(self._step_s * _DELAYS) if time_is_free else np.zeros(1)
+        self._best_shift: dict[tuple[float, ...], float] = {}
+
+    def _profile(self, centroids: Sequence[Centroid]) -> list[Score]:
+        """Each place's score at the bottom of the parabola through its best delays."""
+        rms = self._trials.delayed_rms(centroids, self._delays_s, self._solver)
+        scores = []
+        for centroid, row in zip(centroids, rms**2, strict=True):
+            best = int(row.argmin())
+            least, delay = row[best], self._delays_s[best]
+            if 0 < best < len(row) - 1 and (bend := row[best - 1] - 2 * least + row[best + 1]) > 0:
+                slope = (row[best + 1] - row[best - 1]) / 2
+                least, delay = least - slope**2 / (2 * bend), delay - self._step_s * slope / bend
+            self._best_shift[centroid[2:]] = centroid.time_shift_s + float(delay)
+            scores.append(Score(float(np.sqrt(max(least, 0))), np.nan))
+        return scores
+
+    def _move(self, best: Centroid) -> None:
+        self.centroid = best._replace(time_shift_s=self._best_shift[best[2:]])
+
+    def search_time(self, earliest_s: float, latest_s: float) -> None:
+        def score(times: Sequence[float]) -> list[Score]:
+            delays = np.subtract(times, self.centroid.time_shift_s)
+            return [
+                Score(rms, np.nan)
+                for rms in self._trials.delayed_rms([self.centroid], delays, self._solver)[0].tolist()
+            ]
+
+        plan = TimePlan(earliest_s, self._step_s, latest_s, iterations=5, floor=earliest_s)
+        now = self.centroid.time_shift_s
+        best = search_time(score, now, score([now])[0].rms_m, plan, NONE)[-1].best
+        self.centroid = self.centroid._replace(time_shift_s=best)
+
+    def search_place(self, step_deg: float, half_width: int, iterations: int) -> None:
+        plan = PositionPlan(step_deg, half_width, leaders=1, iterations=iterations)
+        self._move(
+            search_position(self._profile, self.centroid, np.inf, [self.centroid.depth_km], plan, NONE).best
+        )
+
+    def search_depth(self, depths_km: Sequence[float], widely: bool) -> None:
+        """Every few depths within reach if `widely`; then from one to the next while the fit improves."""
+        depths = [depth for depth in depths_km if depth >= SHALLOWEST_KM] or [depths_km[-1]]
+        here = int(np.abs(np.subtract(depths, self.centroid.depth_km)).argmin())
+        levels = range(here % _DEPTH_STRIDE, len(depths), _DEPTH_STRIDE) if widely else [here]
+        wanted = [level for level in levels if abs(depths[level] - depths[here]) <= _DEPTH_REACH_KM]
+        found: dict[int, float] = {}
+        while wanted:
+            scores = self._profile([self.centroid._replace(depth_km=depths[level]) for level in wanted])
+            found.update((level, score.rms_m) for level, score in zip(wanted, scores, strict=True))
+            here = min(found, key=found.__getitem__)
+            wanted = [
+                level for level in (here - 1, here + 1) if 0 <= level < len(depths) and level not in found
+            ]
+        self._move(self.centroid._replace(depth_km=depths[here]))
