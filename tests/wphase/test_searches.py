@@ -21,13 +21,17 @@ def test_the_time_search_finds_a_minimum_inside_or_beyond_its_range(rules, truth
     assert sweeps[-1].best == truth
 
 
+def repeats(truth, rules):
+    sweeps = search_time(
+        lambda ts: [Score(abs(t - truth), 0) for t in ts], 0, 99, TimePlan(1, 4, 30, 4), rules
+    )
+    times = [time for sweep in sweeps for time, _ in sweep.trials]
+    return len(times) - len(set(times))
+
+
 def test_only_the_legacy_tries_a_time_twice():
-    for rules in (quirks.LEGACY, quirks.NONE):
-        sweeps = search_time(
-            lambda ts: [Score(abs(t - 13.2), 0) for t in ts], 0, 99, TimePlan(1, 4, 30, 4), rules
-        )
-        times = [time for sweep in sweeps for time, _ in sweep.trials]
-        assert (len(set(times)) < len(times)) == (rules is quirks.LEGACY)
+    assert any(repeats(truth + 0.2, quirks.LEGACY) for truth in range(10, 20))
+    assert not any(repeats(truth + 0.2, quirks.NONE) for truth in range(10, 20))
 
 
 @pytest.mark.parametrize("rules", [quirks.LEGACY, quirks.NONE])
