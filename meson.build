@@ -1,14 +1,17 @@
 project(
   'seiswrap',
-  'c',
+  ['c', 'fortran'],
   license: 'BSD-3-Clause',
   meson_version: '>=1.3',
-  default_options: ['buildtype=release', 'c_std=c11'],
+  default_options: ['buildtype=release', 'c_std=c11', 'fortran_std=f2018'],
 )
 
 py = import('python').find_installation(pure: false)
 cc = meson.get_compiler('c')
 openmp = dependency('openmp', language: 'c', required: false)
+fc = meson.get_compiler('fortran')
+fortran_openmp = dependency('openmp', language: 'fortran', required: false)
+has_avx2 = host_machine.cpu_family() == 'x86_64' and fc.has_multi_arguments('-mavx2', '-mfma')
 
 numpy_includes = run_command(
   py,
@@ -17,6 +20,7 @@ numpy_includes = run_command(
 ).stdout().strip().split('\n')
 
 subdir('csrc')
+subdir('fortran')
 
 # Sources are copied in, as meson takes no absolute path that lies inside the project (.venv does).
 f2py_runtime = import('fs').copyfile(numpy_includes[1] / 'fortranobject.c')
@@ -31,8 +35,9 @@ py.extension_module(
   # The generated glue is NumPy's code: its warnings are not ours to mend.
   c_args: ['-w', '-I' + numpy_includes[0], '-I' + numpy_includes[1]],
   override_options: ['c_std=gnu11', 'werror=false'],
-  link_with: c_kernels,
-  dependencies: openmp,
+  link_with: [c_kernels, fortran_kernels],
+  link_language: 'fortran',
+  dependencies: [openmp, fortran_openmp],
   subdir: 'seiswrap/kernels',
   install: true,
 )

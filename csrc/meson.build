@@ -10,11 +10,15 @@ if cc.links(
 )
   c_flags += '-DSW_HAVE_CLONES'
 endif
+if has_avx2
+  c_flags += '-DSW_HAVE_AVX2'
+endif
 
 c_kernels = static_library(
   'c_kernels',
   files(
     'decimate.c',
+    'dispatch.c',
     'double_couple.c',
     'filters.c',
     'inversion.c',

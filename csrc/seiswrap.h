@@ -1,4 +1,4 @@
-/* The C kernels. Arrays are row-major and contiguous; seiswrap.kernels checks shapes and values first.
+/* The compiled kernels. Arrays are row-major and contiguous; seiswrap.kernels checks shapes and values first.
  * No routine does I/O or keeps state, and each returns a status. */
 #ifndef SEISWRAP_H
 #define SEISWRAP_H
@@ -74,5 +74,12 @@ int sw_score_trials(int n_samples, const float *traces, int n_channels, const in
                     const double *start, int constraint, const double *damping, const int *fixed,
                     const double *fault,
                     double *scores); /* [n_trials][2]: unweighted rms of the residual, of the prediction */
+
+/* These are written in Fortran, and described in fortran/mode_sum.F90. */
+int sw_sum_modes(int n_groups, const int *bounds, const double *frequency, const double *decay, int n_series,
+                 const float *amplitude, int n_steps, float *series);
+int sw_legendre_table(int n_angles, const double *angle, int n_degrees, float *table);
+int sw_upsample(int n_traces, int n_coarse, const float *coarse, int factor, int n_taps, const float *taps,
+                int n_fine, float *fine);
 
 #endif

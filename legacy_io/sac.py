@@ -70,7 +70,7 @@ class Sac:
     user0, user1, user2, user3, user4 = (_Real(word) for word in range(40, 45))
     dist, az, baz, gcarc, depmen, cmpaz, cmpinc = (_Real(word) for word in (50, 51, 52, 53, 56, 57, 58))
     nzmsec, nvhdr, npts, iftype, leven = (_Integer(word) for word in (5, 6, 9, 15, 35))
-    kstnm, khole, kt0, kcmpnm, knetwk = (_Text(word) for word in (0, 3, 6, 20, 21))
+    kstnm, khole, kt0, kcmpnm, knetwk, kinst = (_Text(word) for word in (0, 3, 6, 20, 21, 23))
 
     def __init__(
         self, reals: "array[float]", integers: "array[int]", text: bytes, data: ArrayLike, name: str

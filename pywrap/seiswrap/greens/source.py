@@ -41,6 +41,8 @@ class GreensFunctions(ABC):
 
     #: A mode sum with a sharp cut-off needs its baseline before P removed.
     _sharp = True
+    #: Whether depths and distances are served as they are, and not rounded to a grid.
+    _continuous = False
 
     @abstractmethod
     def _layer(self, depth_km: float) -> Layer:

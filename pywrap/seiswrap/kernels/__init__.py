@@ -7,6 +7,7 @@ A wrong shape, an empty array or a value that is not finite raises `KernelError`
 from seiswrap.kernels.checks import KernelError
 from seiswrap.kernels.filters import apply_filter, butterworth, decimate, deconvolve, fit_seismometers
 from seiswrap.kernels.inversion import LeastSquares, Solver, invert, score_trials
+from seiswrap.kernels.modes import sum_modes
 from seiswrap.kernels.synthesis import shape_greens, synthesize
 
 __all__ = [
@@ -21,5 +22,6 @@ __all__ = [
     "invert",
     "score_trials",
     "shape_greens",
+    "sum_modes",
     "synthesize",
 ]

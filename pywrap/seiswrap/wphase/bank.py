@@ -51,9 +51,10 @@ class Bank:
             if have is None or have.shape[1] < min(n, layer.samples):
                 wanted.setdefault(layer, {})[distance, vertical] = None
         failures = {}
-        for layer, groups in wanted.items():
+        for layer, unordered in wanted.items():
+            groups = sorted(unordered, key=lambda group: group[1])
             traces = np.empty((len(groups), 6, min(n + _SLACK_SAMPLES, layer.samples)), np.float32)
-            unread = layer.read(list(groups), traces)
+            unread = layer.read(groups, traces)
             self._raw_samples += traces.size
             for index, group in enumerate(groups):
                 if index in unread:

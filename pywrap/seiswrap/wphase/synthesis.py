@@ -105,13 +105,11 @@ def whole_kernels(
         layer.snap(seen.distance, quirks.database_reach_deg),
         p_onset(seen.distance, centroid.depth_km),
     )
-    groups: dict[tuple[float, bool], int] = {}
-    group = [
-        groups.setdefault((d, c.vertical), len(groups))
-        for d, c in zip(snapped.tolist(), channels, strict=True)
-    ]
+    wanted = [(d, channel.vertical) for d, channel in zip(snapped.tolist(), channels, strict=True)]
+    groups = sorted(set(wanted), key=lambda group: group[::-1])
+    group = [groups.index(own) for own in wanted]
     traces = np.empty((len(groups), 6, n), np.float32)
-    unread = layer.read(list(groups), traces)
+    unread = layer.read(groups, traces)
     failures = dict.fromkeys(np.flatnonzero(np.isnan(onset)).tolist(), BEYOND_P)
     failures |= {c: unread[g] for c, g in enumerate(group) if g in unread}
 

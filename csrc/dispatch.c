@@ -1,0 +1,27 @@
+/* The Fortran kernels exist once for each instruction set. These pick the best that the processor has. */
+#include "seiswrap.h"
+
+#ifdef SW_HAVE_AVX2
+#define DISPATCH(name, ...) \
+    extern __typeof__(name) name##_baseline, name##_avx2; \
+    const int has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); \
+    return (has_avx2 ? name##_avx2 : name##_baseline)(__VA_ARGS__)
+#else
+#define DISPATCH(name, ...) \
+    extern __typeof__(name) name##_baseline; \
+    return name##_baseline(__VA_ARGS__)
+#endif
+
+int sw_sum_modes(int n_groups, const int *bounds, const double *frequency, const double *decay, int n_series,
+                 const float *amplitude, int n_steps, float *series) {
+    DISPATCH(sw_sum_modes, n_groups, bounds, frequency, decay, n_series, amplitude, n_steps, series);
+}
+
+int sw_legendre_table(int n_angles, const double *angle, int n_degrees, float *table) {
+    DISPATCH(sw_legendre_table, n_angles, angle, n_degrees, table);
+}
+
+int sw_upsample(int n_traces, int n_coarse, const float *coarse, int factor, int n_taps, const float *taps,
+                int n_fine, float *fine) {
+    DISPATCH(sw_upsample, n_traces, n_coarse, coarse, factor, n_taps, taps, n_fine, fine);
+}

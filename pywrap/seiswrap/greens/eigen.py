@@ -1,0 +1,137 @@
+"""Every mode below a frequency, by one Rayleigh-Ritz eigenproblem for each degree, which cannot skip a root."""
+
+import math
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from scipy import linalg
+from threadpoolctl import threadpool_limits
+
+from seiswrap.greens import forms, mesh
+from seiswrap.greens.modes import HIGHEST_HZ, Family, Modes
+from seiswrap.greens.prem import Planet
+from seiswrap.kernels.checks import Floats
+
+_REFERENCE = (2 * math.pi * 0.01) ** 2  # the moduli of the first pass are those at 10 mHz
+_SLOWEST_HZ, _SLOWEST_M_PER_S = 0.0002, 1000.0  # below these are spurious, rigid, Slichter and tsunami modes
+_COUPLED = 1.3**2  # modes up to this multiple of the highest eigenvalue are coupled exactly
+_DEEPEST_KEPT_M = 771e3
+_MOST_THREADS = 12  # each takes some 40 MB
+
+
+def _dispersion(eigenvalue: Floats | float) -> Floats:
+    return np.asarray(np.log(eigenvalue / (2 * math.pi) ** 2) / math.pi)
+
+
+def _at(polynomial: Floats, k: float, rows: int, columns: int) -> Floats:
+    block = polynomial[:, :rows, :columns]
+    return np.asarray(block[0] + k * (block[1] + k * block[2]))
+
+
+def _disperse(values: Floats, vectors: Floats, slope: Floats, highest: float) -> tuple[Floats, Floats]:
+    """From modes with the reference moduli to modes with each one's own.
+
+    `slope` is the change of stiffness with dispersion. In the basis of the first modes, the dispersion of
+    each entry is made linear in the eigenvalue between those of its row and column, which stays right where
+    branches nearly cross. Modes well above the highest wanted only perturb it, and are added to first order.
+    """
+    near = int(values.searchsorted(_COUPLED * highest))
+    coupling = vectors.T @ (slope @ vectors[:, :near])
+    own, t = coupling.diagonal(), values[:near]
+    for _ in range(2):
+        t = values[:near] + (_dispersion(t) - _dispersion(_REFERENCE)) * own
+    e, apart = _dispersion(t) - _dispersion(_REFERENCE), np.subtract.outer(t, t)
+    close = np.abs(apart) <= 1e-6 * t[:, None]
+    rate = np.where(close, 2 / (math.pi * np.add.outer(t, t)), np.subtract.outer(e, e) / np.where(close, 1, apart))
+    stiffness = np.diag(values[:near]) + coupling[:near] * (e[:, None] - rate * t[:, None])
+    squares, mixtures = linalg.eigh(stiffness, np.eye(near) - coupling[:near] * rate, check_finite=False)
+    squares, mixtures = squares[squares < _COUPLED**0.5 * highest], mixtures[:, squares < _COUPLED**0.5 * highest]
+    mixtures /= np.linalg.norm(mixtures, axis=0)
+    push = coupling[near:] @ mixtures * (_dispersion(squares) - _dispersion(_REFERENCE))
+    beyond = push / (squares - values[near:, None])
+    squares += (push * beyond).sum(axis=0)
+    mixtures = np.vstack((mixtures, beyond))[:, squares < highest]
+    return squares[squares < highest], vectors @ (mixtures / np.linalg.norm(mixtures, axis=0))
+
+
+class _Problem:
+    """The forms in coordinates whose mass matrix is the identity. Its Cholesky factor is triangular, so
+    leading blocks stay leading blocks, and the change is made once for all degrees."""
+
+    def __init__(self, raw: forms.Forms, planet: Planet, elements: int, reach: mesh.Reach, highest_hz: float) -> None:
+        self.sizes, self.radius, self.reach = raw.sizes, planet.radius, reach
+        self.highest, self.floor = (2 * math.pi * highest_hz) ** 2, raw.floor_potential
+        inverse = linalg.solve_triangular(linalg.cholesky(raw.mass, lower=True), np.eye(len(raw.mass)), lower=True)
+        raw.stiffness[0] += _dispersion(_REFERENCE) * raw.stiffness[1]
+        self.stiffness = np.array([inverse @ polynomial @ inverse.T for polynomial in raw.stiffness])
+        self.coupling = None if raw.coupling is None else raw.coupling @ inverse.T
+        self.laplacian = raw.laplacian
+        nodes = [np.unique(np.concatenate(field[:elements])) for field in raw.nodal]
+        self.to_nodes = inverse.T[np.array(nodes)]
+
+    def solve(self, degree: int) -> Family:
+        k, (n, potentials) = math.sqrt(degree * (degree + 1)), self.sizes[self.reach.last_element(degree)]
+        stiffness, slope, loss, loss_slope = (_at(polynomial, k, n, n) for polynomial in self.stiffness)
+        to_potential = np.zeros(n)
+        if self.coupling is not None and self.laplacian is not None:
+            # The potential has no inertia, so it follows the motion and is eliminated.
+            coupling, laplacian = _at(self.coupling, k, potentials, n), _at(self.laplacian, k, potentials, potentials)
+            laplacian[0, 0] += (degree + 1) * self.radius
+            response = -forms.FOUR_PI_G * np.linalg.solve(laplacian, coupling)
+            stiffness += coupling.T @ response
+            to_potential = response[self.floor]
+        values, vectors = np.linalg.eigh(stiffness)
+        slowest = max(2 * math.pi * _SLOWEST_HZ, (degree + 0.5) * _SLOWEST_M_PER_S / self.radius)
+        values, vectors = values[values > slowest**2], vectors[:, values > slowest**2]
+        squares, x = values[:0], vectors[:, :0]
+        if values[0] < _COUPLED * self.highest:
+            squares, x = _disperse(values, vectors, slope, self.highest)
+        lost = (x * (loss @ x + _dispersion(squares) * (loss_slope @ x))).sum(axis=0)
+        with np.errstate(divide="ignore"):
+            q = squares / lost
+        shapes = (self.to_nodes[:, :, :n] @ x).astype(np.float32)
+        return Family(np.full(len(squares), degree, np.int32), np.sqrt(squares), q, to_potential @ x, shapes)
+
+
+def _join(parts: Sequence[Family]) -> Family:
+    fields = max(len(part.shapes) for part in parts)  # radial modes have no V
+    padded = [part._replace(shapes=np.pad(part.shapes, ((0, fields - len(part.shapes)), (0, 0), (0, 0)))) for part in parts]
+    return Family(*(np.concatenate(column, axis=-1) for column in zip(*padded, strict=True)))
+
+
+def compute_modes(
+    planet: Planet, highest_hz: float = HIGHEST_HZ, progress: Callable[[float], object] = lambda fraction: None
+) -> Modes:
+    """`progress` is told the fraction of the work that is done."""
+    elements = mesh.make_mesh(planet, highest_hz)
+    solid = [elements[index] for index in mesh.solid_shell(elements)]
+    kept = [element for element in solid if element.nodes[0] > planet.radius - _DEEPEST_KEPT_M + 1]
+    common = planet, len(kept), mesh.Reach(planet, elements, highest_hz), highest_hz
+    radial = _Problem(forms.spheroidal(planet, elements, radial=True), *common)
+    problems = [_Problem(form(planet, elements), *common) for form in (forms.spheroidal, forms.toroidal)]
+    # No mode is slower than the slowest shear wave by a fifth.
+    slowest = min(planet.value(element.shell.v_sv, element.nodes).min() for element in solid)
+    degrees = range(1, math.ceil(2 * math.pi * highest_hz * planet.radius / (0.8 * slowest)))
+    costs = [[problem.sizes[problem.reach.last_element(degree)][0] ** 2.5 for degree in degrees] for problem in problems]
+    done, total = 0.0, sum(map(sum, costs))
+
+    families = [[radial.solve(0)], []]
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    # Threads will do, as the large eigenproblem releases the GIL; processes would need the caller's help.
+    pool = ThreadPoolExecutor(min(cores, _MOST_THREADS))
+    try:
+        with threadpool_limits(1):
+            for problem, found, work in zip(problems, families, costs, strict=True):
+                for part, cost in zip(pool.map(problem.solve, degrees), work, strict=True):
+                    if not len(part.degree):
+                        break
+                    found.append(part)
+                    progress((done := done + cost) / total)
+    finally:
+        pool.shutdown(cancel_futures=True)
+    progress(1.0)
+    radii = np.concatenate([kept[0].nodes[:1], *(element.nodes[1:] for element in kept)])
+    edges = np.cumsum([0, *(len(element.nodes) - 1 for element in kept)], dtype=np.int32)
+    return Modes(radii, edges, planet.radius, float(planet.gravity(radii[:1])[0]), *map(_join, families))
