@@ -2,13 +2,13 @@
 #include "seiswrap.h"
 
 #ifdef SW_HAVE_AVX2
-#define DISPATCH(name, ...) \
-    extern __typeof__(name) name##_baseline, name##_avx2; \
-    const int has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); \
+#define DISPATCH(name, ...)                                                                                  \
+    extern __typeof__(name) name##_baseline, name##_avx2;                                                    \
+    const int has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");                    \
     return (has_avx2 ? name##_avx2 : name##_baseline)(__VA_ARGS__)
 #else
-#define DISPATCH(name, ...) \
-    extern __typeof__(name) name##_baseline; \
+#define DISPATCH(name, ...)                                                                                  \
+    extern __typeof__(name) name##_baseline;                                                                 \
     return name##_baseline(__VA_ARGS__)
 #endif
 

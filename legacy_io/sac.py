@@ -49,14 +49,14 @@ def _word(raw: bytes) -> str:
 
 
 class _Text:
-    def __init__(self, word: int) -> None:
-        self.span = slice(8 * word, 8 * word + 8)
+    def __init__(self, word: int, width: int = 8) -> None:
+        self.span, self.width = slice(8 * word, 8 * word + width), width
 
     def __get__(self, sac: "Sac", owner: type) -> str:
         return _word(sac.text[self.span])
 
     def __set__(self, sac: "Sac", value: str) -> None:
-        word = value.encode("utf-8", "surrogateescape")[:8].ljust(8)
+        word = value.encode("utf-8", "surrogateescape")[: self.width].ljust(self.width)
         sac.text = sac.text[: self.span.start] + word + sac.text[self.span.stop :]
 
 
@@ -71,6 +71,7 @@ class Sac:
     dist, az, baz, gcarc, depmen, cmpaz, cmpinc = (_Real(word) for word in (50, 51, 52, 53, 56, 57, 58))
     nzmsec, nvhdr, npts, iftype, leven = (_Integer(word) for word in (5, 6, 9, 15, 35))
     kstnm, khole, kt0, kcmpnm, knetwk, kinst = (_Text(word) for word in (0, 3, 6, 20, 21, 23))
+    kevnm = _Text(1, 16)
 
     def __init__(
         self, reals: "array[float]", integers: "array[int]", text: bytes, data: ArrayLike, name: str

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from seiswrap import cli
+from seiswrap import cli, greens
 from support import toy
 
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
@@ -57,3 +57,20 @@ def toy_run(tmp_path, toy_database, monkeypatch):
     monkeypatch.chdir(toy.write_run(tmp_path / "a run"))
     monkeypatch.setenv("GF_PATH", str(toy_database))
     return Path.cwd()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def cache_home(tmp_path_factory, worker_id):
+    """The modes are computed once in each run of the tests, and shared by its processes."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (
+        os.environ.get("SEISWRAP_TEST_CACHE") or (base if worker_id == "master" else base.parent) / "cache"
+    )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CACHE_HOME", str(folder))
+        yield Path(folder)
+
+
+@pytest.fixture(scope="session")
+def computed(cache_home):
+    return greens.Computed()

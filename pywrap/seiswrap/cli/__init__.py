@@ -1,5 +1,6 @@
 """The `seiswrap` command. Only this package knows the environment, the streams and the exit codes."""
 
+import atexit
 import contextlib
 import gc
 import io
@@ -13,10 +14,15 @@ from seiswrap import SeiswrapError, __version__
 
 # Each module has `main(arguments)`, and is imported only when it is asked for.
 _COMMANDS = {
-    "legacy": "NAME [ARGS]  run a legacy program by its own name; with no NAME, list them",
-    "shims": "DIR           write DIR/bin/NAME for each of those, to serve as WPHASE_HOME",
+    "wphase": "the centroid moment tensor from a folder of records",
+    "demo": "invert a synthetic earthquake, with no data and no network",
+    "greens": "build, inspect or export the computed Green's functions",
+    "legacy": "run a legacy program by its own name",
+    "shims": "write a script for each legacy name, to serve as WPHASE_HOME",
 }
-_USAGE = "usage: seiswrap COMMAND ...\n\n" + "".join(f"  {name} {text}\n" for name, text in _COMMANDS.items())
+_USAGE = "usage: seiswrap COMMAND [-h] ...\n\n" + "".join(
+    f"  {name:<8}{text}\n" for name, text in _COMMANDS.items()
+)
 _FAILED, _BAD_USAGE, _INTERRUPTED = 1, 2, 130
 
 
@@ -56,21 +62,19 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def tune_for_short_runs() -> None:
-    """In a fraction of a second, BLAS threads and garbage collection cost more than they give."""
+    """In a run of seconds on small matrices, BLAS threads and garbage collection cost more than they give."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("OMP_WAIT_POLICY", "passive")
     gc.disable()
 
 
 def main() -> NoReturn:
-    if sys.argv[1:2] == ["legacy"]:
-        tune_for_short_runs()
+    tune_for_short_runs()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="surrogateescape")
     status = run(sys.argv[1:])
     write_out("")
     write_err("")
-    if sys.argv[1:2] == ["legacy"]:
-        os._exit(status)  # every file is closed; taking NumPy apart would add a twentieth to the run
-    sys.exit(status)
+    atexit._run_exitfuncs()
+    os._exit(status)  # every file is closed; taking NumPy apart would add a twentieth to the run

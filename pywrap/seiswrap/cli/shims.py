@@ -1,6 +1,5 @@
 """`seiswrap shims DIR`: a `bin` folder that stands in for the legacy installation."""
 
-import argparse
 import os
 import shlex
 import sys
@@ -10,6 +9,7 @@ from legacy_io.text import encode
 from legacy_io.wphase import arguments as settings
 from seiswrap import SeiswrapError
 from seiswrap.cli import write_out
+from seiswrap.cli.arguments import Parser
 from seiswrap.cli.legacy import PROGRAMS
 
 _MARK = "# Written by `seiswrap shims`; running that again replaces this file."
@@ -31,9 +31,7 @@ def _script(name: str) -> str:
 
 
 def main(arguments: list[str]) -> None:
-    parser = argparse.ArgumentParser(
-        prog="seiswrap shims", description="Write DIR/bin/NAME for each legacy name."
-    )
+    parser = Parser(prog="seiswrap shims", description="Write DIR/bin/NAME for each legacy name.")
     parser.add_argument("directory", metavar="DIR", help="the folder to use as WPHASE_HOME")
     home = os.path.abspath(parser.parse_args(arguments).directory)
     folder = os.path.join(home, "bin")

@@ -86,8 +86,12 @@ def read(path: str) -> Modes:
     with netCDF4.Dataset("modes", memory=content) as file:
         file.set_auto_maskandscale(False)
         arrays = {name: np.asarray(variable[:]) for name, variable in file.variables.items()}
-        spheroidal, toroidal = (Family(*(arrays[f"{name}_{field}"] for field in Family._fields)) for name in _FAMILIES)
-        return Modes(arrays["radii_m"], arrays["edges"], file.surface_m, file.floor_gravity, spheroidal, toroidal)
+        spheroidal, toroidal = (
+            Family(*(arrays[f"{name}_{field}"] for field in Family._fields)) for name in _FAMILIES
+        )
+        return Modes(
+            arrays["radii_m"], arrays["edges"], file.surface_m, file.floor_gravity, spheroidal, toroidal
+        )
 
 
 def _find(places: list[str], complain: bool) -> Cached | None:
@@ -107,8 +111,12 @@ def _compute(progress: bool) -> Modes:
     from seiswrap.greens.prem import Planet
 
     layout = "normal modes {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-    with tqdm(total=1.0, bar_format=layout, file=sys.stderr, disable=None if progress else True, leave=False) as bar:
-        return compute_modes(Planet(), progress=lambda fraction: bar.update(max(min(fraction, 1 - 1e-9) - bar.n, 0)))
+    with tqdm(
+        total=1.0, bar_format=layout, file=sys.stderr, disable=None if progress else True, leave=False
+    ) as bar:
+        return compute_modes(
+            Planet(), progress=lambda fraction: bar.update(max(min(fraction, 1 - 1e-9) - bar.n, 0))
+        )
 
 
 @contextlib.contextmanager

@@ -24,8 +24,12 @@ DEPTHS_KM = tuple(depth + 0.5 for depth in (*range(3, 25, 2), *range(25, 50, 5),
 NEAREST_SOUND_DEG = 5.0
 HIGHEST_CORNER_HZ = 0.030
 SAMPLES = 5000
-#: For a band's high corner, the fewest modes that keep the median error of a window under 0.1 %.
-_CLEAN = ((0.005, CutOff(0.025, 0.040)), (0.010, CutOff(0.030, 0.050)), (HIGHEST_CORNER_HZ, CutOff(0.050, 0.080)))
+#: For a band's high corner, the fewest modes that keep the median error, over all depths, under 0.1 %.
+_CLEAN = (
+    (0.005, CutOff(0.025, 0.040)),
+    (0.010, CutOff(0.030, 0.050)),
+    (HIGHEST_CORNER_HZ, CutOff(0.050, 0.080)),
+)
 _HELD_BYTES = 150e6  # of the sums for recent depths
 _SPARE_SAMPLES = 128
 _BATCH = 256  # distances in one matrix product
@@ -36,7 +40,11 @@ class _ModeLayer(Layer):
         self._source, self.depth_km, self.begin_s, self.samples = source, depth_km, 0.0, SAMPLES
 
     def snap(self, distances_deg: Floats, reach_deg: float = 0.0) -> Floats:
-        return distances_deg if self._source._continuous else nearest_index(Grid(), distances_deg) / Grid().per_degree
+        return (
+            distances_deg
+            if self._source._continuous
+            else nearest_index(Grid(), distances_deg) / Grid().per_degree
+        )
 
     def read(self, groups: Sequence[tuple[float, bool]], out: Singles) -> dict[int, str]:
         summation, series = self._source._series(self.depth_km, out.shape[-1])
@@ -74,7 +82,9 @@ class ModeSum(GreensFunctions):
     def _layer(self, depth_km: float) -> Layer:
         depth = depth_km if self._continuous else nearest_depth(DEPTHS_KM, depth_km)
         if not depth <= DEPTHS_KM[-1]:
-            raise SeiswrapError(f"the computed Green's functions reach {DEPTHS_KM[-1]:g} km, not {depth_km:g} km")
+            raise SeiswrapError(
+                f"the computed Green's functions reach {DEPTHS_KM[-1]:g} km, not {depth_km:g} km"
+            )
         return self._layers.setdefault(depth, _ModeLayer(self, depth))
 
     def _series(self, depth_km: float, samples: int) -> tuple[Summation, tuple[Singles, Singles]]:
@@ -82,7 +92,10 @@ class ModeSum(GreensFunctions):
         series = self._held.pop(depth_km, None)
         if series is None or series[0].shape[-1] < summation.steps(samples):
             series = summation.series(depth_km, samples + _SPARE_SAMPLES)
-        while self._held and sum(part.nbytes for both in (series, *self._held.values()) for part in both) > _HELD_BYTES:
+        while (
+            self._held
+            and sum(part.nbytes for both in (series, *self._held.values()) for part in both) > _HELD_BYTES
+        ):
             del self._held[next(iter(self._held))]
         self._held[depth_km] = series
         return summation, series

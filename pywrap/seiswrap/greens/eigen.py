@@ -16,7 +16,7 @@ from seiswrap.kernels.checks import Floats
 
 _REFERENCE = (2 * math.pi * 0.01) ** 2  # the moduli of the first pass are those at 10 mHz
 _SLOWEST_HZ, _SLOWEST_M_PER_S = 0.0002, 1000.0  # below these are spurious, rigid, Slichter and tsunami modes
-_COUPLED = 1.3**2  # modes up to this multiple of the highest eigenvalue are coupled exactly
+_COUPLED = 1.12**2  # modes up to this multiple of the highest eigenvalue are coupled exactly
 _DEEPEST_KEPT_M = 771e3
 _MOST_THREADS = 12  # each takes some 40 MB
 
@@ -26,8 +26,15 @@ def _dispersion(eigenvalue: Floats | float) -> Floats:
 
 
 def _at(polynomial: Floats, k: float, rows: int, columns: int) -> Floats:
-    block = polynomial[:, :rows, :columns]
-    return np.asarray(block[0] + k * (block[1] + k * block[2]))
+    return np.asarray(np.einsum("p,pij->ij", [1, k, k * k], polynomial[:, :rows, :columns]))
+
+
+def _banded(matrices: Floats) -> Floats:
+    """Symmetric matrices in LAPACK's lower band form."""
+    n, width = matrices.shape[-1], int(np.ptp(matrices.nonzero()[1:], axis=0).max())
+    return np.stack(
+        [np.pad(matrices.diagonal(-d, 1, 2), ((0, 0), (0, d))) for d in range(min(width + 1, n))], axis=1
+    )
 
 
 def _disperse(values: Floats, vectors: Floats, slope: Floats, highest: float) -> tuple[Floats, Floats]:
@@ -44,10 +51,15 @@ def _disperse(values: Floats, vectors: Floats, slope: Floats, highest: float) ->
         t = values[:near] + (_dispersion(t) - _dispersion(_REFERENCE)) * own
     e, apart = _dispersion(t) - _dispersion(_REFERENCE), np.subtract.outer(t, t)
     close = np.abs(apart) <= 1e-6 * t[:, None]
-    rate = np.where(close, 2 / (math.pi * np.add.outer(t, t)), np.subtract.outer(e, e) / np.where(close, 1, apart))
+    rate = np.where(
+        close, 2 / (math.pi * np.add.outer(t, t)), np.subtract.outer(e, e) / np.where(close, 1, apart)
+    )
     stiffness = np.diag(values[:near]) + coupling[:near] * (e[:, None] - rate * t[:, None])
     squares, mixtures = linalg.eigh(stiffness, np.eye(near) - coupling[:near] * rate, check_finite=False)
-    squares, mixtures = squares[squares < _COUPLED**0.5 * highest], mixtures[:, squares < _COUPLED**0.5 * highest]
+    squares, mixtures = (
+        squares[squares < _COUPLED**0.5 * highest],
+        mixtures[:, squares < _COUPLED**0.5 * highest],
+    )
     mixtures /= np.linalg.norm(mixtures, axis=0)
     push = coupling[near:] @ mixtures * (_dispersion(squares) - _dispersion(_REFERENCE))
     beyond = push / (squares - values[near:, None])
@@ -60,14 +72,18 @@ class _Problem:
     """The forms in coordinates whose mass matrix is the identity. Its Cholesky factor is triangular, so
     leading blocks stay leading blocks, and the change is made once for all degrees."""
 
-    def __init__(self, raw: forms.Forms, planet: Planet, elements: int, reach: mesh.Reach, highest_hz: float) -> None:
+    def __init__(
+        self, raw: forms.Forms, planet: Planet, elements: int, reach: mesh.Reach, highest_hz: float
+    ) -> None:
         self.sizes, self.radius, self.reach = raw.sizes, planet.radius, reach
         self.highest, self.floor = (2 * math.pi * highest_hz) ** 2, raw.floor_potential
-        inverse = linalg.solve_triangular(linalg.cholesky(raw.mass, lower=True), np.eye(len(raw.mass)), lower=True)
+        inverse = linalg.solve_triangular(
+            linalg.cholesky(raw.mass, lower=True), np.eye(len(raw.mass)), lower=True
+        )
         raw.stiffness[0] += _dispersion(_REFERENCE) * raw.stiffness[1]
         self.stiffness = np.array([inverse @ polynomial @ inverse.T for polynomial in raw.stiffness])
         self.coupling = None if raw.coupling is None else raw.coupling @ inverse.T
-        self.laplacian = raw.laplacian
+        self.laplacian = None if raw.laplacian is None else _banded(raw.laplacian)
         nodes = [np.unique(np.concatenate(field[:elements])) for field in raw.nodal]
         self.to_nodes = inverse.T[np.array(nodes)]
 
@@ -77,11 +93,15 @@ class _Problem:
         to_potential = np.zeros(n)
         if self.coupling is not None and self.laplacian is not None:
             # The potential has no inertia, so it follows the motion and is eliminated.
-            coupling, laplacian = _at(self.coupling, k, potentials, n), _at(self.laplacian, k, potentials, potentials)
-            laplacian[0, 0] += (degree + 1) * self.radius
-            response = -forms.FOUR_PI_G * np.linalg.solve(laplacian, coupling)
-            stiffness += coupling.T @ response
-            to_potential = response[self.floor]
+            laplacian = _at(self.laplacian, k, potentials, potentials)
+            laplacian[0, 0] += (degree + 1) * self.radius  # the field outside the planet
+            factor = linalg.cholesky_banded(laplacian, lower=True, check_finite=False)
+            half, floor = (
+                linalg.lapack.dtbtrs(factor, right, uplo="L")[0]
+                for right in (_at(self.coupling, k, potentials, n), np.eye(potentials, 1, -self.floor))
+            )
+            stiffness -= forms.FOUR_PI_G * (half.T @ half)
+            to_potential = -forms.FOUR_PI_G * floor[:, 0] @ half
         values, vectors = np.linalg.eigh(stiffness)
         slowest = max(2 * math.pi * _SLOWEST_HZ, (degree + 0.5) * _SLOWEST_M_PER_S / self.radius)
         values, vectors = values[values > slowest**2], vectors[:, values > slowest**2]
@@ -97,12 +117,17 @@ class _Problem:
 
 def _join(parts: Sequence[Family]) -> Family:
     fields = max(len(part.shapes) for part in parts)  # radial modes have no V
-    padded = [part._replace(shapes=np.pad(part.shapes, ((0, fields - len(part.shapes)), (0, 0), (0, 0)))) for part in parts]
+    padded = [
+        part._replace(shapes=np.pad(part.shapes, ((0, fields - len(part.shapes)), (0, 0), (0, 0))))
+        for part in parts
+    ]
     return Family(*(np.concatenate(column, axis=-1) for column in zip(*padded, strict=True)))
 
 
 def compute_modes(
-    planet: Planet, highest_hz: float = HIGHEST_HZ, progress: Callable[[float], object] = lambda fraction: None
+    planet: Planet,
+    highest_hz: float = HIGHEST_HZ,
+    progress: Callable[[float], object] = lambda fraction: None,
 ) -> Modes:
     """`progress` is told the fraction of the work that is done."""
     elements = mesh.make_mesh(planet, highest_hz)
@@ -114,7 +139,10 @@ def compute_modes(
     # No mode is slower than the slowest shear wave by a fifth.
     slowest = min(planet.value(element.shell.v_sv, element.nodes).min() for element in solid)
     degrees = range(1, math.ceil(2 * math.pi * highest_hz * planet.radius / (0.8 * slowest)))
-    costs = [[problem.sizes[problem.reach.last_element(degree)][0] ** 2.5 for degree in degrees] for problem in problems]
+    costs = [
+        [problem.sizes[problem.reach.last_element(degree)][0] ** 2.5 for degree in degrees]
+        for problem in problems
+    ]
     done, total = 0.0, sum(map(sum, costs))
 
     families = [[radial.solve(0)], []]
@@ -124,11 +152,14 @@ def compute_modes(
     try:
         with threadpool_limits(1):
             for problem, found, work in zip(problems, families, costs, strict=True):
-                for part, cost in zip(pool.map(problem.solve, degrees), work, strict=True):
-                    if not len(part.degree):
+                jobs = [pool.submit(problem.solve, degree) for degree in degrees]
+                for job, cost in zip(jobs, work, strict=True):
+                    if not len(job.result().degree):
                         break
-                    found.append(part)
+                    found.append(job.result())
                     progress((done := done + cost) / total)
+                for job in jobs:
+                    job.cancel()
     finally:
         pool.shutdown(cancel_futures=True)
     progress(1.0)

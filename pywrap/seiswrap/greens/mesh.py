@@ -37,7 +37,9 @@ def _element(shell: Shell, top: float, bottom: float, degree: int) -> Element:
     inner = np.sort(legendre.legroots(legendre.legder([0] * degree + [1])).real)
     x, weights = legendre.leggauss(degree + 2)
     middle, half = (top + bottom) / 2, (top - bottom) / 2
-    return Element(shell, np.array([top, *(middle - half * inner), bottom]), middle - half * x, half * weights)
+    return Element(
+        shell, np.array([top, *(middle - half * inner), bottom]), middle - half * x, half * weights
+    )
 
 
 def make_mesh(planet: Planet, highest_hz: float) -> list[Element]:
@@ -48,7 +50,9 @@ def make_mesh(planet: Planet, highest_hz: float) -> list[Element]:
         wavelengths = (top - bottom) * highest_hz / slowest
         count = math.ceil(wavelengths / _WAVELENGTHS_PER_ELEMENT)
         degree = math.ceil(3 + _NODES_PER_WAVELENGTH * wavelengths / count)
-        elements[:0] = [_element(shell, *ends, degree) for ends in pairwise(np.linspace(top, bottom, count + 1))]
+        elements[:0] = [
+            _element(shell, *ends, degree) for ends in pairwise(np.linspace(top, bottom, count + 1))
+        ]
         bottom = top
     return elements
 
@@ -69,7 +73,10 @@ class Reach:
         # In the core only compressional waves count: its shear modes never reach the surface.
         speeds = (e.shell.v_sv if index in mantle else e.shell.v_pv for index, e in enumerate(elements))
         self._wavenumbers = np.concatenate(
-            [2 * math.pi * highest_hz / planet.value(v, e.points) for v, e in zip(speeds, elements, strict=True)]
+            [
+                2 * math.pi * highest_hz / planet.value(v, e.points)
+                for v, e in zip(speeds, elements, strict=True)
+            ]
         )
         self._points = np.concatenate([element.points for element in elements])
         self._weights = np.concatenate([element.weights for element in elements])
@@ -82,6 +89,6 @@ class Reach:
         total = 0.0
         for index in range(oscillates.max(initial=self._top) + 1, len(self._elements)):
             total += decays[index]
-            if total > _NEGLIGIBLE_DECAY and not self._elements[index].shell.is_fluid:
+            if total > _NEGLIGIBLE_DECAY:
                 return index
         return len(self._elements) - 1

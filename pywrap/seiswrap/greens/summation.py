@@ -90,14 +90,18 @@ class Summation:
             amplitudes = (receiver[:, None] * np.array(strains)).reshape(-1, len(k))
             turn = family.omega * self.step_s
             sums = sum_modes(family.degree, turn, turn / (2 * family.q), -amplitudes.T, steps)
-            sums += np.array([np.bincount(family.degree, row * static) for row in amplitudes], np.float32)[..., None]
+            sums += np.array([np.bincount(family.degree, row * static) for row in amplitudes], np.float32)[
+                ..., None
+            ]
             result.append(sums)
         return result[0], result[1]
 
     def steps(self, samples: int) -> int:
         return (samples - 1) // self.step_s + _HALF_TAPS + 1
 
-    def traces(self, series: tuple[Singles, Singles], distances_deg: Floats, vertical: bool, out: Singles) -> None:
+    def traces(
+        self, series: tuple[Singles, Singles], distances_deg: Floats, vertical: bool, out: Singles
+    ) -> None:
         """Fill `out`, (distances, 6, samples), with the vertical or the horizontal group of each distance."""
         steps, count = self.steps(out.shape[-1]), len(distances_deg)
         (u0, u1, u2, u3, v0, v1, v2, v3), (w2, w3) = (part[..., :steps] for part in series)

@@ -8,11 +8,15 @@ from seiswrap.kernels.checks import LARGEST_AXIS, Singles, call, checked, requir
 
 
 def _count(value: int, name: str) -> int:
-    require(isinstance(value, int | np.integer) and 0 < value < LARGEST_AXIS, f"{name} must be a positive integer")
+    require(
+        isinstance(value, int | np.integer) and 0 < value < LARGEST_AXIS, f"{name} must be a positive integer"
+    )
     return int(value)
 
 
-def sum_modes(group: ArrayLike, frequency: ArrayLike, decay: ArrayLike, amplitudes: ArrayLike, steps: int) -> Singles:
+def sum_modes(
+    group: ArrayLike, frequency: ArrayLike, decay: ArrayLike, amplitudes: ArrayLike, steps: int
+) -> Singles:
     """Sums of damped cosines, of shape (series, groups, `steps`).
 
     Mode m adds `amplitudes[m, s] * cos(frequency[m] * n) * exp(-decay[m] * n)` to step n of series s in
@@ -43,7 +47,9 @@ def upsample(coarse: ArrayLike, taps: ArrayLike, out: Singles) -> None:
     """out[..., j * len(taps) + phase] = sum over k of taps[phase, k] * coarse[..., j + k]."""
     fir = checked(taps, "taps", np.float32, (None, None))
     given = checked(coarse, "coarse", np.float32, (*out.shape[:-1], None))
-    require(out.dtype == np.float32 and out.flags.carray and out.size, "out must be a contiguous float32 array")
+    require(
+        out.dtype == np.float32 and out.flags.carray and out.size, "out must be a contiguous float32 array"
+    )
     n, length = given.shape[-1], out.shape[-1]
     require((length - 1) // len(fir) + fir.shape[1] <= n, "coarse is too short")
     call(_native.sw_upsample, given.size // n, n, given, *fir.shape, fir, length, out)

@@ -1,4 +1,4 @@
-"""Beach balls on a grid of cells (lower hemisphere, equal area): as text, and as a PGM image."""
+"""Beach balls on a grid of cells (lower hemisphere, equal area): as numbers, text and a PGM image."""
 
 from functools import cache
 
@@ -28,6 +28,23 @@ def _radiation(tensor: MomentTensor, rays: Floats) -> Floats:
     return np.asarray(np.einsum("aij,ab,bij->ij", rays, tensor.matrix, rays))
 
 
+def radiation_grid(tensor: MomentTensor, half_size: int = 60) -> tuple[Floats, Floats, Floats]:
+    """East, north and the amplitude of P, over the square that holds a ball of radius 1."""
+    east = np.linspace(-1, 1, 2 * half_size + 1)
+    return east, -east, _radiation(tensor, _cells(half_size, half_size)[2])
+
+
+def nodal_lines(tensor: MomentTensor) -> Floats:
+    """East and north of 361 points on each nodal plane, in a ball of radius 1: (plane, 2, point)."""
+    along, lines = np.radians(np.arange(361) / 2), []
+    for strike, dip, _ in np.radians(tensor.planes):
+        down, across = np.sin(along) * np.sin(dip), np.sin(along) * np.cos(dip)
+        east = np.cos(along) * np.sin(strike) + across * np.cos(strike)
+        north = np.cos(along) * np.cos(strike) - across * np.sin(strike)
+        lines.append(np.array([east, north]) / np.sqrt(1 + down))
+    return np.array(lines)
+
+
 def text_ball(tensor: MomentTensor, half_width: int = 17, half_height: int = 9) -> str:
     """`#` for compression and `-` for dilatation, with the T and P axes marked."""
     _, inside, rays = _cells(half_width, half_height)
@@ -52,12 +69,7 @@ def pgm_ball(tensor: MomentTensor) -> bytes:
     radius, inside, rays = _cells(_PGM_RADIUS, _PGM_RADIUS)
     shades = np.where(inside & (_radiation(tensor, rays) > 0), _GREY, _WHITE)
     shades[~inside & (radius < _PGM_RADIUS + 1)] = _BLACK
-    along = np.radians(np.arange(361) / 2)
-    for strike, dip, _ in np.radians(tensor.planes):
-        down, across = np.sin(along) * np.sin(dip), np.sin(along) * np.cos(dip)
-        scale = _PGM_RADIUS / np.sqrt(1 + down)
-        north = scale * (np.cos(along) * np.cos(strike) - across * np.sin(strike))
-        east = scale * (np.cos(along) * np.sin(strike) + across * np.cos(strike))
+    for east, north in _PGM_RADIUS * nodal_lines(tensor):
         shades[_PGM_RADIUS - north.astype(int), _PGM_RADIUS + east.astype(int)] = _BLACK
     side = len(shades)
     rows = np.full((side, 2 * side + 1), ord(" "), np.uint8)

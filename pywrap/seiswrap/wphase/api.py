@@ -14,7 +14,7 @@ from legacy_io.wphase.master import Filter, WindowRule
 from seiswrap.core import metadata, reading, waveforms
 from seiswrap.core.hypocentre import Hypocentre, as_hypocentre
 from seiswrap.core.response import PolesZeros
-from seiswrap.greens import GreensFunctions
+from seiswrap.greens import Computed, GreensFunctions
 from seiswrap.wphase import automatic, practice
 from seiswrap.wphase.inversion import Constraint
 from seiswrap.wphase.solution import Solution
@@ -68,7 +68,7 @@ def invert(
     stream: "obspy.Stream",
     responses: "obspy.Inventory | Mapping[str, PolesZeros] | PathLike | Iterable[PathLike]",
     hypocentre: "Hypocentre | obspy.core.event.Event | obspy.core.event.Origin | PathLike",
-    greens: GreensFunctions,
+    greens: GreensFunctions | None = None,
     *,
     band_hz: tuple[float, float] | None = None,
     centroid: Centroid | None = None,
@@ -91,7 +91,7 @@ def invert(
             (zeros, poles, constant) to displacement in metres by trace id. Coordinates and orientations that
             it lacks are taken from `stats.sac` or `stats.coordinates`.
         hypocentre: a `Hypocentre`, an ObsPy Event or Origin, or a CMTSOLUTION or QuakeML file.
-        greens: the Green's functions.
+        greens: the Green's functions; by default those computed for PREM.
         band_hz: the pass band. By default it follows the magnitude.
         centroid: where the search starts, by default at the hypocentre. Its half duration is kept; by default
             that follows the moment.
@@ -120,7 +120,7 @@ def invert(
     _check(settings)
     pieces, headers = waveforms.from_stream(stream)
     catalogue = metadata.Catalogue([*_channel_infos(responses), *headers])
-    solution = automatic.solve(pieces, catalogue, as_hypocentre(hypocentre), greens, settings)
+    solution = automatic.solve(pieces, catalogue, as_hypocentre(hypocentre), greens or Computed(), settings)
     for channel, reason in solution.dropped.items():
         _log.info("%s dropped: %s", channel, reason)
     for warning in solution.warnings:

@@ -41,11 +41,15 @@ class Settings(NamedTuple):
     misfit_thresholds: Sequence[float] = (5.0, 3.0, 1.5, 0.9)
 
 
-def _too_few(left: int, dropped: dict[str, str]) -> SeiswrapError:
+class TooFewChannelsError(SeiswrapError):
+    """The message gives the commonest reasons."""
+
+
+def _too_few(left: int, dropped: dict[str, str]) -> TooFewChannelsError:
     kinds = {"".join(filter(str.isalpha, reason)): (channel, reason) for channel, reason in dropped.items()}
     counts = Counter("".join(filter(str.isalpha, reason)) for reason in dropped.values()).most_common(3)
     examples = "".join(f"; {n} like {kinds[kind][0]}: {kinds[kind][1]}" for kind, n in counts)
-    return SeiswrapError(
+    return TooFewChannelsError(
         f"too few channels: {left} of {left + len(dropped)} can be used, and {outliers.FEWEST_CHANNELS} at "
         f"{outliers.FEWEST_STATIONS} stations are needed{examples}"
     )
@@ -66,7 +70,7 @@ class _Attempt:
     ) -> None:
         self.greens, self.band, self.settings = greens._for_band(band.high_hz), band, settings
         self.bank, self.dropped, self.misfits = (
-            Bank(kernels.butterworth(*band)),
+            Bank(self.greens, kernels.butterworth(*band)),
             dict(dropped),
             dict[str, str](),
         )
@@ -151,7 +155,9 @@ class _Attempt:
             if "position" in search:
                 locator.search_place(step_deg if first else step_deg / 2, 1, 2 if first else 3)
             if "depth" in search:
-                locator.search_depth(self.greens.depths_km, widely=first)
+                locator.search_depth(
+                    self.greens.depths_km, first, between=self.greens._continuous and not first
+                )
             self.centroid = locator.centroid
         locator = self._screen(thresholds)
         if "time" in search:

@@ -12,57 +12,53 @@ import numpy as np
 
 from seiswrap import kernels
 from seiswrap.core import timefunctions
-from seiswrap.greens.source import Layer
+from seiswrap.greens.source import GreensFunctions, Layer
 from seiswrap.kernels.checks import Floats, Singles
 
 _BUDGET_SAMPLES = 24_000_000  # 96 MB each for what was read and what was filtered; then the bank starts anew
+_OFF_GRID_SHARE = 6  # with no grid no two trials share a distance, and a small bank is the faster
 _SLACK_SAMPLES = 96  # read beyond the need, as the next trial may need a little more
 
 
 class Key(NamedTuple):
     layer: Layer
-    distance_deg: float  # snapped
     vertical: bool
+    distance_deg: float  # snapped
     baseline_end: int
 
 
 class Bank:
-    def __init__(self, sections: Floats) -> None:
-        self._sections = sections
-        self._raw: dict[tuple[Layer, float, bool], Singles] = {}
+    def __init__(self, greens: GreensFunctions, sections: Floats) -> None:
+        self._sections, self._keeps_raw = sections, not greens._continuous
+        self._budget = _BUDGET_SAMPLES if self._keeps_raw else _BUDGET_SAMPLES // _OFF_GRID_SHARE
+        self._raw: dict[tuple[Layer, bool, float], Singles] = {}
         self._raw_samples = 0
         self._store = np.empty(0, np.float32)
         self._rows: dict[Key, int] = {}
         self._half_width, self._length = -1, 0
 
-    @staticmethod
-    def capacity(samples: int) -> int:
+    def capacity(self, samples: int) -> int:
         """How many groups of this length fit the budget."""
-        return _BUDGET_SAMPLES // (6 * samples)
+        return self._budget // (6 * samples)
 
     def _read(self, keys: Sequence[Key], out: Singles) -> dict[Key, str]:
         """Fill `out` with unfiltered groups, padded with zeros beyond the end of their traces."""
-        n = out.shape[-1]
-        if self._raw_samples > _BUDGET_SAMPLES:
+        layer, n = keys[0].layer, out.shape[-1]
+        if not self._keeps_raw:
+            unread = layer.read([(key.distance_deg, key.vertical) for key in keys], out)
+            return {keys[index]: reason for index, reason in unread.items()}
+        if self._raw_samples > self._budget:
             self._raw, self._raw_samples = {}, 0
-        wanted: dict[Layer, dict[tuple[float, bool], None]] = {}
-        for layer, distance, vertical, _ in keys:
-            have = self._raw.get((layer, distance, vertical))
-            if have is None or have.shape[1] < min(n, layer.samples):
-                wanted.setdefault(layer, {})[distance, vertical] = None
-        failures = {}
-        for layer, unordered in wanted.items():
-            groups = sorted(unordered, key=lambda group: group[1])
-            traces = np.empty((len(groups), 6, min(n + _SLACK_SAMPLES, layer.samples)), np.float32)
-            unread = layer.read(groups, traces)
+        held = {key[:3]: self._raw.get(key[:3]) for key in keys}
+        if wanted := [
+            group for group, raw in held.items() if raw is None or raw.shape[1] < min(n, layer.samples)
+        ]:
+            traces = np.empty((len(wanted), 6, min(n + _SLACK_SAMPLES, layer.samples)), np.float32)
+            unread = layer.read([(distance, vertical) for _, vertical, distance in wanted], traces)
+            self._raw |= {group: traces[index] for index, group in enumerate(wanted) if index not in unread}
             self._raw_samples += traces.size
-            for index, group in enumerate(groups):
-                if index in unread:
-                    failures[layer, *group] = unread[index]
-                else:
-                    self._raw[layer, *group] = traces[index]
-        if failures:
-            return {key: failures[key[:3]] for key in keys if key[:3] in failures}
+            if failures := {wanted[index]: reason for index, reason in unread.items()}:
+                return {key: failures[key[:3]] for key in keys if key[:3] in failures}
         for row, key in zip(out, keys, strict=True):
             raw = self._raw[key[:3]][:, :n]
             row[:, : raw.shape[1]] = raw
@@ -72,7 +68,7 @@ class Bank:
     def fetch(
         self, keys: Sequence[Key], samples: int, half_duration_s: float
     ) -> tuple[Singles, list[int], dict[Key, str]]:
-        """Filtered groups, good for their first `samples`; the row of each key; and why any are missing."""
+        """Groups of one layer, good for their first `samples`; the row of each; and why any are missing."""
         half_width = timefunctions.half_width(half_duration_s)
         needed = max(samples + half_width, max(key.baseline_end for key in keys) + 1)
         missing = [key for key in keys if key not in self._rows]
@@ -81,7 +77,7 @@ class Bank:
             self._half_width, self._length, self._rows, missing = half_width, needed, {}, list(keys)
             if self._store.size < 6 * needed * len(keys):
                 # Pages that are never touched cost nothing.
-                self._store = np.empty(max(_BUDGET_SAMPLES, 6 * needed * len(keys)), np.float32)
+                self._store = np.empty(max(self._budget, 6 * needed * len(keys)), np.float32)
         group_size = 6 * self._length
         traces = self._store[: self._store.size // group_size * group_size].reshape(-1, 6, self._length)
         if missing:

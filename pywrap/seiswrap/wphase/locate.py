@@ -75,8 +75,9 @@ class Locator:
             search_position(self._profile, self.centroid, np.inf, [self.centroid.depth_km], plan, NONE).best
         )
 
-    def search_depth(self, depths_km: Sequence[float], widely: bool) -> None:
-        """Every few depths within reach if `widely`; then from one to the next while the fit improves."""
+    def search_depth(self, depths_km: Sequence[float], widely: bool, between: bool) -> None:
+        """Every few depths within reach if `widely`; then from one to the next while the fit improves; and
+        last, if there are Green's functions `between` those depths, at the bottom of the parabola."""
         depths = [depth for depth in depths_km if depth >= SHALLOWEST_KM] or [depths_km[-1]]
         here = int(np.abs(np.subtract(depths, self.centroid.depth_km)).argmin())
         levels = range(here % _DEPTH_STRIDE, len(depths), _DEPTH_STRIDE) if widely else [here]
@@ -89,4 +90,11 @@ class Locator:
             wanted = [
                 level for level in (here - 1, here + 1) if 0 <= level < len(depths) and level not in found
             ]
-        self._move(self.centroid._replace(depth_km=depths[here]))
+        best = self.centroid._replace(depth_km=depths[here])
+        if between and 0 < here < len(depths) - 1:
+            bend, slope, _ = np.polyfit(
+                depths[here - 1 : here + 2], [found[here + k] ** 2 for k in (-1, 0, 1)], 2
+            )
+            vertex = best._replace(depth_km=round(float(-slope / (2 * bend)), 1)) if bend > 0 else best
+            best = vertex if self._profile([vertex])[0].rms_m < found[here] else best
+        self._move(best)

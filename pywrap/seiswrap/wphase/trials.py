@@ -19,7 +19,7 @@ from seiswrap.wphase.quirks import Quirks
 from seiswrap.wphase.windows import Windows, kernel_start
 
 _MOST_PAIRS = 20_000  # of trial and channel in one call, to bound the mixing matrices
-_MICRODEGREES = 1_000_000
+_MICRODEGREES, _FIELD = 1_000_000, (1 << 30) - 1
 
 
 class Score(NamedTuple):
@@ -101,6 +101,7 @@ class ComputedKernels:
         self._vertical = np.array([channel.vertical for channel in windows.channels])
         #: The channels that were given the last distance of the database, being somewhat beyond it.
         self.clamped: set[int] = set()
+        self.nearest_deg = 180.0  # of any station to any centroid so far
 
     def _recipe(self, centroids: Sequence[Centroid], delays_s: Floats) -> _Recipe | None:
         """Each delay of each centroid, all of one depth and half duration; None if too many to hold."""
@@ -122,15 +123,22 @@ class ComputedKernels:
 
         snapped = layer.snap(seen.distance, quirks.database_reach_deg)
         self.clamped.update(np.flatnonzero((snapped != layer.snap(seen.distance)).any(axis=0)).tolist())
+        self.nearest_deg = min(self.nearest_deg, seen.distance.min())
         ends = synthesis.baseline_end(onset, layer, self._greens)
-        packed = (np.rint(snapped * _MICRODEGREES).astype(np.int64) << 1 | self._vertical) << 24 | ends
+        # One integer for each key, so that NumPy can find the distinct ones, horizontals first.
+        packed = (
+            self._vertical.astype(np.int64) << 60
+            | np.rint(snapped * _MICRODEGREES).astype(np.int64) << 30
+            | ends
+        )
         distinct, which = np.unique(packed, return_inverse=True)
-        if len(centroids) > 1 and len(distinct) > Bank.capacity(
+        if len(centroids) > 1 and len(distinct) > self._bank.capacity(
             samples + timefunctions.half_width(half_duration)
         ):
             return None
         keys = [
-            Key(layer, (k >> 25) / _MICRODEGREES, bool(k >> 24 & 1), k & 0xFFFFFF) for k in distinct.tolist()
+            Key(layer, bool(k >> 60), (k >> 30 & _FIELD) / _MICRODEGREES, k & _FIELD)
+            for k in distinct.tolist()
         ]
         traces, rows, failures = self._bank.fetch(keys, samples, half_duration)
         which = which.reshape(packed.shape)

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from legacy_io.text import to_real
 from seiswrap import SeiswrapError
-from seiswrap.cli import write_err, write_out
-from seiswrap.greens import Database, GreensFunctions
+from seiswrap.cli import sources, write_err, write_out
+from seiswrap.greens import GreensFunctions
 from seiswrap.workflows.directory import RunDirectory
 
 
@@ -52,9 +52,7 @@ class Call:
 
     def greens(self) -> tuple[GreensFunctions, str]:
         """The Green's functions, and what the logs call them."""
-        if not (path := os.environ.get("GF_PATH")):
-            raise SeiswrapError("GF_PATH is not set; it must name the Green's function database")
-        return Database(path), path
+        return sources.from_environment(as_database=True)
 
     def _help(self, usage: str, flags: Mapping[str, Flag]) -> HelpRequested:
         shown = {"t": " TEXT", "x": " X", "n": " N", "X": " [X]"}

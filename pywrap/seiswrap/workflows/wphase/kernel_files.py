@@ -87,6 +87,7 @@ def prepare_kernels(
         _folders(options.directory or master.kernel_directory),
     )
     event = inputs.read_event(run, options.cmt_file or master.cmt_file)
+    greens._for_band(master.filter.high_hz)
     warn_of_depth(run, greens, event.centroid.depth_km)
     rows = [row for row in stations if _usable(run, row)]
     done: list[Codes] = []
@@ -103,6 +104,8 @@ def prepare_kernels(
                 continue
             if clamped[index]:
                 warn_of_reach(run, row.file)
+            for caution in greens._cautions(made.seen.distance[index]):
+                run.warn(f"{row.file}: {caution}")
             header = _header(made, index, channel, event)
             delayed = header.with_data(())
             delayed.b = header.b + event.centroid.time_shift_s

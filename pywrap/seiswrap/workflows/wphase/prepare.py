@@ -22,11 +22,15 @@ def _announce(run: RunDirectory, step: str, redirection: str) -> None:
     run.say(f"{step:<41}( {redirection} )\n")
 
 
-def _check_inputs(run: RunDirectory) -> None:
+def _check_inputs(run: RunDirectory, greens: GreensFunctions) -> None:
     """Find a missing key before anything is replaced."""
     master = inputs.read_master(run)
     _ = master.baseline, master.distances_deg, master.response_fit, master.filter, master.kernel_directory
     inputs.read_event(run, master.cmt_file)
+    try:
+        greens._for_band(master.filter.high_hz)
+    except SeiswrapError as error:
+        raise FormatError(master.name, f"filt_cf2: {error}") from None
 
 
 def _list_originals(run: RunDirectory) -> list[str]:
@@ -111,7 +115,7 @@ def _filter_and_synthesize(
 def prepare(
     run: RunDirectory, greens: GreensFunctions, component: str | None = None, keep_duplicates: bool = False
 ) -> None:
-    _check_inputs(run)
+    _check_inputs(run, greens)
     _announce(run, "Decimate to 1sps ...", ">! LOG/_log_decimate")
     _gather(run, [component] if component else list(COMPONENTS))
     _announce(run, "Trim SAC files...", ">& LOG/_log_trim_sac_files")
@@ -132,7 +136,7 @@ def prepare_verticals_again(run: RunDirectory, greens: GreensFunctions) -> None:
     if not (run.exists(SCREENED_LIST) and run.exists(TABLE)):
         prepare(run, greens, "Z")
         return
-    _check_inputs(run)
+    _check_inputs(run, greens)
     verticals = [row for row in inputs.read_station_list(run, SCREENED_LIST) if row.codes.component == "Z"]
     if not verticals:
         raise SeiswrapError(f"{SCREENED_LIST}: lists no vertical channel")

@@ -165,7 +165,7 @@ def _log_solution(job: Job, solved: outputs.Solved) -> None:
 def _search(job: Job, greens: GreensFunctions, plan: Searches) -> _Searcher:
     """Drop any channel that some trial has no kernels for, and start again, until none is left to drop."""
     entries = job.load(stored_kernels=bool(plan.time) and plan.half_duration != "each")
-    bank = Bank(kernels.butterworth(*job.band))
+    bank = Bank(greens._for_band(job.band.high_hz), kernels.butterworth(*job.band))
     while entries:
         try:
             return _Searcher(job, entries, greens, bank, plan)
@@ -181,6 +181,8 @@ def search(job: Job, greens: GreensFunctions, plan: Searches) -> None:
     searcher, options = _search(job, greens, plan), job.options
     for index in sorted(searcher.kernels.clamped):
         kernel_files.warn_of_reach(job.run, searcher.entries[index].file)
+    for caution in greens._cautions(searcher.kernels.nearest_deg):
+        job.run.warn(caution)
     searched = searcher.timed or searcher.placed
     if not (searched and searcher.first.fit.is_double_couple):
         _log_solution(job, searcher.first)
