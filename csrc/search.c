@@ -58,9 +58,12 @@ SW_VECTORISED static int score_trial(const void *context, int trial, lanes *scra
     memcpy(fault, job->fault, sizeof fault);
     const int status = sw_solve(&weighted, job->constraint, job->damping, job->fixed, fault, tensor,
                                 eigenvalues, &n_kept, covariance);
-    if (status == SW_OK)
-        score(&plain, tensor, job->bounds[job->n_channels], job->scores + 2 * (size_t)trial);
-    return status;
+    if (status == SW_SINGULAR) /* so late that nothing reaches the windows: it predicts nothing */
+        memset(tensor, 0, sizeof tensor);
+    else if (status != SW_OK)
+        return status;
+    score(&plain, tensor, job->bounds[job->n_channels], job->scores + 2 * (size_t)trial);
+    return SW_OK;
 }
 
 int sw_score_trials(int n_samples, const float *traces, int n_channels, const int *bounds, const double *data,

@@ -102,9 +102,9 @@ def parse_hypocentre(text: str, name: str) -> FirstLine:
     return _split(text, name)[0]
 
 
-def parse(text: str, name: str) -> CmtSolution:
+def parse(text: str, name: str, with_tensor: bool = True) -> CmtSolution:
     hypocentre, fields = _split(text, name)
-    has_tensor = any(label in fields for label in _TENSOR_LABELS)
+    has_tensor = with_tensor and any(label in fields for label in _TENSOR_LABELS)
     labels = (*_CENTROID_LABELS, *(_TENSOR_LABELS if has_tensor else ()))
     if missing := [label for label in ("event name", *labels) if label not in fields]:
         raise FormatError(name, "has no line for " + ", ".join(f"`{x.capitalize()}`" for x in missing))

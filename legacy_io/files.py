@@ -45,8 +45,10 @@ def write_bytes(path: PathLike, content: bytes, name: str | None = None) -> None
     """Write to a temporary name and rename, so that a reader finds the old file or the whole new one."""
     target = os.fspath(path)
     try:
-        if os.path.exists(target) and not os.path.isfile(target):
-            write_in_place(target, [content])  # /dev/null or a pipe, which a rename would destroy
+        is_stream = target in ("/dev/stdout", "/dev/stderr") or target.startswith("/dev/fd/")
+        if is_stream or (os.path.exists(target) and not os.path.isfile(target)):
+            with open(target, "ab") as device:  # a rename would destroy it
+                device.write(content)
             return
         folder, base = os.path.split(os.path.realpath(target) if os.path.islink(target) else target)
         temporary = os.path.join(folder, f".{base[:100]}.{os.getpid()}.part")

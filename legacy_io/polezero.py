@@ -148,7 +148,8 @@ def parse(text: str, name: str) -> list[Block]:
             comments, upcoming = comments + upcoming, []
         elif line[:1] == "*":
             upcoming.append(line)
-    return [*blocks, _block(sections, comments, name)]
+    is_stray = blocks and "POLES" not in sections  # a keyword repeated at the end: the first counts
+    return blocks if is_stray else [*blocks, _block(sections, comments, name)]
 
 
 def choose(blocks: Sequence[Block], codes: Codes, time: datetime | None, name: str) -> Block:

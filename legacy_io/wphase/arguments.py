@@ -3,7 +3,7 @@
 import ast
 import operator
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from legacy_io.errors import FormatError
@@ -54,6 +54,9 @@ class Arguments(NamedTuple):
     version: str = VERSION
 
 
+SEARCH_FIELDS = (*Arguments._fields[: Arguments._fields.index("logdir")], "version")
+
+
 def _evaluate(node: ast.expr, known: dict[str, Any]) -> Any:  # noqa: ANN401
     """Literals, earlier names and the four operations. Anything else raises ValueError."""
     match node:
@@ -93,15 +96,27 @@ def _statements(text: str, name: str) -> list[ast.stmt]:
         raise FormatError(name, "is nested too deeply") from None
 
 
-def parse(text: str, name: str) -> Arguments:
-    """Settings that the file lacks keep their defaults, and its other statements are passed over."""
-    defaults = {field.upper(): value for field, value in Arguments._field_defaults.items()}
+def _changed_names(statement: ast.stmt) -> list[str]:
+    """Those assigned, and those whose items are assigned or whose methods are called."""
+    names = []
+    for node in ast.walk(statement):
+        match node:
+            case ast.Name(id=name, ctx=ast.Store()) | ast.Subscript(value=ast.Name(id=name), ctx=ast.Store()):
+                names.append(name)
+            case ast.Expr(value=ast.Call(func=ast.Attribute(value=ast.Name(id=name)))):
+                names.append(name)
+    return names
+
+
+def parse(text: str, name: str, wanted: Sequence[str] = Arguments._fields) -> Arguments:
+    """Settings that are absent or not `wanted` keep their defaults, and other statements are passed over."""
+    defaults = {field.upper(): Arguments._field_defaults[field] for field in wanted}
     known: dict[str, Any] = {}
     settings: dict[str, Any] = {}
     for statement in _statements(text.encode("utf-8", "replace").decode(), name):
-        stored = [n.id for n in ast.walk(statement) if isinstance(n, ast.Name) and type(n.ctx) is ast.Store]
+        stored = _changed_names(statement)
         try:
-            if not isinstance(statement, ast.Assign):
+            if not isinstance(statement, ast.Assign) or isinstance(statement.targets[0], ast.Subscript):
                 raise ValueError
             value = _evaluate(statement.value, known)
             for target in statement.targets:

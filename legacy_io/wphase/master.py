@@ -8,6 +8,8 @@ from legacy_io.errors import FormatError
 from legacy_io.text import data_lines, integer, real, to_real
 
 _ENTRY = re.compile(r"\s*([A-Za-z]\w*)\s*[:=]?(.*)")
+_SCREENING_KEYS = ("P2P_SCREENING", "RMS_SCREENING")
+_REMARK_AFTER_NUMBER = re.compile(r"(?<=[\d.])(#.*|[^\d.]+)$")
 _HIGHEST_ORDER = 40
 _MOST_FREQUENCIES = 100_000
 _NYQUIST_HZ = 0.5
@@ -45,15 +47,32 @@ class WindowRule(NamedTuple):
     farthest_deg: float = 180.0
 
 
+def _bare(word: str) -> str:
+    """Less a unit or a comment that touches the number."""
+    return _REMARK_AFTER_NUMBER.sub("", word)
+
+
 class Master:
     """The file's text, with each parameter as a typed property. Each program needs only some keys, so a
     missing or bad one raises when it is asked for."""
 
     def __init__(self, text: str, name: str) -> None:
         self.text, self.name = text, name
+        #: Lines that do not do what they seem to.
+        self.screening_remarks: list[str] = []
         self._entries: dict[str, list[tuple[int, list[str]]]] = {}
         for number, line in data_lines(text):
-            if found := _ENTRY.match(line):
+            if not (found := _ENTRY.match(line)):
+                continue
+            if found[1] in _SCREENING_KEYS and line[0].isspace():
+                self.screening_remarks.append(
+                    f"{name}, line {number}: {found[1]} is ignored, as it is indented"
+                )
+            else:
+                if found[1] == "P2P_SCREENING" and "YES" in found[2].upper() and "YES" not in found[2]:
+                    self.screening_remarks.append(
+                        f"{name}, line {number}: screening is off; only YES turns it on"
+                    )
                 self._entries.setdefault(found[1], []).append((number, found[2].split()))
 
     def __contains__(self, key: str) -> bool:
@@ -82,19 +101,21 @@ class Master:
 
     def _reals(self, key: str, count: int = 1, repeatable: bool = False) -> list[float]:
         number, words = self._words(key, count, repeatable)
-        return [real(word, key, self.name, number) for word in words[:count]]
+        return [real(_bare(word), key, self.name, number) for word in words[:count]]
 
     def _integer(self, key: str, index: int = 0) -> int:
         number, words = self._words(key, index + 1)
-        return integer(words[index], key, self.name, number)
+        return integer(_bare(words[index]), key, self.name, number)
 
     def _leading_numbers(self, key: str, words: list[str]) -> list[str]:
         """The words up to any remark. One that starts like a number must be one."""
         for count, word in enumerate(words):
             if not re.match(r"[-+]?[.,]?\d", word):
                 return words[:count]
-            real(word, key, self.name, self._entries[key][-1][0])
-        return words
+            real(_bare(word), key, self.name, self._entries[key][-1][0])
+            if "#" in word:
+                return [*map(_bare, words[: count + 1])]
+        return [*map(_bare, words)]
 
     def _check(self, holds: bool, key: str, rule: str) -> None:
         if not holds:
@@ -159,7 +180,7 @@ class Master:
         """None if it is off; else the two factors as written, or nothing for the usual ones."""
         key = "P2P_SCREENING"
         words = self._words(key, 0, repeatable=True)[1] if key in self else []
-        if words and "YES" not in words[0].upper():
+        if words and "YES" not in words[0]:
             return None
         factors = self._leading_numbers(key, words[1:3])
         values = [to_real(word) or 0.0 for word in factors]

@@ -268,3 +268,65 @@ def test_the_users_text_stays_text_on_the_page(toy_run, legacy):
     )
     assert comment in words
     assert f"6 stations, {len(channels(toy_run / 'o_wpinversion'))} channels" in words
+
+
+def test_an_original_that_lives_in_data_is_not_replaced(toy_run, legacy):
+    (toy_run / "DATA").mkdir()
+    (original := toy_run / "DATA_org/XX.AAA.00.LHZ.SAC").rename("DATA/a.1sps.SAC")
+    original.symlink_to("../DATA/a.1sps.SAC")
+    assert "is a link into DATA" in legacy("RUNA3_lite.csh")[2]
+    assert original.is_file()
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "warning"),
+    [
+        ("CMTSOLUTION", "shift:     20.0", "shift: 60", "for another centroid"),
+        ("i_master", "0.008", "0.004", "fit otherwise"),
+    ],
+)
+def test_a_search_warns_of_kernels_made_for_other_inputs(name, old, new, warning, toy_run, legacy):
+    legacy("RUNA3_lite.csh")
+    assert legacy("wp_grid_search.py", "-t")[2] == ""
+    (toy_run / name).write_text((toy_run / name).read_text().replace(old, new))
+    assert warning in legacy("wp_grid_search.py", "-t")[2]
+
+
+def test_a_driver_says_which_old_results_its_options_leave(toy_run, legacy):
+    legacy("RUNA3_lite.csh")
+    assert legacy("RUNA3_lite.csh", "-nops", "-ocmtf", "mine")[2].count("left from an earlier run") == 2
+
+
+def test_screening_keys_are_read_as_the_legacy_reads_them_with_a_warning(toy_run, legacy):
+    (toy_run / "i_master").write_text(
+        toy.I_MASTER.replace("60", "60#deg") + " RMS_SCREENING: 1\nP2P_SCREENING: yes\n"
+    )
+    status, _, err = legacy("RUNA3_lite.csh")
+    assert (status, "line 12: RMS_SCREENING is ignored" in err, "line 13: screening is off" in err) == (
+        0,
+        True,
+        True,
+    )
+    assert "Screening:   5.0  3.0  0.9\n" in (toy_run / "LOG/wpinversion.log").read_text()
+
+
+def test_half_a_tensor_stops_only_those_who_want_it(toy_run, legacy):
+    (toy_run / "CMTSOLUTION").write_text(toy.CMTSOLUTION + "Mrr: 1e28\n")
+    assert [legacy(*line.split())[0] for line in ("prepare_wp.csh", "wpinversion -noref", "wpinversion")] == [
+        0,
+        0,
+        1,
+    ]
+
+
+def test_trials_too_late_to_reach_the_windows_do_not_stop_a_search(toy_run, legacy):
+    legacy("RUNA3_lite.csh")
+    assert legacy("wpinversion_gs", "-ts", "20", "500", "2020", "-ts_Nit", "1", "-noxy")[0] == 0
+    assert (toy_run / "grid_search_ts_out").read_text().split()[0] == "20.0000"
+
+
+def test_a_shared_folder_keeps_its_mode(toy_run, legacy):
+    (toy_run / "DATA").mkdir()
+    (toy_run / "DATA").chmod(0o2770)
+    legacy("prepare_wp.csh")
+    assert (toy_run / "DATA").stat().st_mode & 0o7777 == 0o2770

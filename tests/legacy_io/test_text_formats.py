@@ -155,7 +155,9 @@ TRACES_PLOTPARAMS = {{'font.size': 9}}
     assert not (tmp_path / "ran").exists()
 
 
-@pytest.mark.parametrize("line", ["XY_DX = f()", "if x: XY_DX = 1", "XY_DX = 'a'", "XY_DX += 1"])
+@pytest.mark.parametrize(
+    "line", ["XY_DX = f()", "if x: XY_DX = 1", "XY_DX = 'a'", "XY_DX += 1", "XY_DX.append(1)", "XY_DX[0] = 1"]
+)
 def test_a_setting_that_would_need_running_is_refused(line):
     with pytest.raises(FormatError, match="f, line 2: XY_DX must be a plain value"):
         arguments.parse("\n" + line, "f")

@@ -36,3 +36,14 @@ def test_order_is_by_distance_with_later_stations_and_locations_first():
     assert winners(records) == [4, 0, 1]
     assert winners(records, "network") == [4, 3, 0, 1]
     assert winners(records, "channel") == [4, 3, 2, 0, 1]
+
+
+def test_namesakes_in_two_networks_compete_only_at_one_site():
+    def count(place):
+        pair = (
+            Candidate(Codes("X", "A", "", "LHZ"), 1, 30, (10, 20)),
+            Candidate(Codes("Y", "A", "", "LHZ"), 1, 30, place),
+        )
+        return len(choose(pair, "station", quirks.LEGACY))
+
+    assert (count((10.001, 20)), count((-40, 20))) == (1, 2)

@@ -10,6 +10,7 @@ from seiswrap.workflows import solve
 from seiswrap.wphase import automatic, practice
 from seiswrap.wphase.inversion import Constraint
 
+_NAMED = 8
 _CONSTRAINTS = {
     "deviatoric": Constraint(),
     "full": Constraint(zero_trace=False),
@@ -74,7 +75,13 @@ def main(arguments: list[str]) -> None:
     greens, _ = sources.from_environment(as_database=False)
     solution = solve.solve_folder(given.data, given.event, greens, settings, warn, given.exclude)
     solve.write_solution(solution, given.out)
-    write_err("".join(f"dropped {channel}: {reason}\n" for channel, reason in solution.dropped.items()))
+    for first, *others in automatic.by_kind(solution.dropped):
+        likewise = (
+            " ".join(others) if len(others) <= _NAMED else f"{len(others)} more, listed in {solve.DETAILS}"
+        )
+        write_err(
+            f"dropped {first}: {solution.dropped[first]}" + (f"; likewise {likewise}\n" if others else "\n")
+        )
     for warning in solution.warnings:
         warn(warning)
     # The figure takes longer than the inversion, so the answer does not wait for it.

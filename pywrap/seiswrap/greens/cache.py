@@ -12,9 +12,10 @@ import sys
 import tempfile
 import zlib
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from legacy_io.errors import FormatError
 from legacy_io.files import PathLike, read_bytes
@@ -34,7 +35,7 @@ class Cached(NamedTuple):
 
 
 def folders(chosen: PathLike | None = None) -> list[str]:
-    """Where the cache may be: the folder chosen, or else the user's, and a temporary one if that is read-only."""
+    """The folder chosen; or else the user's, then a temporary one in case that is read-only."""
     if chosen is not None:
         return [os.fspath(chosen)]
     from platformdirs import user_cache_dir
@@ -61,9 +62,12 @@ def _encode(modes: Modes) -> bytes:
     file.title = "Normal modes of PREM (Dziewonski and Anderson, 1981), computed by seiswrap"
     file.format_version, file.highest_hz = FORMAT_VERSION, HIGHEST_HZ
     file.surface_m, file.floor_gravity = modes.surface_m, modes.floor_gravity
-    arrays = {"radii_m": (modes.radii_m, ["node"]), "edges": (modes.edges, ["edge"])}
-    for name, family in zip(_FAMILIES, modes[-2:], strict=True):
-        for field, values in zip(Family._fields, family, strict=True):  # type: ignore[call-overload]
+    arrays: dict[str, tuple[NDArray[Any], list[str]]] = {
+        "radii_m": (modes.radii_m, ["node"]),
+        "edges": (modes.edges, ["edge"]),
+    }
+    for name, family in zip(_FAMILIES, (modes.spheroidal, modes.toroidal), strict=True):
+        for field, values in family._asdict().items():
             arrays[f"{name}_{field}"] = values, [f"{name}_field", "node", name][-values.ndim :]
     for name, (values, axes) in arrays.items():
         for axis, length in zip(axes, values.shape, strict=True):

@@ -68,7 +68,7 @@ class _ModeLayer(Layer):
 
 
 class ModeSum(GreensFunctions):
-    """The modes of a `Computed` with one cut-off. `on_grid`, it has only a database's depths and distances."""
+    """The modes of a `Computed` with one cut-off; `on_grid`, at a database's depths and distances only."""
 
     depths_km = DEPTHS_KM
 
@@ -103,8 +103,8 @@ class ModeSum(GreensFunctions):
     def _for_band(self, high_hz: float) -> GreensFunctions:
         if high_hz > HIGHEST_CORNER_HZ:
             raise SeiswrapError(
-                f"a band that reaches {1000 * high_hz:g} mHz cannot be served: the computed Green's functions "
-                f"stop at 80 mHz, which is enough for a high corner of {1000 * HIGHEST_CORNER_HZ:g} mHz at most"
+                f"a band that reaches {1000 * high_hz:g} mHz cannot be served: the computed Green's "
+                f"functions stop at 80 mHz, which allows a high corner of {1000 * HIGHEST_CORNER_HZ:g} mHz"
             )
         return self
 
@@ -113,7 +113,7 @@ class ModeSum(GreensFunctions):
             f"a station is {nearest_deg:.1f} degrees from the centroid; under {NEAREST_SOUND_DEG:g} degrees "
             "Green's functions that stop at 80 mHz are inaccurate"
         )
-        return [caution] * (nearest_deg < NEAREST_SOUND_DEG)
+        return [caution] if nearest_deg < NEAREST_SOUND_DEG else []
 
 
 class Computed(ModeSum):
@@ -140,5 +140,5 @@ class Computed(ModeSum):
 
 
 def stand_in(computed: Computed) -> GreensFunctions:
-    """What the legacy programs expect of a database: the sharp cut-off, on its grid of depths and distances."""
+    """What the legacy programs expect of a database: the sharp cut-off, on its grid."""
     return ModeSum(computed, SHARP, on_grid=True)

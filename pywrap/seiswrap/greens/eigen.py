@@ -1,4 +1,4 @@
-"""Every mode below a frequency, by one Rayleigh-Ritz eigenproblem for each degree, which cannot skip a root."""
+"""Every mode below a frequency, by one Rayleigh-Ritz eigenproblem a degree, which cannot skip a root."""
 
 import math
 import os

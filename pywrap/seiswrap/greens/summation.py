@@ -57,7 +57,7 @@ class Summation:
         self._families = []
         for family in (modes.spheroidal, modes.toroidal):
             used = family.omega < 2 * math.pi * cut_off.none_hz
-            family = family if used.all() else Family(*(column[..., used] for column in family))
+            family = family if used.all() else Family._make(column[..., used] for column in family)
             taper, static = cut_off.weights(family.omega)
             size = _UNIT_NEWTON_METRES * (2 * family.degree + 1) / (4 * math.pi * family.omega**2) * taper
             k = np.sqrt(family.degree * (family.degree + 1.0))

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from seiswrap.core.tensor import MomentTensor
+from seiswrap.kernels.checks import Floats
 from seiswrap.plot.raster_ball import nodal_lines, radiation_grid
 from seiswrap.wphase.solution import ChannelFit, Solution
 
@@ -65,7 +66,7 @@ def _fits(axes: Axes, stations: Sequence[Sequence[ChannelFit]], per_row: int, to
     """A station's components stand side by side, on one scale of time and one of amplitude."""
     width = (_WIDTH_IN - 2 * _MARGIN_IN) / per_row
     panel, rows = (width - 0.95) / 3, -(-len(stations) // per_row)
-    observed, predicted = [], []
+    observed, predicted = list[Floats](), list[Floats]()
     for index, channels in enumerate(stations):
         left, middle = _MARGIN_IN + index // rows * width, top - (index % rows + 0.5) * _ROW_IN
         first, peak = channels[0], max(np.abs([c.observed_m, c.predicted_m]).max() for c in channels)

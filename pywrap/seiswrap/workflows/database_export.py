@@ -60,7 +60,7 @@ def export(
     indices: range,
     advance: Callable[[int], object],
 ) -> None:
-    """Write the sharp form at these depths and tenths of a degree. `advance` is told of each batch of those."""
+    """Write the sharp form at these depths and tenths of a degree, telling `advance` how many are done."""
     for depth in depths_km:
         if not 0 <= depth <= DEPTHS_KM[-1] or abs(depth - round(depth, 1)) > 1e-9:
             raise SeiswrapError(

@@ -53,8 +53,11 @@ class RunDirectory:
     def path(self, name: str) -> str:
         return os.path.join(self.root, name) if self.root else name
 
+    def has_written(self, name: str) -> bool:
+        return os.path.normpath(name) in self._pending
+
     def exists(self, name: str) -> bool:
-        return os.path.normpath(name) in self._pending or os.path.exists(self.path(name))
+        return self.has_written(name) or os.path.exists(self.path(name))
 
     def _held(self, name: str) -> Content | None:
         key = os.path.normpath(name)

@@ -29,6 +29,10 @@ def renew_folder(folder: str, files: Iterable[tuple[str, Pieces]], is_ours: Call
     try:
         _discard(staging)
         os.makedirs(staging)
+        with contextlib.suppress(OSError):  # a folder that a group shares stays so
+            status = os.stat(folder)
+            os.chown(staging, -1, status.st_gid)
+            os.chmod(staging, status.st_mode & 0o7777 | 0o700)
         for name, content in files:
             write_in_place(f"{staging}/{name}", content)
         if os.path.isdir(folder):

@@ -121,7 +121,7 @@ def summary(solution: Solution) -> str:
         f"centroid  latitude {centroid.latitude:.2f}, longitude {centroid.longitude:.2f}, "
         f"depth {centroid.depth_km:.1f} km\n"
         f"timing    shift {centroid.time_shift_s:.1f} s, half duration {centroid.half_duration_s:.1f} s\n"
-        f"data      {len(solution.channels)} channels at {len(stations)} stations ({len(solution.dropped)} dropped), "
-        f"{1 / high:.0f} to {1 / low:.0f} s\n"
+        f"data      {len(solution.channels)} channels at {len(stations)} stations "
+        f"({len(solution.dropped)} dropped), {1 / high:.0f} to {1 / low:.0f} s\n"
         f"fit       misfit {solution.misfit:.2f}, gap {solution.gap_deg:.0f} degrees\n"
     )

@@ -1,8 +1,7 @@
 """The whole inversion with no parameter file: band, screening and centroid follow from the data."""
 
 import math
-from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from legacy_io.cmtsolution import Centroid
@@ -45,10 +44,16 @@ class TooFewChannelsError(SeiswrapError):
     """The message gives the commonest reasons."""
 
 
+def by_kind(dropped: Mapping[str, str]) -> list[list[str]]:
+    """The channels whose reasons differ only in their figures and names, the commonest first."""
+    kinds: dict[str, list[str]] = {}
+    for channel, reason in dropped.items():
+        kinds.setdefault(" ".join(word for word in reason.split() if word.isalpha()), []).append(channel)
+    return sorted(kinds.values(), key=len, reverse=True)
+
+
 def _too_few(left: int, dropped: dict[str, str]) -> TooFewChannelsError:
-    kinds = {"".join(filter(str.isalpha, reason)): (channel, reason) for channel, reason in dropped.items()}
-    counts = Counter("".join(filter(str.isalpha, reason)) for reason in dropped.values()).most_common(3)
-    examples = "".join(f"; {n} like {kinds[kind][0]}: {kinds[kind][1]}" for kind, n in counts)
+    examples = "".join(f"; {len(kind)} like {kind[0]}: {dropped[kind[0]]}" for kind in by_kind(dropped)[:3])
     return TooFewChannelsError(
         f"too few channels: {left} of {left + len(dropped)} can be used, and {outliers.FEWEST_CHANNELS} at "
         f"{outliers.FEWEST_STATIONS} stations are needed{examples}"

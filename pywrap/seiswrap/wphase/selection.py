@@ -1,5 +1,6 @@
 """One record for each channel, from several sensors, bands and pieces."""
 
+import math
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
@@ -11,12 +12,14 @@ Identity = Literal["station", "network", "channel"]
 
 _LOCATIONS = ("", "00", "10")  # best first; any other comes last
 _BANDS = ("L", "B", "H", "S")
+_SAME_SITE_DEG = 0.1
 
 
 class Candidate(NamedTuple):
     codes: Codes
     samples: int
     distance_deg: float
+    place: tuple[float, float] = (0.0, 0.0)  # latitude, longitude
 
 
 class Choice(NamedTuple):
@@ -50,10 +53,19 @@ def choose(records: Iterable[Candidate], identity: Identity, quirks: Quirks) -> 
     appearance: dict[tuple[str, ...], int] = {}
     order: dict[int, tuple[float, int, int, int]] = {}
     pieces: dict[Codes, int] = {}
+    sites: dict[str, dict[str, tuple[float, float]]] = {}  # by station code and network
     for index, candidate in enumerate(candidates):
         codes = candidate.codes
         pieces[codes] = pieces.get(codes, 0) + 1
-        station = (codes.station,) if identity == "station" else (codes.network, codes.station)
+        # Two networks may use one code for the same site, or for sites far apart.
+        namesakes = sites.setdefault(codes.station, {})
+        namesakes.setdefault(codes.network, candidate.place)
+        site = next(
+            name
+            for name, place in namesakes.items()
+            if math.dist(place, namesakes[codes.network]) < _SAME_SITE_DEG
+        )
+        station = site if identity == "station" else codes.network, codes.station
         channel = (*station, codes.channel if identity == "channel" else codes.component)
         key = (*channel, codes.location) if identity == "channel" else channel
         if key not in held:

@@ -69,7 +69,7 @@ def record(
     rng: np.random.Generator,
     noise: float = 1.0,
 ) -> list[Recording]:
-    """With a triangular source time function. `noise` scales the usual level, which varies between channels."""
+    """With a triangular source time function. `noise` scales the usual level, which varies by channel."""
     steps = synthesis.whole_kernels(greens, channels, centroid, kernels.butterworth(1, 0, 0.1), NONE).raw
     ground = np.einsum("e,ecn->cn", np.array(tensor.elements) / UNIT_MOMENT, steps.astype(np.float64))
     ground[:, -500:] *= np.linspace(1, 0, 500)  # past the end of the records

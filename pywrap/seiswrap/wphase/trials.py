@@ -131,7 +131,7 @@ class ComputedKernels:
             | np.rint(snapped * _MICRODEGREES).astype(np.int64) << 30
             | ends
         )
-        distinct, which = np.unique(packed, return_inverse=True)
+        distinct, which = np.unique(np.asarray(packed), return_inverse=True)
         if len(centroids) > 1 and len(distinct) > self._bank.capacity(
             samples + timefunctions.half_width(half_duration)
         ):
@@ -143,7 +143,7 @@ class ComputedKernels:
         traces, rows, failures = self._bank.fetch(keys, samples, half_duration)
         which = which.reshape(packed.shape)
         if failures:
-            pairs = ((channel, keys[k]) for trial in which.tolist() for channel, k in enumerate(trial))
+            pairs = ((channel, keys[k]) for (_, channel), k in np.ndenumerate(which))
             raise UnusableChannelsError({channel: failures[key] for channel, key in pairs if key in failures})
         group, mixing = np.array(rows)[which], synthesis.mixing(seen, windows.channels)
         return _Recipe(traces, group.repeat(len(delays_s), 0), mixing.repeat(len(delays_s), 0), start)

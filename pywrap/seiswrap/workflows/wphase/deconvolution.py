@@ -15,6 +15,7 @@ from seiswrap.wphase.quirks import LEGACY
 
 FILTERED, INTEGRATED = ".dec.bp.int", ".id"
 _POINTS_DOWN_DEG = 135  # cmpinc is measured from up
+_ABSURD_M = 1e30
 _BATCH = 64
 
 
@@ -73,6 +74,9 @@ def deconvolve(
         for row, record, metres in zip(
             rows, records, preparation.displacements(batch, recursions, band), strict=True
         ):
+            if not np.abs(metres).max() < _ABSURD_M:
+                run.drop(f"{row.file}: its response gives displacements that a SAC file cannot hold")
+                continue
             run.write(row.file + FILTERED, record.with_data(metres))
             if nearest <= row.distance <= farthest:
                 listed.append(row._replace(file=row.file + FILTERED))

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from legacy_io.errors import SeiswrapError
 from legacy_io.text import to_real
 from legacy_io.wphase import VERSION
 from legacy_io.wphase.master import Master
@@ -72,6 +73,11 @@ def run_inversions(
     _ = master.event_name, master.window, master.filter_passes
     stages = _stages(master)
     chosen = customise(Options())
+    if chosen.out_list != Options().out_list:
+        raise SeiswrapError("-ofil cannot be given to a driver: each stage reads the list of the one before")
+    inputs.read_event(run, chosen.cmt_file or master.cmt_file, chosen.use_reference)
+    for remark in master.screening_remarks:
+        run.warn(remark)
     if chosen.weights != (1, 1, 1) or chosen.azimuth_weights:
         run.warn(
             f"as in the legacy package, weights are applied at each of the {len(stages)} stages, and compound"
@@ -98,4 +104,7 @@ def run_inversions(
     run.copy(last.out_log, "LOG/wpinversion.log")
     run.copy(last.out_page, "p_wpinversion.ps")
     run.copy(last.out_solution, "WCMTSOLUTION")
+    for name in ("WCMTSOLUTION", "p_wpinversion.ps"):
+        if run.exists(name) and not run.has_written(name):
+            run.warn(f"{name}: is left from an earlier run, as the options of this one write no such file")
     run.say(_CLOSING)

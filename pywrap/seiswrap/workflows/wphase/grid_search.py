@@ -32,7 +32,7 @@ def read_settings(run: RunDirectory, installed: str | None) -> arguments.Argumen
     """Those of the run directory, or else of the `installed` file, or else the defaults."""
     for name in (SETTINGS, installed):
         if name and run.exists(name):
-            settings = arguments.parse(run.read_text(name), name)
+            settings = arguments.parse(run.read_text(name), name, arguments.SEARCH_FIELDS)
             for field in ("ts_nit", "ts_dt", "xy_nit", "xy_dx", "xy_nopt", "xyz_nit", "xyz_dx", "xyz_nopt"):
                 if getattr(settings, field) <= 0:
                     raise FormatError(name, f"{field.upper()} must be positive")
@@ -97,7 +97,7 @@ def grid_search(
 ) -> None:
     """`options` carries the constraint and whatever else the user asked for, spelled as `user_arguments`."""
     master = inputs.read_master(run, wishes.master or settings.imaster)
-    event, factors = inputs.read_event(run, master.cmt_file), master.median_screening
+    event, factors = inputs.read_event(run, master.cmt_file, options.use_reference), master.median_screening
     screening = " ".join([*(() if factors is None else ("-med", *factors)), "-th", *master.misfit_screening])
     options = options._replace(
         master=master.name,
@@ -107,6 +107,8 @@ def grid_search(
         cmt_file=master.cmt_file,
         comments=(settings.version, f"GF_PATH: {greens_name}", f"Screening: {screening}"),
     )
+    for remark in master.screening_remarks:
+        run.warn(remark)
     if not run.exists(options.channel_list):
         raise FormatError(options.channel_list, "is missing: run RUNA3_lite.csh or wpinversion first")
     if not options.list_is_output:
@@ -146,3 +148,4 @@ def grid_search(
         found = inputs.read_event(run, options.prefixed("xy_").out_solution)
         run.write(_SECOND_START, cmtsolution.render(found._replace(tensor=event.tensor)))
         call(options._replace(cmt_file=_SECOND_START), usual._replace(time=None))
+        run.forget(_SECOND_START)

@@ -18,8 +18,8 @@ def read_master(run: RunDirectory, name: str = MASTER) -> Master:
     return Master(run.read_text(name), name)
 
 
-def read_event(run: RunDirectory, name: str) -> cmtsolution.CmtSolution:
-    event = cmtsolution.parse(run.read_text(name), name)
+def read_event(run: RunDirectory, name: str, with_tensor: bool = False) -> cmtsolution.CmtSolution:
+    event = cmtsolution.parse(run.read_text(name), name, with_tensor)
     traveltimes.check_depth(event.hypocentre.depth_km, f"{name}: the hypocentre's depth")
     traveltimes.check_depth(event.centroid.depth_km, f"{name}: the centroid's depth")
     return event

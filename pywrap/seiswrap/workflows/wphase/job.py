@@ -1,6 +1,7 @@
 """What `wpinversion` and `wpinversion_gs` share before they invert: the event, the log and the channels."""
 
 import math
+import os
 from typing import NamedTuple
 
 from legacy_io.errors import FormatError
@@ -37,8 +38,7 @@ class Job:
         self.band, self.passes, _ = master.filter, master.filter_passes, master.distances_deg
         self.kernel_directory = options.kernel_directory or master.kernel_directory
         cmt_file = options.cmt_file or master.cmt_file
-        event = inputs.read_event(run, cmt_file)
-        self.event = event if options.use_reference else event._replace(tensor=None)
+        self.event = inputs.read_event(run, cmt_file, options.use_reference)
         run.require_folder(options.out_synthetics)
         damping = options.constraint.damping_threshold, options.constraint.damping_factor
         screening = options.misfit_threshold, bool(options.median_factors)
@@ -47,7 +47,7 @@ class Job:
                 options.program, options.comments, cmt_file, self.event, self.rule, damping, *screening
             )
         ]
-        self.listed = 0
+        self.listed, self._searching = 0, False
         self._windows: dict[str, tuple[Sac, windows.Window | None]] = previous._windows if previous else {}
         self._kernels: dict[str, kernel_files.Stored] = previous._kernels if previous else {}
 
@@ -128,16 +128,26 @@ class Job:
                 self._kernels[entry.file] = kernel_files.read_kernels(self.run, self.kernel_directory, codes)
             except FormatError as error:
                 raise FormatError(entry.file, f"no kernels, as {error}") from None
+            self._check_centroid(self._kernels[entry.file])
         stored = self._kernels[entry.file]
         if not abs(stored.first.delta - 1) < 5e-4:
             self.reject(f"**** Incorrect sampling period, rejected trace : {entry.file}")
             return None
         return entry._replace(kernels=stored) if self._covers(entry, stored, window.time_s) else None
 
+    def _check_centroid(self, stored: kernel_files.Stored) -> None:
+        shift, _, *place = self.event.centroid
+        made_for = stored.begin_s, stored.first.evla, stored.first.evlo, stored.first.evdp
+        if math.dist(made_for, (shift, *place)) > 0.01:
+            self.run.warn(
+                "{}: the kernels are for another centroid (time shift {:g} s, at {:g}, {:g}, {:g} km); "
+                "run prepare_wp.csh again".format(self.kernel_directory, *made_for)
+            )
+
     def _covers(self, entry: Entry, stored: kernel_files.Stored, time_s: float) -> bool:
         start = math.trunc(time_s - (stored.begin_s + self.options.delay_s))
         too_short = start + len(entry.window.data) > min(map(len, stored.traces))
-        if start < 0 or too_short:
+        if (start < 0 and not self._searching) or too_short:
             record = entry.record
             line = report.log_early_kernel(
                 record.codes, (record.gcarc, record.az, record.user2, record.user3)
@@ -147,9 +157,11 @@ class Job:
             self.reject(f"**** Incomplete GF, rejected : {stored.first.name}")
         return not too_short
 
-    def load(self, stored_kernels: bool) -> list[Entry]:
+    def load(self, stored_kernels: bool, searching: bool = False) -> list[Entry]:
         """The channels of the list that can be used, in its order."""
-        lines = self._lines()
+        lines, self._searching = self._lines(), searching
+        if stored_kernels:
+            self.run.require_folder(os.path.join(self.kernel_directory, "gf_rr"))
         self.listed, entries = len(lines), []
         for file, earlier in lines:
             try:

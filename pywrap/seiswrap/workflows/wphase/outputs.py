@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from legacy_io import cmtsolution
+from legacy_io.errors import FormatError
 from legacy_io.sac import Sac
 from legacy_io.wphase import lists, matrices, page, report
 from seiswrap.core.geodesy import azimuthal_gaps
@@ -83,6 +84,10 @@ def _warn(job: Job, options: Options, solved: Solved) -> None:
         job.run.warn(
             "a double couple is found by a local search, and its overall RMS is too large, as in the legacy"
         )
+        if fit.fault[3] < 0:
+            job.run.warn(
+                "the best moment for the fixed angles is negative: the slip is opposite to that given"
+            )
     largest, *_, smallest = linear.eigenvalues.tolist()
     damping = options.constraint.damping_factor * largest
     if (
@@ -173,13 +178,15 @@ def write_covariance(job: Job, options: Options, fit: inversion.Fit) -> None:
 def publish(job: Job, options: Options, solved: Solved, list_channels: bool = True) -> None:
     """Report a solution on the screen and in the log, and write its files under the names in `options`."""
     run, fit, windows = job.run, solved.fit, solved.windows
+    if not fit.tensor.moment:
+        raise FormatError(options.channel_list, "the records or their kernels are zero in every window")
     _warn(job, options, solved)
     predictions, comparison = [fit.misfit.prediction], None
     if job.event.tensor:
         reference = MomentTensor(job.event.tensor)
         misfit = inversion.measure(windows, solved.columns, reference)
         predictions.append(misfit.prediction)
-        ratio = reference.moment / fit.tensor.moment if fit.tensor.moment else math.inf
+        ratio = reference.moment / fit.tensor.moment
         theirs = _mechanism(reference, misfit.rms, misfit.normalised)
         comparison = report.Comparison(theirs, ratio, reference.shape_difference(fit.tensor))
         if options.out_reference_ball:

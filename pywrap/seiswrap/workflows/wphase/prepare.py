@@ -35,12 +35,19 @@ def _check_inputs(run: RunDirectory, greens: GreensFunctions) -> None:
 
 def _list_originals(run: RunDirectory) -> list[str]:
     try:
-        names = os.listdir(run.path(ORIGINALS))
+        with os.scandir(run.path(ORIGINALS)) as entries:
+            is_link = {entry.name: entry.is_symlink() for entry in entries}
     except OSError as error:
         raise FormatError(ORIGINALS, f"cannot be read ({error.strerror})") from None
     if run.exists(DATA) and os.path.samefile(run.path(DATA), run.path(ORIGINALS)):
         raise FormatError(DATA, f"is the same directory as {ORIGINALS}, whose files must not be replaced")
-    return sorted(name for name in names if not name.startswith("."))
+    data = os.path.realpath(run.path(DATA))
+    for name in (f"{ORIGINALS}/{name}" for name, linked in is_link.items() if linked):
+        if os.path.dirname(os.path.realpath(run.path(name))) == data:
+            raise FormatError(
+                name, f"is a link into {DATA}, whose files get replaced; move the file itself here"
+            )
+    return sorted(name for name in is_link if not name.startswith("."))
 
 
 def _in_data(name: str) -> str:
@@ -68,8 +75,8 @@ def _gather(run: RunDirectory, components: Sequence[str]) -> None:
             raise FormatError(ORIGINALS, f"holds no readable {what} of component {', '.join(components)}")
 
     def is_ours(name: str) -> bool:
-        if name.startswith(polezero.PREFIX):  # ours only if it is a copy, and the original lives elsewhere
-            return name in originals and not os.path.islink(run.path(f"{ORIGINALS}/{name}"))
+        if name.startswith(polezero.PREFIX):  # ours only if it is a copy
+            return name in originals
         return name.endswith(_MADE_HERE) or f"{DATA}/{name}" in (RECORD_LIST, RESPONSE_LIST)
 
     originals, decimated = set(names), []

@@ -113,7 +113,7 @@ def trim(
     if not (located := _read(run, inputs.read_file_list(run, in_list), hypocentre)):
         raise FormatError(in_list, "none of its records can be read")
     trimmed = _trim(run, located, hypocentre, before_p_s)
-    candidates = [selection.Candidate(record.codes, len(record.data), record.gcarc) for record in trimmed]
+    candidates = [selection.Candidate(r.codes, len(r.data), r.gcarc, (r.stla, r.stlo)) for r in trimmed]
     rows = []
     for choice in selection.choose(candidates, identity, LEGACY):
         winner, place, codes = (

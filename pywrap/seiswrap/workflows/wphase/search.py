@@ -23,6 +23,7 @@ from seiswrap.wphase.trials import ComputedKernels, Score
 from seiswrap.wphase.windows import Windows, kernel_start
 
 TIME_SCRATCH, POSITION_SCRATCH = "_tmp_ts_table", "_tmp_xy_table"
+_SAME_FIT = 1.25  # stored and new kernels differ a little in their baselines
 DEFAULTS = Options("wpinversion_gs", channel_list="o_wpinversion", out_log="gs_wpinversion.log").prefixed(
     "gs_"
 )
@@ -98,6 +99,15 @@ class _Searcher:
             )
         else:
             stored, solver = stored_kernels(self.entries, self.windows)[0], self.first.fit.solver
+            if (
+                not 1 / _SAME_FIT
+                < stored.scores([self.delay_s], solver)[0].rms_m / self.first.fit.misfit.rms
+                < _SAME_FIT
+            ):
+                self.job.run.warn(
+                    f"{self.job.kernel_directory}: these kernels fit otherwise than new ones; if the "
+                    "filter, the centroid or the database has changed, run prepare_wp.csh again"
+                )
             plan = plan._replace(floor=0.0 if mode == "after" else -math.inf)
             sweeps = search_time(
                 lambda delays: stored.scores(delays, solver), 0.0, rms, plan, LEGACY, start.time_shift_s
@@ -164,7 +174,7 @@ def _log_solution(job: Job, solved: outputs.Solved) -> None:
 
 def _search(job: Job, greens: GreensFunctions, plan: Searches) -> _Searcher:
     """Drop any channel that some trial has no kernels for, and start again, until none is left to drop."""
-    entries = job.load(stored_kernels=bool(plan.time) and plan.half_duration != "each")
+    entries = job.load(stored_kernels=bool(plan.time) and plan.half_duration != "each", searching=True)
     bank = Bank(greens._for_band(job.band.high_hz), kernels.butterworth(*job.band))
     while entries:
         try:

@@ -1,0 +1,75 @@
+"""The defaults must serve any earthquake from Mw 6 up, whatever is wrong with the first information."""
+
+import numpy as np
+import obspy
+import pytest
+
+from seiswrap import wphase
+from seiswrap.core.tensor import moment_of
+from seiswrap.wphase import practice, synthetic
+
+ORIGIN = obspy.UTCDateTime(2030, 1, 1)
+MECHANISMS = {"thrust": (20, 18, 95), "normal": (130, 50, -80), "strike-slip": (250, 82, 172)}
+
+
+def observe(computed, truth, centroid, seed, stations=20, noise=1.0):
+    """One station has its polarity reversed, and another a gain five times too high."""
+    rng = np.random.default_rng(seed)
+    channels = synthetic.network(centroid.latitude, centroid.longitude, stations, rng)
+    faults = dict(
+        zip(rng.choice(sorted({c.codes.station for c in channels}), 2, replace=False), (-1, 5), strict=True)
+    )
+    stream, responses = obspy.Stream(), {}
+    for channel, response, counts in synthetic.record(computed, channels, centroid, truth, rng, noise):
+        header = {"stla": channel.latitude, "stlo": channel.longitude, "cmpaz": channel.sensor_azimuth}
+        stats = channel.codes._asdict() | {"starttime": ORIGIN + synthetic.START_S, "sac": header}
+        stream += obspy.Trace(counts * faults.get(channel.codes.station, 1), stats)
+        responses[stream[-1].id] = response
+    return stream, responses, set(faults)
+
+
+def source(mw, mechanism, depth, place=(-15.0, 179.9)):
+    half_duration = practice.half_duration_s(mw)
+    return wphase.MomentTensor.from_fault(*MECHANISMS[mechanism], moment_of(mw)), wphase.Centroid(
+        half_duration, half_duration, *place, depth
+    )
+
+
+@pytest.mark.parametrize("depth", [12, 100, 600])
+@pytest.mark.parametrize("mechanism", MECHANISMS)
+@pytest.mark.parametrize("mw", [6.3, 7.5, 9.0])
+def test_magnitude_and_mechanism_come_back(computed, mw, mechanism, depth):
+    truth, centroid = source(mw, mechanism, depth)
+    stream, responses, faulty = observe(computed, truth, centroid, [round(10 * mw), len(mechanism), depth])
+    # 40 km from the centroid, across the date line.
+    hypocentre = wphase.Hypocentre(ORIGIN, -15.25, -179.83, depth + 5, mw - 0.5)
+    solution = wphase.invert(stream, responses, hypocentre, computed)
+    print(
+        f"Mw {solution.mw - mw:+.3f}, {solution.tensor.kagan_angle(truth):.1f} degrees",
+        len(solution.channels),
+        solution.centroid,
+        solution.warnings,
+    )
+    assert solution.mw == pytest.approx(mw, abs=0.1)
+    assert solution.tensor.kagan_angle(truth) < 15
+    assert not faulty & {
+        channel.id.split(".")[1] for channel in solution.channels if channel.id.endswith("Z")
+    }
+
+
+@pytest.mark.parametrize(("mw", "periods"), [(6.0, (150, 50)), (6.8, (250, 100)), (8.6, (1000, 200))])
+def test_with_no_first_magnitude_the_band_follows_the_result(computed, mw, periods):
+    truth, centroid = source(mw, "thrust", 25)
+    stream, responses, _ = observe(computed, truth, centroid, 1)
+    solution = wphase.invert(stream, responses, wphase.Hypocentre(ORIGIN, -15.2, 179.7, 10), computed)
+    assert 1 / np.array(solution.band_hz) == pytest.approx(periods)
+    assert solution.mw == pytest.approx(mw, abs=0.1)
+    assert solution.centroid.half_duration_s == pytest.approx(centroid.half_duration_s, rel=0.15)
+
+
+def test_noise_alone_is_not_reported_as_a_good_solution(computed):
+    truth, centroid = source(3.0, "thrust", 25)
+    stream, responses, _ = observe(computed, truth, centroid, 2)
+    solution = wphase.invert(stream, responses, wphase.Hypocentre(ORIGIN, -15, 179.9, 25, 6.2), computed)
+    print(solution)
+    assert any("fit" in warning for warning in solution.warnings)
