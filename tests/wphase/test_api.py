@@ -12,8 +12,7 @@ from support.agreement import near_peak
 
 HYPOCENTRE = wphase.Hypocentre(toy.ORIGIN, *toy.EPICENTRE, toy.DEPTH_KM, 8.0)
 TRUTH = wphase.Centroid(toy.TIME_SHIFT_S, toy.HALF_DURATION_S, *toy.EPICENTRE, toy.DEPTH_KM)
-# The recursion delays the data by up to half a sample, which is 1.5 % of a radian at these periods.
-TOLERANCE = 0.02
+TOLERANCE = 0.003
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """Distances and azimuths by the convention of SAC: geocentric latitudes, on a sphere."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -72,6 +73,19 @@ def section_length_km(source_lat: float, source_lon: float, latitude: Floats, lo
     speed = np.sqrt(1 - (1 - _AXIS_RATIO**2) * polar**2).mean(axis=-1)
     radius = np.hypot(dot(source, forward), dot(source, vertical))
     return np.asarray(EQUATORIAL_RADIUS_KM * np.abs(radius * arc)[..., 0] * speed)
+
+
+def destination(latitude: float, longitude: float, north_deg: float, east_deg: float) -> tuple[float, float]:
+    """The end of a great-circle arc on a sphere, with these components at its start. It may cross a pole."""
+    if not (north_deg or east_deg):
+        return latitude, longitude
+    start, arc = math.radians(latitude), math.radians(math.hypot(north_deg, east_deg))
+    azimuth = math.atan2(east_deg, north_deg)
+    outward = math.cos(start) * math.cos(arc) - math.sin(start) * math.sin(arc) * math.cos(azimuth)
+    east = math.sin(arc) * math.sin(azimuth)
+    up = math.sin(start) * math.cos(arc) + math.cos(start) * math.sin(arc) * math.cos(azimuth)
+    turned = longitude + math.degrees(math.atan2(east, outward))
+    return math.degrees(math.atan2(up, math.hypot(outward, east))), (turned + 180) % 360 - 180
 
 
 def azimuthal_gaps(azimuths: ArrayLike) -> Floats:

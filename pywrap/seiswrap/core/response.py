@@ -10,6 +10,7 @@ from legacy_io.errors import FormatError
 from legacy_io.polezero import Block
 from seiswrap import kernels
 
+CENTRED_DELAY_S = 0.5
 _ORIGIN = 1e-5  # rad/s: a zero nearer than this is at the origin
 _PHASE_TOLERANCE = 0.3  # rad
 
@@ -44,6 +45,16 @@ class Seismometer(NamedTuple):
         omega = 2 * math.pi * self.corner_hz
         loss = self.damping * omega
         return 1 / self.gain, -2 * (1 + loss) / self.gain, (1 + 2 * loss + omega**2) / self.gain
+
+    @property
+    def centred_coefficients(self) -> tuple[float, float, float]:
+        """The same with centred differences: the result is `CENTRED_DELAY_S` late, and otherwise right.
+
+        The usual one-sided differences make it too large by damping * 2 pi * corner, 4 % for a 120 s sensor.
+        """
+        omega = 2 * math.pi * self.corner_hz
+        loss, spring = self.damping * omega, omega**2 / 4
+        return (1 - loss + spring) / self.gain, 2 * (spring - 1) / self.gain, (1 + loss + spring) / self.gain
 
 
 def _judge(fit: Sequence[float], largest_misfit: float) -> Seismometer:

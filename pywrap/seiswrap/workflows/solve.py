@@ -101,12 +101,14 @@ def write_solution(solution: Solution, out: str) -> None:
 
 
 def write_figure(solution: Solution, out: str, title: str = "", truth: MomentTensor | None = None) -> None:
+    from matplotlib import rc_context
+
     from seiswrap.plot.solution import plot_solution
 
     image = io.BytesIO()
-    plot_solution(solution, title, truth).savefig(
-        image, format="png", dpi=110, pil_kwargs={"compress_level": 2}
-    )
+    with rc_context({"text.hinting": "no_hinting", "text.usetex": False}):
+        figure = plot_solution(solution, title, truth)
+        figure.savefig(image, format="png", dpi=110, pil_kwargs={"compress_level": 1})
     write_bytes(os.path.join(out, FIGURE), image.getvalue())
 
 

@@ -4,6 +4,8 @@ import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from legacy_io.cmtsolution import Centroid
 from legacy_io.errors import SeiswrapError
 from legacy_io.wphase.master import Filter, WindowRule
@@ -13,6 +15,7 @@ from seiswrap.core.hypocentre import Hypocentre
 from seiswrap.core.metadata import Catalogue
 from seiswrap.core.waveforms import Piece
 from seiswrap.greens.source import GreensFunctions
+from seiswrap.kernels.checks import Floats
 from seiswrap.wphase import intake, inversion, outliers, practice, screening
 from seiswrap.wphase.bank import Bank
 from seiswrap.wphase.channels import UnusableChannelsError
@@ -23,7 +26,7 @@ from seiswrap.wphase.trials import ComputedKernels
 from seiswrap.wphase.windows import Window, Windows
 
 SEARCHES = ("time", "position", "depth")
-_POOR_MISFIT, _WIDE_GAP_DEG, _FEW_STATIONS = 0.8, 270, 5
+_POOR_MISFIT, _WIDE_GAP_DEG, _FEW_STATIONS, _UNCERTAIN = 0.8, 270, 5, 0.2
 
 
 class Settings(NamedTuple):
@@ -158,7 +161,7 @@ class _Attempt:
         for first in (True, False):
             locator = self._screen(thresholds[:-1] if first else thresholds)
             if "position" in search:
-                locator.search_place(step_deg if first else step_deg / 2, 1, 2 if first else 3)
+                locator.search_place(step_deg if first else step_deg / 2)
             if "depth" in search:
                 locator.search_depth(
                     self.greens.depths_km, first, between=self.greens._continuous and not first
@@ -181,7 +184,7 @@ class _Attempt:
                 self.drop({str(self.windows.channels[i].codes): why for i, why in error.reasons.items()})
 
 
-def _doubts(attempt: _Attempt, hypocentre: Hypocentre, gap_deg: float) -> list[str]:
+def _doubts(attempt: _Attempt, hypocentre: Hypocentre, gap_deg: float, spread: Floats) -> list[str]:
     fit, centroid = attempt.fit, attempt.centroid
     stations = len({channel.codes[:2] for channel in attempt.windows.channels})
     nearest = min(
@@ -191,7 +194,9 @@ def _doubts(attempt: _Attempt, hypocentre: Hypocentre, gap_deg: float) -> list[s
     moved_km = 111.2 * float(bearings(*hypocentre[1:3], centroid.latitude, centroid.longitude).distance)
     used_km = attempt.greens._layer(centroid.depth_km).depth_km
     sunk_km = abs(used_km - hypocentre.depth_km)
+    uncertainty = math.sqrt(max(np.linalg.eigvalsh(spread)[-1], 0)) / fit.tensor.moment
     checks = {
+        f"the tensor is uncertain by {uncertainty:.0%} of its moment": uncertainty > _UNCERTAIN,
         f"only {stations} stations were used": stations < _FEW_STATIONS,
         f"the azimuthal gap is {gap_deg:.0f} degrees": gap_deg > _WIDE_GAP_DEG,
         f"the fit is poor (normalised misfit {fit.misfit.normalised:.2f})": fit.misfit.normalised
@@ -218,13 +223,14 @@ def _solution(attempt: _Attempt, hypocentre: Hypocentre) -> Solution:
     )
     gap = float(azimuthal_gaps([window.azimuth_deg for window in windows.each]).max())
     longitude = attempt.centroid.longitude
+    spread = covariance(fit, windows, attempt.columns, band.high_hz - band.low_hz)
     return Solution(
         tensor=fit.tensor,
         centroid=attempt.centroid._replace(
             longitude=longitude if abs(longitude) <= 180 else (longitude + 180) % 360 - 180
         ),
         hypocentre=hypocentre,
-        covariance=covariance(fit, windows, attempt.columns, band.high_hz - band.low_hz),
+        covariance=spread,
         band_hz=(band.low_hz, band.high_hz),
         rms_m=fit.misfit.rms,
         misfit=fit.misfit.normalised,
@@ -243,7 +249,7 @@ def _solution(attempt: _Attempt, hypocentre: Hypocentre) -> Solution:
             for w, predicted, misfit in each
         ),
         dropped=dict(sorted((attempt.dropped | attempt.misfits).items())),
-        warnings=tuple(_doubts(attempt, hypocentre, gap)),
+        warnings=tuple(_doubts(attempt, hypocentre, gap, spread)),
     )
 
 

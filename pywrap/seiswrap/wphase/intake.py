@@ -82,7 +82,7 @@ def _record(
     if not nearest <= distance <= farthest:
         raise SeiswrapError(f"at {distance:.1f} degrees, outside {nearest:g} to {farthest:g}")
     p_time = float(traveltimes.p_time(distance, min(max(hypocentre.depth_km, 0), traveltimes.DEEPEST_KM)))
-    run = _stretch(pieces, origin + p_time, origin + p_time + windows.span_after_p(rule, distance)[1] + 1)
+    run = _stretch(pieces, origin + p_time, origin + p_time + windows.span_after_p(rule, distance)[1] + 2)
     start = run.start - origin
     baseline = Baseline(preparation.PRE_P_MEAN, p_time - start - _P_MARGIN_S, 0.0)
     counts = preparation.remove_baseline(waveforms.at_one_second(run), baseline, NONE)
@@ -133,7 +133,8 @@ def admit(
         if fit.problem or not math.isfinite(fit.gain):
             dropped[str(record.channel.codes)] = fit.problem
         else:
-            usable.append(record._replace(coefficients=fit.coefficients))
+            start = record.start_s - response.CENTRED_DELAY_S
+            usable.append(record._replace(coefficients=fit.centred_coefficients, start_s=start))
     return _one_sensor_each(usable, dropped), dropped
 
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from legacy_io.cmtsolution import Centroid
 from seiswrap import kernels
+from seiswrap.core.geodesy import destination
 from seiswrap.kernels.checks import Floats
-from seiswrap.wphase.position_search import PositionPlan, search_position
 from seiswrap.wphase.practice import SHALLOWEST_KM
 from seiswrap.wphase.quirks import NONE
 from seiswrap.wphase.time_search import TimePlan, search_time
@@ -19,8 +19,18 @@ from seiswrap.wphase.trials import ComputedKernels, Score
 
 _STEPS_PER_PERIOD = 25  # of the shortest period, in time
 _DELAYS = np.arange(-2, 3, dtype=np.float64)  # steps tried about the current time
+_MOST_MOVES = 8
 _DEPTH_REACH_KM = 50.0
 _DEPTH_STRIDE = 3  # the first pass tries one depth in this many
+
+
+def _vertex(values: Floats) -> tuple[float, float]:
+    """Where the paraboloid through a 3 x 3 stencil is least, in steps from its middle and within it."""
+    slope = np.array([values[2, 1] - values[0, 1], values[1, 2] - values[1, 0]]) / 2
+    twist = (values[2, 2] + values[0, 0] - values[2, 0] - values[0, 2]) / 4
+    bend = [[np.diff(values[:, 1], 2)[0], twist], [twist, np.diff(values[1], 2)[0]]]
+    north, east = np.clip(-np.linalg.pinv(bend) @ slope, -1, 1).tolist()
+    return north, east
 
 
 class Locator:
@@ -69,11 +79,27 @@ class Locator:
         best = search_time(score, now, score([now])[0].rms_m, plan, NONE)[-1].best
         self.centroid = self.centroid._replace(time_shift_s=best)
 
-    def search_place(self, step_deg: float, half_width: int, iterations: int) -> None:
-        plan = PositionPlan(step_deg, half_width, leaders=1, iterations=iterations)
-        self._move(
-            search_position(self._profile, self.centroid, np.inf, [self.centroid.depth_km], plan, NONE).best
-        )
+    def search_place(self, step_deg: float) -> None:
+        """Walk a 3 x 3 stencil downhill until its middle is best, then try the bottom of its paraboloid."""
+        start, found, here = self.centroid, dict[tuple[int, int], float](), (0, 0)
+
+        def at(north: float, east: float) -> Centroid:
+            latitude, longitude = destination(
+                start.latitude, start.longitude, north * step_deg, east * step_deg
+            )
+            return start._replace(latitude=latitude, longitude=longitude)
+
+        for _ in range(_MOST_MOVES):
+            stencil = [(here[0] + north, here[1] + east) for north in (-1, 0, 1) for east in (-1, 0, 1)]
+            wanted = [point for point in stencil if point not in found]
+            scores = self._profile([at(*point) for point in wanted])
+            found.update((point, score.rms_m) for point, score in zip(wanted, scores, strict=True))
+            here = min(found, key=lambda point: (found[point], point != here))
+            if here == stencil[4]:
+                north, east = _vertex(np.array([found[point] for point in stencil]).reshape(3, 3) ** 2)
+                vertex = at(here[0] + north, here[1] + east)
+                return self._move(vertex if self._profile([vertex])[0].rms_m < found[here] else at(*here))
+        return self._move(at(*here))
 
     def search_depth(self, depths_km: Sequence[float], widely: bool, between: bool) -> None:
         """Every few depths within reach if `widely`; then from one to the next while the fit improves; and

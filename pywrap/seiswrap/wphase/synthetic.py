@@ -9,6 +9,7 @@ import numpy as np
 from legacy_io.cmtsolution import Centroid
 from legacy_io.codes import Codes
 from seiswrap import kernels
+from seiswrap.core.geodesy import destination
 from seiswrap.core.response import PolesZeros
 from seiswrap.core.tensor import MomentTensor
 from seiswrap.greens.source import UNIT_MOMENT, GreensFunctions
@@ -37,17 +38,11 @@ class Recording(NamedTuple):
 
 def network(latitude: float, longitude: float, count: int, rng: np.random.Generator) -> list[Channel]:
     """Three-component stations 12 to 85 degrees away, all around. Every third has turned horizontals."""
-    channels, lat = [], math.radians(latitude)
-    for index, distance in enumerate(np.radians(np.linspace(12, 85, count)).tolist()):
+    channels = []
+    for index, distance in enumerate(np.linspace(12, 85, count).tolist()):
         azimuth = 2.4 * index + rng.uniform(-0.3, 0.3)  # by the golden angle
-        sine = math.sin(lat) * math.cos(distance) + math.cos(lat) * math.sin(distance) * math.cos(azimuth)
-        east = math.atan2(
-            math.sin(azimuth) * math.sin(distance) * math.cos(lat), math.cos(distance) - math.sin(lat) * sine
-        )
-        place = (
-            round(math.degrees(math.asin(sine)), 3),
-            round((longitude + math.degrees(east) + 180) % 360 - 180, 3),
-        )
+        exact = destination(latitude, longitude, distance * math.cos(azimuth), distance * math.sin(azimuth))
+        place = round(exact[0], 3), round(exact[1], 3)
         turn = 0.0 if index % 3 else float(rng.integers(10, 260))
         for letter, sensor_azimuth in zip("Z12" if turn else "ZNE", (0.0, turn, turn + 90), strict=True):
             channels.append(
