@@ -12,11 +12,11 @@ import os
 import random
 import shutil
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
+
+from timing import run
 
 from legacy_io import sac
 
@@ -44,18 +44,6 @@ def multiply_stations(source: Path, target: Path, copies: int) -> None:
                 words = path.name.split("_")
                 name, changed = "_".join([*words[:3], f"{words[3]}{copy}", *words[4:]]), content
             (target / "DATA_org" / name).write_bytes(changed)
-
-
-def run(command: list[str], folder: Path) -> tuple[float, float]:
-    """Wall seconds and peak resident megabytes."""
-    with (folder / "stdout").open("w") as out:
-        start = time.perf_counter()
-        child = subprocess.Popen(command, cwd=folder, stdout=out, stderr=subprocess.DEVNULL)
-        _, child.returncode, usage = os.wait4(child.pid, 0)
-        elapsed = time.perf_counter() - start
-    if child.returncode:
-        sys.exit(f"{command} failed in {folder}")
-    return elapsed, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def measure(inputs: Path, scratch: Path, repeats: int) -> None:

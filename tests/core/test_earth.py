@@ -37,3 +37,8 @@ def test_there_is_no_p_time_outside_the_table():
     assert np.isnan(traveltimes.p_time(102.5, 10))
     with pytest.raises(SeiswrapError, match="800 km is outside"):
         traveltimes.p_time(30, 800)
+
+
+def test_a_destination_may_lie_across_a_pole_or_the_date_line():
+    assert geodesy.destination(89, 10, 3, 0) == pytest.approx((88, -170))
+    assert geodesy.destination(0, 179, 0, 2) == pytest.approx((0, -179))

@@ -39,10 +39,10 @@ def _info(as_json: bool) -> None:
 
 def _export(root: str, depths: list[float], nearest: float, farthest: float) -> None:
     indices = database_export.distance_indices(nearest, farthest)
-    if nearest < NEAREST_SOUND_DEG:
-        write_err(f"WARNING: modes that stop at 80 mHz are inaccurate under {NEAREST_SOUND_DEG:g} degrees\n")
     with tqdm(total=len(depths) * len(indices), unit=" distances", disable=None, leave=False, delay=1) as bar:
         database_export.export(sources.computed(), root, depths, indices, bar.update)
+    if nearest < NEAREST_SOUND_DEG:
+        write_err(f"WARNING: modes that stop at 80 mHz are inaccurate under {NEAREST_SOUND_DEG:g} degrees\n")
     write_out(f"Wrote {10 * len(depths) * len(indices)} files to {root}; use it as GF_PATH.\n")
 
 

@@ -55,7 +55,11 @@ def _disperse(values: Floats, vectors: Floats, slope: Floats, highest: float) ->
         close, 2 / (math.pi * np.add.outer(t, t)), np.subtract.outer(e, e) / np.where(close, 1, apart)
     )
     stiffness = np.diag(values[:near]) + coupling[:near] * (e[:, None] - rate * t[:, None])
-    squares, mixtures = linalg.eigh(stiffness, np.eye(near) - coupling[:near] * rate, check_finite=False)
+    # The mass matrix is I - small, with small under 1 / (pi Q), so two terms give its inverse root.
+    small = coupling[:near] * rate
+    root = np.eye(near) + small / 2 + 3 / 8 * small @ small
+    squares, mixtures = np.linalg.eigh(root @ stiffness @ root)
+    mixtures = root @ mixtures
     squares, mixtures = (
         squares[squares < _COUPLED**0.5 * highest],
         mixtures[:, squares < _COUPLED**0.5 * highest],
@@ -147,7 +151,8 @@ def compute_modes(
 
     families = [[radial.solve(0)], []]
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    # Threads will do, as the large eigenproblem releases the GIL; processes would need the caller's help.
+    # NumPy's eigh is the LAPACK routine of SciPy's, but releases the GIL, so threads will do. Processes would
+    # need the help of every script that imports us.
     pool = ThreadPoolExecutor(min(cores, _MOST_THREADS))
     try:
         with threadpool_limits(1):

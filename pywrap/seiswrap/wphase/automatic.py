@@ -26,6 +26,7 @@ from seiswrap.wphase.trials import ComputedKernels
 from seiswrap.wphase.windows import Window, Windows
 
 SEARCHES = ("time", "position", "depth")
+_MOST_ROUNDS, _SETTLED = 4, 0.005  # the latter in shortest periods
 _POOR_MISFIT, _WIDE_GAP_DEG, _FEW_STATIONS, _UNCERTAIN = 0.8, 270, 5, 0.2
 
 
@@ -160,14 +161,25 @@ class _Attempt:
         step_deg = min(max(self.centroid.half_duration_s * 2.5 / 111.2 / 3, 0.3), 0.8)
         for first in (True, False):
             locator = self._screen(thresholds[:-1] if first else thresholds)
-            if "position" in search:
+            if "position" in search and self.greens._continuous:
                 locator.search_place(step_deg if first else step_deg / 2)
+            elif "position" in search:
+                locator.survey_place(step_deg if first else step_deg / 2, 2 if first else 1)
             if "depth" in search:
                 locator.search_depth(
                     self.greens.depths_km, first, between=self.greens._continuous and not first
                 )
             self.centroid = locator.centroid
-        locator = self._screen(thresholds)
+        # Depth changes the moment, and so the half duration, which changes the best depth.
+        for _ in range(_MOST_ROUNDS):
+            before, locator = self.centroid.half_duration_s, self._screen(thresholds)
+            if (
+                "depth" not in search
+                or abs(self.centroid.half_duration_s - before) * self.band.high_hz < _SETTLED
+            ):
+                break
+            locator.search_depth(self.greens.depths_km, False, between=self.greens._continuous)
+            self.centroid = locator.centroid
         if "time" in search:
             reach = 0.1 / self.band.high_hz
             locator.search_time(self.centroid.time_shift_s - reach, self.centroid.time_shift_s + reach)
