@@ -111,3 +111,19 @@ def test_the_fewer_modes_of_a_narrow_band_are_enough(computed, band):
         few, every = (ten(source, depth, distances) for source in (computed._for_band(band[1]), computed))
         found.append(errors(few, every, depth, distances, band, as_it_is))
     assert np.median(found) < 0.001
+
+
+def test_a_database_levelled_for_the_modern_interface_is_nearly_the_clean_form(reference, computed):
+    def as_it_is(traces, onset):
+        return traces
+
+    distances, database = np.arange(140, 520, 7) / 10, greens.Database(reference / "wphase/GFS")
+    levelled, clean = (ten(source, 30.5, distances) for source in (database._for_band(0.005), computed))
+    stepped = [
+        with_baseline_step(x, p_time(d, 30.5))
+        for x, d in zip(ten(database, 30.5, distances), distances, strict=True)
+    ]
+    ours, legacys = (
+        np.median(errors(x, clean, 30.5, distances, BANDS[0], as_it_is)) for x in (levelled, stepped)
+    )
+    assert ours < legacys / 3

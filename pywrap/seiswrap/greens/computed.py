@@ -101,12 +101,14 @@ class ModeSum(GreensFunctions):
         return summation, series
 
     def _for_band(self, high_hz: float) -> GreensFunctions:
+        return self._owner._for_band(high_hz)
+
+    def _check_band(self, high_hz: float) -> None:
         if high_hz > HIGHEST_CORNER_HZ:
             raise SeiswrapError(
                 f"a band that reaches {1000 * high_hz:g} mHz cannot be served: the computed Green's "
                 f"functions stop at 80 mHz, which allows a high corner of {1000 * HIGHEST_CORNER_HZ:g} mHz"
             )
-        return self
 
     def _cautions(self, nearest_deg: float) -> list[str]:
         caution = (
@@ -134,7 +136,7 @@ class Computed(ModeSum):
         return self._loaded
 
     def _for_band(self, high_hz: float) -> GreensFunctions:
-        super()._for_band(high_hz)
+        self._check_band(high_hz)
         cut_off = next(cut_off for highest, cut_off in _CLEAN if high_hz <= highest)
         return self._bands.setdefault(cut_off, ModeSum(self, cut_off))
 

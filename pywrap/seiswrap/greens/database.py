@@ -1,5 +1,6 @@
 """A Green's function database in the W-phase package's layout."""
 
+import copy
 import os
 from collections.abc import Sequence
 
@@ -8,10 +9,12 @@ import numpy as np
 from legacy_io.files import PathLike
 from legacy_io.sac import Sac
 from legacy_io.wphase import database as layout
+from seiswrap.core.traveltimes import DEEPEST_KM, p_time
 from seiswrap.greens.source import GreensFunctions, Layer
 from seiswrap.kernels.checks import Floats, Singles
 
 _USUAL_END_DEG = 89.9
+_QUIET_BEFORE_P_S, _LEVELLED_SAMPLES = 10, 120
 
 
 def nearest_index(grid: layout.Grid, distances_deg: Floats) -> Floats:
@@ -72,6 +75,21 @@ class _StoredLayer(Layer):
         return layout.read_trace(self._paths(distance_deg, vertical)[0])
 
 
+class _LevelledLayer(_StoredLayer):
+    """A sharp cut-off leaves an offset and ringing before P. The legacy's baseline step takes a plain mean
+    there, into which the ringing leaks, differently at each distance. A bell-shaped mean shuts it out."""
+
+    def read(self, groups: Sequence[tuple[float, bool]], out: Singles) -> dict[int, str]:
+        failures = super().read(groups, out)
+        onsets = p_time([distance for distance, _ in groups], min(self.depth_km, DEEPEST_KM)) - self.begin_s
+        for traces, onset in zip(out, np.nan_to_num(onsets, nan=np.inf).tolist(), strict=True):
+            n = int(min(max(onset - _QUIET_BEFORE_P_S, 3), _LEVELLED_SAMPLES, traces.shape[-1]))
+            bell = np.exp(-(np.linspace(-4, 4, n) ** 2) / 2)
+            traces -= (traces[:, :n] @ bell / bell.sum())[:, None]
+            traces[:, :n] *= bell.cumsum() / bell.sum()
+        return failures
+
+
 class Database(GreensFunctions):
     """The database in a folder, as `GF_PATH` names it. The nearest stored depth and distance are used."""
 
@@ -83,5 +101,12 @@ class Database(GreensFunctions):
     def _layer(self, depth_km: float) -> Layer:
         depth = nearest_depth(self.depths_km, depth_km)
         if depth not in self._layers:
-            self._layers[depth] = _StoredLayer(self._folders[depth], depth)
+            self._layers[depth] = (_StoredLayer if self._sharp else _LevelledLayer)(
+                self._folders[depth], depth
+            )
         return self._layers[depth]
+
+    def _for_band(self, high_hz: float) -> GreensFunctions:
+        levelled = copy.copy(self)
+        levelled._sharp, levelled._layers = False, {}
+        return levelled

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 from scipy import linalg
@@ -91,8 +91,11 @@ class _Problem:
         nodes = [np.unique(np.concatenate(field[:elements])) for field in raw.nodal]
         self.to_nodes = inverse.T[np.array(nodes)]
 
+    def size(self, degree: int) -> tuple[int, int]:
+        return self.sizes[self.reach.last_element(degree)]
+
     def solve(self, degree: int) -> Family:
-        k, (n, potentials) = math.sqrt(degree * (degree + 1)), self.sizes[self.reach.last_element(degree)]
+        k, (n, potentials) = math.sqrt(degree * (degree + 1)), self.size(degree)
         stiffness, slope, loss, loss_slope = (_at(polynomial, k, n, n) for polynomial in self.stiffness)
         to_potential = np.zeros(n)
         if self.coupling is not None and self.laplacian is not None:
@@ -128,6 +131,23 @@ def _join(parts: Sequence[Family]) -> Family:
     return Family(*(np.concatenate(column, axis=-1) for column in zip(*padded, strict=True)))
 
 
+def _collect(
+    queues: Sequence[Sequence[tuple[Future[Family], float]]], progress: Callable[[float], object]
+) -> list[list[Family]]:
+    """The results of each queue of (job, cost), up to its first degree with no mode."""
+    done, total, families = 0.0, sum(cost for queue in queues for _, cost in queue), []
+    for queue in queues:
+        families.append(found := list[Family]())
+        for job, cost in queue:
+            if not len(job.result().degree):
+                break
+            found.append(job.result())
+            progress((done := done + cost) / total)
+        for job, _ in queue:
+            job.cancel()
+    return families
+
+
 def compute_modes(
     planet: Planet,
     highest_hz: float = HIGHEST_HZ,
@@ -138,36 +158,36 @@ def compute_modes(
     solid = [elements[index] for index in mesh.solid_shell(elements)]
     kept = [element for element in solid if element.nodes[0] > planet.radius - _DEEPEST_KEPT_M + 1]
     common = planet, len(kept), mesh.Reach(planet, elements, highest_hz), highest_hz
-    radial = _Problem(forms.spheroidal(planet, elements, radial=True), *common)
-    problems = [_Problem(form(planet, elements), *common) for form in (forms.spheroidal, forms.toroidal)]
     # No mode is slower than the slowest shear wave by a fifth.
     slowest = min(planet.value(element.shell.v_sv, element.nodes).min() for element in solid)
     degrees = range(1, math.ceil(2 * math.pi * highest_hz * planet.radius / (0.8 * slowest)))
-    costs = [
-        [problem.sizes[problem.reach.last_element(degree)][0] ** 2.5 for degree in degrees]
-        for problem in problems
-    ]
-    done, total = 0.0, sum(map(sum, costs))
-
-    families = [[radial.solve(0)], []]
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     # NumPy's eigh is the LAPACK routine of SciPy's, but releases the GIL, so threads will do. Processes would
     # need the help of every script that imports us.
     pool = ThreadPoolExecutor(min(cores, _MOST_THREADS))
     try:
         with threadpool_limits(1):
-            for problem, found, work in zip(problems, families, costs, strict=True):
-                jobs = [pool.submit(problem.solve, degree) for degree in degrees]
-                for job, cost in zip(jobs, work, strict=True):
-                    if not len(job.result().degree):
-                        break
-                    found.append(job.result())
-                    progress((done := done + cost) / total)
-                for job in jobs:
-                    job.cancel()
+            queues = []
+            for form in (forms.toroidal, forms.spheroidal):  # the first is solved while the second is set up
+                problem = _Problem(form(planet, elements), *common)
+                queues.append(
+                    [
+                        (pool.submit(problem.solve, degree), problem.size(degree)[0] ** 2.5)
+                        for degree in degrees
+                    ]
+                )
+            radial = _Problem(forms.spheroidal(planet, elements, radial=True), *common).solve(0)
+            toroidal, spheroidal = _collect(queues, progress)
     finally:
         pool.shutdown(cancel_futures=True)
     progress(1.0)
     radii = np.concatenate([kept[0].nodes[:1], *(element.nodes[1:] for element in kept)])
     edges = np.cumsum([0, *(len(element.nodes) - 1 for element in kept)], dtype=np.int32)
-    return Modes(radii, edges, planet.radius, float(planet.gravity(radii[:1])[0]), *map(_join, families))
+    return Modes(
+        radii,
+        edges,
+        planet.radius,
+        float(planet.gravity(radii[:1])[0]),
+        _join([radial, *spheroidal]),
+        _join(toroidal),
+    )

@@ -13,6 +13,9 @@ from seiswrap.greens.prem import Planet, Shell
 from seiswrap.kernels.checks import Floats
 
 _WAVELENGTHS_PER_ELEMENT, _NODES_PER_WAVELENGTH = 3.6, 2.5
+#: Shear waves in an inner core are resolved to this share of the highest frequency. Shorter ones do not reach
+#: the surface, and would make the largest eigenproblems half as costly again.
+_INNER_CORE_SHARE = 0.5
 _NEGLIGIBLE_DECAY = 8  # nepers
 
 
@@ -44,10 +47,16 @@ def _element(shell: Shell, top: float, bottom: float, degree: int) -> Element:
 
 def make_mesh(planet: Planet, highest_hz: float) -> list[Element]:
     elements, bottom = list[Element](), 0.0
+    core_km = max(
+        (below.top_km for below, above in pairwise(planet.shells) if below.is_fluid > above.is_fluid),
+        default=0,
+    )
     for shell in planet.shells:
         top = 1000 * shell.top_km
         slowest = planet.value(shell.v_pv if shell.is_fluid else shell.v_sv, np.array([bottom, top])).min()
         wavelengths = (top - bottom) * highest_hz / slowest
+        if not shell.is_fluid and shell.top_km < core_km:
+            wavelengths *= _INNER_CORE_SHARE
         count = math.ceil(wavelengths / _WAVELENGTHS_PER_ELEMENT)
         degree = math.ceil(3 + _NODES_PER_WAVELENGTH * wavelengths / count)
         elements[:0] = [

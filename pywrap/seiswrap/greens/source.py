@@ -48,9 +48,13 @@ class GreensFunctions(ABC):
     def _layer(self, depth_km: float) -> Layer:
         """The layer that stands for this depth."""
 
+    @abstractmethod
     def _for_band(self, high_hz: float) -> "GreensFunctions":
-        """The functions to use below this corner. Raises if it is too high for them."""
-        return self
+        """The best form of these functions below this corner: one that needs no baseline step."""
+
+    def _check_band(self, high_hz: float) -> None:
+        """Raise if this corner is too high for them."""
+        return
 
     def _cautions(self, nearest_deg: float) -> list[str]:
         """What a user with a station this near should be told."""

@@ -33,7 +33,7 @@ def solve_folder(
     """`exclude` holds patterns of channels, such as `IU.ANMO.*`."""
     hypocentre = as_hypocentre(event)
     if settings.band:
-        greens._for_band(settings.band.high_hz)
+        greens._check_band(settings.band.high_hz)
     held = reading.read([data])
     for problem in held.problems:
         warn(problem)

@@ -103,7 +103,7 @@ class Locator:
         return self._move(at(*here))
 
     def survey_place(self, step_deg: float, half_width: int) -> None:
-        """For a database, whose rounded distances and sharp cut-off make the misfit too rough to walk on."""
+        """For a database, whose rounded distances make the misfit too rough to walk on."""
         plan = PositionPlan(step_deg, half_width, leaders=3, iterations=2)
         self._move(
             search_position(self._profile, self.centroid, np.inf, [self.centroid.depth_km], plan, NONE).best

@@ -87,7 +87,7 @@ def prepare_kernels(
         _folders(options.directory or master.kernel_directory),
     )
     event = inputs.read_event(run, options.cmt_file or master.cmt_file)
-    greens._for_band(master.filter.high_hz)
+    greens._check_band(master.filter.high_hz)
     warn_of_depth(run, greens, event.centroid.depth_km)
     rows = [row for row in stations if _usable(run, row)]
     done: list[Codes] = []

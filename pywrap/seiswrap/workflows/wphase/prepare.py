@@ -28,7 +28,7 @@ def _check_inputs(run: RunDirectory, greens: GreensFunctions) -> None:
     _ = master.baseline, master.distances_deg, master.response_fit, master.filter, master.kernel_directory
     inputs.read_event(run, master.cmt_file)
     try:
-        greens._for_band(master.filter.high_hz)
+        greens._check_band(master.filter.high_hz)
     except SeiswrapError as error:
         raise FormatError(master.name, f"filt_cf2: {error}") from None
 

@@ -175,7 +175,7 @@ def _log_solution(job: Job, solved: outputs.Solved) -> None:
 def _search(job: Job, greens: GreensFunctions, plan: Searches) -> _Searcher:
     """Drop any channel that some trial has no kernels for, and start again, until none is left to drop."""
     entries = job.load(stored_kernels=bool(plan.time) and plan.half_duration != "each", searching=True)
-    bank = Bank(greens._for_band(job.band.high_hz), kernels.butterworth(*job.band))
+    bank = Bank(greens, kernels.butterworth(*job.band))
     while entries:
         try:
             return _Searcher(job, entries, greens, bank, plan)
@@ -187,6 +187,7 @@ def _search(job: Job, greens: GreensFunctions, plan: Searches) -> _Searcher:
 
 
 def search(job: Job, greens: GreensFunctions, plan: Searches) -> None:
+    greens._check_band(job.band.high_hz)
     kernel_files.warn_of_depth(job.run, greens, job.event.centroid.depth_km)
     searcher, options = _search(job, greens, plan), job.options
     for index in sorted(searcher.kernels.clamped):
