@@ -161,10 +161,8 @@ class _Attempt:
         step_deg = min(max(self.centroid.half_duration_s * 2.5 / 111.2 / 3, 0.3), 0.8)
         for first in (True, False):
             locator = self._screen(thresholds[:-1] if first else thresholds)
-            if "position" in search and self.greens._continuous:
+            if "position" in search:
                 locator.search_place(step_deg if first else step_deg / 2)
-            elif "position" in search:
-                locator.survey_place(step_deg if first else step_deg / 2, 2 if first else 1)
             if "depth" in search:
                 locator.search_depth(
                     self.greens.depths_km, first, between=self.greens._continuous and not first

@@ -12,7 +12,6 @@ from legacy_io.cmtsolution import Centroid
 from seiswrap import kernels
 from seiswrap.core.geodesy import destination
 from seiswrap.kernels.checks import Floats
-from seiswrap.wphase.position_search import PositionPlan, search_position
 from seiswrap.wphase.practice import SHALLOWEST_KM
 from seiswrap.wphase.quirks import NONE
 from seiswrap.wphase.time_search import TimePlan, search_time
@@ -101,13 +100,6 @@ class Locator:
                 vertex = at(here[0] + north, here[1] + east)
                 return self._move(vertex if self._profile([vertex])[0].rms_m < found[here] else at(*here))
         return self._move(at(*here))
-
-    def survey_place(self, step_deg: float, half_width: int) -> None:
-        """For a database, whose rounded distances make the misfit too rough to walk on."""
-        plan = PositionPlan(step_deg, half_width, leaders=3, iterations=2)
-        self._move(
-            search_position(self._profile, self.centroid, np.inf, [self.centroid.depth_km], plan, NONE).best
-        )
 
     def search_depth(self, depths_km: Sequence[float], widely: bool, between: bool) -> None:
         """Every few depths within reach if `widely`; then from one to the next while the fit improves; and
