@@ -153,6 +153,11 @@ def is_sac(content: bytes) -> bool:
     return _header_words(content) is not None
 
 
+def check_time_series(integers: "array[int]", name: str) -> None:
+    if integers[15] not in (TIME_SERIES, UNDEFINED) or integers[35] == 0:
+        raise FormatError(name, "is not an evenly sampled time series (iftype, leven)")
+
+
 def parse(content: bytes, name: str, limit: int | None = None) -> Sac:
     """An evenly sampled time series. With `limit`, only that many samples need be there; `npts` is kept."""
     header = _header_words(content)
@@ -162,8 +167,7 @@ def parse(content: bytes, name: str, limit: int | None = None) -> Sac:
         raise FormatError(name, f"is not a binary SAC file ({cause})")
     reals, integers, swapped = header
     npts = integers[9]
-    if integers[15] not in (TIME_SERIES, UNDEFINED) or integers[35] == 0:
-        raise FormatError(name, "is not an evenly sampled time series (iftype, leven)")
+    check_time_series(integers, name)
     count = npts if limit is None else min(npts, limit)
     if npts < 0 or len(content) < HEADER_BYTES + 4 * count:
         needed = HEADER_BYTES + 4 * npts

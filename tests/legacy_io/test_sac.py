@@ -6,7 +6,7 @@ import obspy
 import pytest
 from obspy.io.sac import SACTrace
 
-from legacy_io import sac
+from legacy_io import sac, sac_text
 from legacy_io.codes import Codes
 from legacy_io.errors import FormatError
 
@@ -50,3 +50,17 @@ def test_obspy_reads_what_is_written(tmp_path):
 def test_damage_is_named(content, cause):
     with pytest.raises(FormatError, match=f"^name: .*{cause}"):
         sac.parse(content, "name")
+
+
+@pytest.mark.parametrize("npts", [10, 13])
+def test_the_alphanumeric_form_holds_the_same_record(tmp_path, npts):
+    trace = SACTrace(
+        data=np.arange(npts, dtype="f4") - 2.5, delta=0.05, kstnm="STA", kcmpnm="BHZ", stla=-12.5
+    )
+    trace.write(str(tmp_path / "a"), ascii=True)
+    words = (tmp_path / "a").read_text()
+    record = sac_text.parse(words, "a")
+    assert sac_text.is_sac(words)
+    assert (record.data.tolist(), record.stla, str(record.codes)) == (trace.data.tolist(), -12.5, ".STA..BHZ")
+    with pytest.raises(FormatError, match=f"a: npts = {npts}, but"):
+        sac_text.parse(words[:-40], "a")

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from legacy_io import polezero, sac, text
+from legacy_io import polezero, sac, sac_text, text
 from legacy_io.errors import FormatError
 from legacy_io.files import PathLike, read_bytes
 from seiswrap.core import metadata, waveforms
@@ -84,7 +84,12 @@ def _read_seed(name: str, is_volume: bool, held: Holdings, records: bool) -> Non
         _by_obspy(_volume_header_first(content), "SEED", name, held)
 
 
-def _read_text(name: str, start: bytes, held: Holdings) -> None:
+def _add_sac(record: sac.Sac, held: Holdings) -> None:
+    held.pieces.append(waveforms.from_sac(record))
+    held.infos.append(metadata.from_sac(record))
+
+
+def _read_text(name: str, start: bytes, held: Holdings, records: bool) -> None:
     try:
         opening = text.decode(start, name)
     except FormatError:
@@ -93,6 +98,9 @@ def _read_text(name: str, start: bytes, held: Holdings) -> None:
         return
     if "<FDSNStationXML" in opening or ":FDSNStationXML" in opening:
         _by_obspy(read_bytes(name), "STATIONXML", name, held)
+    elif sac_text.is_sac(opening):
+        if records:
+            _add_sac(sac_text.parse(text.decode(read_bytes(name), name), name), held)
     elif _RESP.search(opening):
         _by_obspy(text.decode(read_bytes(name), name).encode("ascii", "replace"), "RESP", name, held)
     elif _POLE_ZERO.search(opening):
@@ -105,13 +113,11 @@ def _read_file(name: str, held: Holdings, records: bool) -> None:
     start = read_bytes(name, limit=_GLANCE_BYTES)
     if sac.is_sac(start):
         if records:
-            record = sac.parse(read_bytes(name), name)
-            held.pieces.append(waveforms.from_sac(record))
-            held.infos.append(metadata.from_sac(record))
+            _add_sac(sac.parse(read_bytes(name), name), held)
     elif found := _SEED_RECORD.match(start):
         _read_seed(name, found[1] == b"V", held, records)
     else:
-        _read_text(name, start, held)
+        _read_text(name, start, held, records)
 
 
 def read(paths: Iterable[PathLike], records: bool = True) -> Holdings:
