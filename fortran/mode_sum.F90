@@ -13,8 +13,8 @@ module mode_sum
 
 contains
 
-   integer(c_int) function sum_modes(n_groups, bounds, frequency, decay, n_series, amplitude, n_steps, series) &
-      result(status) bind(c, name="sw_sum_modes"//SUFFIX)
+   integer(c_int) function sum_modes(n_groups, bounds, frequency, decay, n_series, amplitude, n_steps, &
+                                     series) result(status) bind(c, name="sw_sum_modes"//SUFFIX)
       !! For each group of modes, series(t) = sum of amplitude * cos(frequency t) * exp(-decay t).
       integer(c_int), value, intent(in) :: n_groups, n_series, n_steps
       integer(c_int), intent(in) :: bounds(n_groups + 1)                    !! modes before each group
@@ -45,13 +45,13 @@ contains
          end do
       end do
       !$omp end do
-      if (failed == 0) deallocate (sums)
+      if (failed == 0) deallocate (sums, stat=failed)
       !$omp end parallel
    end function sum_modes
 
    pure subroutine add_batch(frequency, decay, amplitude, sums)
-      !! A damped cosine obeys y(n + m) = 2 Re(z^m) y(n) - |z^m|^2 y(n - m), so a whole block of steps advances
-      !! in two operations. That needs 64 bits; the sums do not.
+      !! A damped cosine obeys y(n + m) = 2 Re(z^m) y(n) - |z^m|^2 y(n - m), so a whole block of steps
+      !! advances in two operations. That needs 64 bits; the sums do not.
       real(c_double), intent(in) :: frequency(:), decay(:)
       real(c_float), intent(in) :: amplitude(:, :)
       real(c_float), contiguous, intent(inout) :: sums(:, :, :)  !! (step in a stretch, stretch, series)
@@ -116,8 +116,8 @@ contains
          p = [1, 0, 0]
          do l = 0, n_degrees - 1
             k2 = real(l, c_double)*(l + 1)
-            table(l, i, :) = real([p(0), p(1), s*p(1), s*p(2), k2*p(0) - c*p(1), s*((k2 - 2)*p(1) - 2*c*p(2))], &
-                                  c_float)
+            table(l, i, :) = real([p(0), p(1), s*p(1), s*p(2), k2*p(0) - c*p(1), &
+                                   s*((k2 - 2)*p(1) - 2*c*p(2))], c_float)
             after(0) = ((2*l + 1)*c*p(0) - l*before(0))*(1/real(l + 1, c_double))
             after(1:2) = before(1:2) + (2*l + 1)*p(0:1)
             before = p
@@ -163,7 +163,7 @@ contains
          end do
       end do
       !$omp end do
-      if (failed == 0) deallocate (padded)
+      if (failed == 0) deallocate (padded, stat=failed)
       !$omp end parallel
    end function upsample
 
