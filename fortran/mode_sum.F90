@@ -1,5 +1,6 @@
 ! The inner loops of a normal-mode sum. This file is compiled once for each instruction set, with its own
-! SUFFIX on the exported names; csrc/dispatch.c picks one at run time.
+! SUFFIX on the exported names; csrc/dispatch.c picks one at run time. Nothing here calls the Fortran
+! run-time library, so that a wheel does not need it.
 module mode_sum
    use, intrinsic :: iso_c_binding, only: c_double, c_float, c_int
    implicit none(type, external)
@@ -22,30 +23,31 @@ contains
       real(c_double), intent(in) :: decay(bounds(n_groups + 1))             !! nepers a step
       real(c_float), intent(in) :: amplitude(n_series, bounds(n_groups + 1))
       real(c_float), intent(out) :: series(n_steps, n_groups, n_series)
-      real(c_float), allocatable :: sums(:, :, :)
-      integer :: group, first, last, k, step, failed
 
       status = ok
-      !$omp parallel default(shared) private(sums, first, last, k, step, failed) reduction(max:status)
-      allocate (sums(block_steps*stretch, (n_steps - 1)/(block_steps*stretch) + 1, n_series), stat=failed)
-      if (failed /= 0) status = no_memory
-      !$omp do schedule(dynamic, 4)
-      do group = 1, n_groups
-         if (failed /= 0) cycle
-         sums = 0
-         do first = bounds(group) + 1, bounds(group + 1), batch
-            last = min(first + batch - 1, bounds(group + 1))
-            call add_batch(frequency(first:last), decay(first:last), amplitude(:, first:last), sums)
-         end do
-         do k = 1, n_series
-            do step = 0, n_steps - 1, size(sums, 1)
-               last = min(size(sums, 1), n_steps - step)
-               series(step + 1:step + last, group, k) = sums(:last, step/size(sums, 1) + 1, k)
+      !$omp parallel reduction(max:status)
+      block
+         real(c_float), allocatable :: sums(:, :, :)
+         integer :: group, first, last, k, step, failed
+         allocate (sums(block_steps*stretch, (n_steps - 1)/(block_steps*stretch) + 1, n_series), stat=failed)
+         if (failed /= 0) status = no_memory
+         !$omp do schedule(dynamic, 4)
+         do group = 1, n_groups
+            if (failed /= 0) cycle
+            sums = 0
+            do first = bounds(group) + 1, bounds(group + 1), batch
+               last = min(first + batch - 1, bounds(group + 1))
+               call add_batch(frequency(first:last), decay(first:last), amplitude(:, first:last), sums)
+            end do
+            do k = 1, n_series
+               do step = 0, n_steps - 1, size(sums, 1)
+                  last = min(size(sums, 1), n_steps - step)
+                  series(step + 1:step + last, group, k) = sums(:last, step/size(sums, 1) + 1, k)
+               end do
             end do
          end do
-      end do
-      !$omp end do
-      if (failed == 0) deallocate (sums, stat=failed)
+         !$omp end do
+      end block
       !$omp end parallel
    end function sum_modes
 
@@ -135,35 +137,36 @@ contains
       real(c_float), intent(in) :: taps(0:n_taps - 1, 0:factor - 1)
       real(c_float), intent(out) :: fine(0:n_fine - 1, n_traces)
       integer, parameter :: width = 4*block_steps
-      real(c_float) :: total(0:width - 1)
-      real(c_float), allocatable :: padded(:)
-      integer :: trace, first, phase, k, i, failed
 
       status = ok
-      !$omp parallel default(shared) private(padded, total, first, phase, k, i, failed) reduction(max:status)
-      allocate (padded(0:n_coarse + width - 1), source=0.0_c_float, stat=failed)
-      if (failed /= 0) status = no_memory
-      !$omp do schedule(dynamic, 8)
-      do trace = 1, n_traces
-         if (failed /= 0) cycle
-         padded(:n_coarse - 1) = coarse(:, trace)
-         do first = 0, (n_fine - 1)/factor, width
-            do phase = 0, factor - 1
-               total = 0
-               do k = 0, n_taps - 1
-                  !GCC$ unroll 16
-                  do i = 0, width - 1
-                     total(i) = total(i) + taps(k, phase)*padded(first + k + i)
+      !$omp parallel reduction(max:status)
+      block
+         real(c_float) :: total(0:width - 1)
+         real(c_float), allocatable :: padded(:)
+         integer :: trace, first, phase, k, i, failed
+         allocate (padded(0:n_coarse + width - 1), source=0.0_c_float, stat=failed)
+         if (failed /= 0) status = no_memory
+         !$omp do schedule(dynamic, 8)
+         do trace = 1, n_traces
+            if (failed /= 0) cycle
+            padded(:n_coarse - 1) = coarse(:, trace)
+            do first = 0, (n_fine - 1)/factor, width
+               do phase = 0, factor - 1
+                  total = 0
+                  do k = 0, n_taps - 1
+                     !GCC$ unroll 16
+                     do i = 0, width - 1
+                        total(i) = total(i) + taps(k, phase)*padded(first + k + i)
+                     end do
                   end do
-               end do
-               do i = 0, min(width, (n_fine - phase + factor - 1)/factor - first) - 1
-                  fine((first + i)*factor + phase, trace) = total(i)
+                  do i = 0, min(width, (n_fine - phase + factor - 1)/factor - first) - 1
+                     fine((first + i)*factor + phase, trace) = total(i)
+                  end do
                end do
             end do
          end do
-      end do
-      !$omp end do
-      if (failed == 0) deallocate (padded, stat=failed)
+         !$omp end do
+      end block
       !$omp end parallel
    end function upsample
 

@@ -85,3 +85,33 @@ def test_quakeml_of_a_moment_tensor_gives_the_hypocentre_not_the_centroid(tmp_pa
     source = OBSPY / "io/cmtsolution/tests/data/CMTSOLUTION"
     obspy.read_events(source).write(tmp_path / "event", format="QUAKEML")
     assert as_hypocentre(tmp_path / "event")[:4] == as_hypocentre(source)[:4]
+
+
+def test_of_two_open_epochs_the_later_is_taken_with_a_remark(tmp_path):
+    for year, constant in ((2001, 4), (2015, 1)):
+        (tmp_path / f"SAC_PZs_XX_A_LHZ_00_{year}.001").write_text(
+            f"* LATITUDE 1\n* LONGITUDE 2\nZEROS 1\nPOLES 0\nCONSTANT {constant}"
+        )
+    catalogue = metadata.Catalogue(reading.read([tmp_path]).infos)
+    for network in ("XX", ""):
+        sensor = catalogue.sensor(Codes(network, "A", "00", "LHZ"), datetime(2020, 1, 1, tzinfo=UTC))
+        assert (sensor.response.constant, "several responses" in sensor.remark) == (1, True)
+
+
+def test_a_sensitivity_at_odds_with_its_stages_is_remarked_on_and_a_missing_one_derived():
+    inventory = obspy.read_inventory(OBSPY / "core/tests/data/G_CAN__LHZ.xml")
+    response, (plain,) = inventory[0][0][0].response, metadata.from_inventory(inventory)
+    response.instrument_sensitivity.value *= 2
+    assert (plain.remark, "multiply to 0.5 times" in next(metadata.from_inventory(inventory)).remark) == (
+        "",
+        True,
+    )
+    response.instrument_sensitivity = None
+    np.testing.assert_allclose(
+        evaluate(metadata.from_response(response)), evaluate(plain.response), rtol=0.01
+    )
+
+
+def test_a_flat_velocity_response_needs_no_poles():
+    response = obspy.core.inventory.Response.from_paz([], [], 1e9, input_units="M/S", output_units="COUNTS")
+    assert metadata.from_response(response) == ([0], [], 1e9)

@@ -12,12 +12,12 @@ ORIGIN = obspy.UTCDateTime(2030, 1, 1)
 MECHANISMS = {"thrust": (20, 18, 95), "normal": (130, 50, -80), "strike-slip": (250, 82, 172)}
 
 
-def observe(computed, truth, centroid, seed, stations=20, noise=1.0):
-    """One station has its polarity reversed, and another a gain five times too high."""
+def observe(computed, truth, centroid, seed, stations=20, noise=1.0, gains=(-1, 5)):
+    """Two stations have wrong gains: by default one is reversed, and one five times too high."""
     rng = np.random.default_rng(seed)
     channels = synthetic.network(centroid.latitude, centroid.longitude, stations, rng)
     faults = dict(
-        zip(rng.choice(sorted({c.codes.station for c in channels}), 2, replace=False), (-1, 5), strict=True)
+        zip(rng.choice(sorted({c.codes.station for c in channels}), 2, replace=False), gains, strict=True)
     )
     stream, responses = obspy.Stream(), {}
     for channel, response, counts in synthetic.record(computed, channels, centroid, truth, rng, noise):
@@ -73,3 +73,36 @@ def test_noise_alone_is_not_reported_as_a_good_solution(computed):
     solution = wphase.invert(stream, responses, wphase.Hypocentre(ORIGIN, -15, 179.9, 25, 6.2), computed)
     print(solution)
     assert any("fit" in warning for warning in solution.warnings)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("gains", [(2, 2), (0.5, -1)])
+def test_mildly_wrong_gains_are_found_among_few_verticals(computed, gains, seed):
+    truth, centroid = source(9.0, "thrust", 20)
+    stream, responses, faulty = observe(computed, truth, centroid, seed, 12, gains=gains)
+    solution = wphase.invert(
+        stream.select(component="Z"), responses, wphase.Hypocentre(ORIGIN, -15.25, -179.83, 25, 8.5), computed
+    )
+    assert faulty <= {name.split(".")[1] for name in solution.dropped}
+    assert (abs(solution.mw - 9) < 0.1, solution.tensor.kagan_angle(truth) < 15) == (True, True)
+
+
+@pytest.mark.parametrize(("mw", "depth", "seconds"), [(9.0, 100, 150), (9.0, 20, 30), (7.7, 12, 65)])
+def test_a_source_much_slower_or_faster_than_usual_keeps_its_magnitude(computed, mw, depth, seconds):
+    truth, centroid = source(mw, "thrust", depth)
+    stream, responses, _ = observe(
+        computed, truth, centroid._replace(time_shift_s=seconds, half_duration_s=seconds), 3
+    )
+    solution = wphase.invert(
+        stream, responses, wphase.Hypocentre(ORIGIN, -15.25, -179.83, depth, mw - 0.5), computed
+    )
+    assert solution.mw == pytest.approx(mw, abs=0.06)
+    assert solution.centroid.half_duration_s == pytest.approx(seconds, rel=0.1)
+
+
+def test_a_late_centroid_is_found_and_remarked_on_whatever_the_placeholder_magnitude(computed):
+    truth, centroid = source(7.0, "normal", 30)
+    stream, responses, _ = observe(computed, truth, centroid._replace(time_shift_s=60), 4)
+    solution = wphase.invert(stream, responses, wphase.Hypocentre(ORIGIN, -15, 179.9, 30, -999), computed)
+    assert (solution.mw, solution.centroid.time_shift_s) == pytest.approx((7.0, 60), rel=0.01)
+    assert any("time shift of 60 s" in warning for warning in solution.warnings)

@@ -1,7 +1,6 @@
 """Where and when an earthquake started, from any of the forms in which users have it."""
 
 import io
-import math
 import os
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, NamedTuple
@@ -82,5 +81,5 @@ def as_hypocentre(
         )
     if not -10 <= depth <= 800:
         raise FormatError(name, f"a depth of {depth:g} km is impossible: is it in metres?")
-    magnitude = found.magnitude if found.magnitude and math.isfinite(found.magnitude) else None
+    magnitude = found.magnitude if 2 < (found.magnitude or 0) <= 9.9 else None  # others are placeholders
     return Hypocentre(utc(found.time), latitude, longitude, depth, magnitude and float(magnitude))

@@ -4,7 +4,7 @@ import math
 import os
 import re
 from collections.abc import Iterable, Iterator
-from datetime import datetime
+from datetime import UTC, datetime
 from enum import IntEnum
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -21,8 +21,10 @@ if TYPE_CHECKING:
 
 _UNIT = re.compile(r"(|N|U|C|M)M(?:ETERS?|ETRES?)?((?:/\(?S(?:EC)?){0,2})(\*\*2|\^2|2)?\)?")
 _PER_METRE = {"": 1.0, "C": 1e2, "M": 1e3, "U": 1e6, "N": 1e9}
+_SAME_GAIN, _COMPARED_HZ = 1.15, 0.01
+_LONG_AGO = datetime(1800, 1, 1, tzinfo=UTC)
 _DOTTED = re.compile(
-    r"(?:^|[._])([A-Z0-9]{1,2})\.([A-Z0-9]{1,6})\.([A-Z0-9_-]{0,2})\.([A-Z0-9]{3})(?:[._]|$)"
+    r"(?:^|[._])([A-Z0-9]{1,2})[._]([A-Z0-9]{1,6})[._]([A-Z0-9_-]{0,2})[._]([A-Z0-9]{3})(?:[._]|$)"
 )
 
 
@@ -44,6 +46,7 @@ class ChannelInfo(NamedTuple):
     place: tuple[float, float] | None = None  # latitude, longitude
     azimuth: float | None = None
     points_down: bool | None = None  # of a vertical
+    remark: str = ""  # any doubt about the response
 
 
 def _place(latitude: float | None, longitude: float | None) -> tuple[float, float] | None:
@@ -89,13 +92,28 @@ def from_polezero(blocks: Iterable[polezero.Block], name: str) -> Iterator[Chann
         )
 
 
+def _product_of_gains(response: "obspy.core.inventory.Response") -> float:
+    gains = [stage.stage_gain for stage in response.response_stages if stage.stage_gain]
+    return float(math.prod(gains)) if gains else 0.0
+
+
+def _remark_on_gains(response: "obspy.core.inventory.Response | None") -> str:
+    """Gains may be stated at different frequencies, so only a gross difference counts."""
+    overall = getattr(getattr(response, "instrument_sensitivity", None), "value", None)
+    if not (response and overall and (ratio := abs(_product_of_gains(response) / overall))):
+        return ""
+    remark = f"the gains of its stages multiply to {ratio:.3g} times its overall sensitivity, which is used"
+    return remark if abs(math.log(ratio)) > math.log(_SAME_GAIN) else ""
+
+
 def from_response(response: "obspy.core.inventory.Response") -> PolesZeros | str:
     """The analogue stages, scaled to the stated overall sensitivity and turned into displacement."""
     stages = [s for s in response.response_stages if "LAPLACE" in getattr(s, "pz_transfer_function_type", "")]
     overall = response.instrument_sensitivity
-    if not any(stage.poles for stage in stages) or overall is None or not overall.value:
-        return "its response has no poles or no overall sensitivity"
-    unit = (stages[0].input_units or overall.input_units or "").upper().replace(" ", "")
+    gain = getattr(overall, "value", None) or _product_of_gains(response)
+    if not stages or not gain:
+        return "its response has no poles and zeros, or no sensitivity"
+    unit = (stages[0].input_units or getattr(overall, "input_units", None) or "").upper().replace(" ", "")
     if not (found := _UNIT.fullmatch(unit)):
         return f"it records {unit or 'an unknown quantity'}, not ground motion"
     zeros, poles, sign = [], [], 1.0
@@ -104,12 +122,12 @@ def from_response(response: "obspy.core.inventory.Response") -> PolesZeros | str
         zeros += [complex(zero) * scale for zero in stage.zeros]
         poles += [complex(pole) * scale for pole in stage.poles]
         sign *= math.copysign(1, stage.normalization_factor or 1)
-    s = 2j * math.pi * (overall.frequency or stages[0].normalization_frequency or 0)
+    s = 2j * math.pi * (getattr(overall, "frequency", None) or stages[0].stage_gain_frequency or 0)
     above, below = (abs(math.prod(s - root for root in roots)) for roots in (zeros, poles))
     if not above or not below:
         return "its sensitivity is given at a frequency where the response vanishes"
     zeros += [0j] * (found[2].count("/") + bool(found[3]))
-    return PolesZeros(zeros, poles, sign * overall.value * _PER_METRE[found[1]] * below / above)
+    return PolesZeros(zeros, poles, sign * gain * _PER_METRE[found[1]] * below / above)
 
 
 def from_inventory(inventory: "obspy.Inventory") -> Iterator[ChannelInfo]:
@@ -129,7 +147,16 @@ def from_inventory(inventory: "obspy.Inventory") -> Iterator[ChannelInfo]:
                 )
                 azimuth = None if channel.azimuth is None else float(channel.azimuth)
                 down = None if channel.dip is None else bool(channel.dip > 45)
-                yield ChannelInfo(codes, Trust.INVENTORY, epoch, response, place, azimuth, down)
+                yield ChannelInfo(
+                    codes,
+                    Trust.INVENTORY,
+                    epoch,
+                    response,
+                    place,
+                    azimuth,
+                    down,
+                    _remark_on_gains(channel.response),
+                )
 
 
 class Sensor(NamedTuple):
@@ -139,17 +166,25 @@ class Sensor(NamedTuple):
     longitude: float
     azimuth: float
     response: PolesZeros
+    remark: str
 
 
 class Catalogue:
+    """Of several responses for one time, the most trusted is taken, and of those the latest to start."""
+
     def __init__(self, infos: Iterable[ChannelInfo]) -> None:
         self._by_codes: dict[Codes, list[ChannelInfo]] = {}
-        for info in sorted(infos, key=lambda info: info.trust):
+        for info in sorted(
+            infos, key=lambda info: (info.trust, -(info.epoch.start or _LONG_AGO).timestamp())
+        ):
             self._by_codes.setdefault(info.codes, []).append(info)
 
     def sensor(self, codes: Codes, time: datetime) -> Sensor:
         """Raises, with the cause alone, if something needed is not known for this time."""
         every = self._by_codes.get(codes, [])
+        if not codes.network:  # old SAC files have none
+            others = [own for key, own in self._by_codes.items() if key.network and key[1:] == codes[1:]]
+            every = every + others[0] if len(others) == 1 else every
         infos = [info for info in every if info.epoch.covers(time)]
         responses = [info.response for info in infos if info.response is not None]
         if not responses:
@@ -162,6 +197,10 @@ class Catalogue:
         response = min(responses, key=lambda found: isinstance(found, str))
         if isinstance(response, str):
             raise SeiswrapError(response)
+        remark = next(info.remark for info in infos if info.response is response)
+        sizes = [other.amplitude(_COMPARED_HZ) for other in responses if not isinstance(other, str)]
+        if max(sizes) > _SAME_GAIN * min(sizes):
+            remark = "several responses of different gains cover the event; StationXML or the latest is used"
         place = next((info.place for info in infos if info.place), None)
         azimuth = next((info.azimuth for info in infos if info.azimuth is not None), None)
         if place is None:
@@ -174,4 +213,4 @@ class Catalogue:
             (i.points_down for i in infos if i.points_down is not None), False
         ):
             response = response._replace(constant=-response.constant)
-        return Sensor(*place, azimuth or 0.0, response)
+        return Sensor(*place, azimuth or 0.0, response, remark)

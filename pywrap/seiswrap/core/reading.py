@@ -67,7 +67,8 @@ def _by_obspy(content: bytes, kind: str, name: str, held: Holdings) -> None:
                 held.infos += metadata.from_inventory(obspy.read_inventory(io.BytesIO(content), format=kind))
     except Exception as error:  # ObsPy raises plain exceptions
         raise FormatError(name, f"cannot be read as {kind} ({' '.join(str(error).split())[:200]})") from None
-    if damage := [found for found in caught if "MSEED" in found.category.__name__]:
+    damage = [found for found in caught if "MSEED" in found.category.__name__]
+    if damage and content[6:7] != b"V":  # a volume's own headers are taken for damage
         held.problems.append(f"{name}: {' '.join(str(damage[0].message).split())}")
 
 

@@ -22,6 +22,12 @@ class PolesZeros(NamedTuple):
     poles: Sequence[complex]
     constant: float
 
+    def amplitude(self, frequency_hz: float) -> float:
+        above, below = (
+            abs(math.prod(2j * math.pi * frequency_hz - root for root in roots)) for roots in self[:2]
+        )
+        return abs(self.constant) * above / below if below else math.inf
+
 
 def from_block(block: Block, name: str) -> PolesZeros:
     if block.constant is None:
@@ -76,7 +82,7 @@ def fit_seismometers(
     responses: Sequence[PolesZeros], low_hz: float, high_hz: float, count: int, largest_misfit: float
 ) -> list[Seismometer]:
     """Fit each response at `count` frequencies, evenly spaced in logarithm."""
-    results = [Seismometer(problem="the response has no zero at the origin: it is not to displacement")]
+    results = [Seismometer(problem="the response has no zero at the origin, as that of a seismometer has")]
     results *= len(responses)
     to_velocity = {}
     for index, (zeros, poles, constant) in enumerate(responses):
@@ -87,5 +93,8 @@ def fit_seismometers(
         frequencies = low_hz * (high_hz / low_hz) ** (np.arange(count) / (count - 1))
         fits = kernels.fit_seismometers(list(to_velocity.values()), frequencies)
         for index, fit in zip(to_velocity, fits.tolist(), strict=True):
-            results[index] = _judge(fit, largest_misfit)
+            results[index] = judged = _judge(fit, largest_misfit)
+            if judged.problem and sum(abs(zero) <= _ORIGIN for zero in responses[index].zeros) == 2:
+                hint = "; it has two zeros at the origin, and needs a third if it is a response to velocity"
+                results[index] = judged._replace(problem=judged.problem + hint)
     return results

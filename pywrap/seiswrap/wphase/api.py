@@ -86,7 +86,7 @@ def invert(
     and in the `seiswrap.wphase` log; if too few are left, `SeiswrapError` is raised.
 
     Args:
-        stream: raw counts at any rate of 0.5 Hz or more, from at least 40 s before P.
+        stream: raw counts at any rate of 0.5 Hz or more, from at least 15 s before P.
         responses: an Inventory; files or folders of StationXML, SEED, RESP or pole-zero responses; or
             (zeros, poles, constant) to displacement in metres by trace id. Coordinates and orientations that
             it lacks are taken from `stats.sac` or `stats.coordinates`.

@@ -26,7 +26,9 @@ from seiswrap.wphase.trials import ComputedKernels
 from seiswrap.wphase.windows import Window, Windows
 
 SEARCHES = ("time", "position", "depth")
-_MOST_ROUNDS, _SETTLED = 4, 0.005  # the latter in shortest periods
+_MOST_ROUNDS, _SETTLED = 4, 0.02  # the change of the tensor that ends them
+_DISTINCT = 0.03  # shortest periods between two half durations that the band can tell apart
+_CLEARLY, _MUCH, _LATEST_S = 0.9, 0.7, 150.0
 _POOR_MISFIT, _WIDE_GAP_DEG, _FEW_STATIONS, _UNCERTAIN = 0.8, 270, 5, 0.2
 
 
@@ -131,54 +133,65 @@ class _Attempt:
         self._use(window for i, window in enumerate(self.candidates) if i not in reasons)
         return self._locator()
 
-    def _locator(self) -> Locator:
-        """With the half duration that suits the moment found so far, unless the user gave one."""
-        fit = self.solve()
-        if self.settings.centroid is None:
-            self.centroid = self.centroid._replace(
-                half_duration_s=round(practice.half_duration_s(fit.tensor.mw), 1)
-            )
-        return Locator(
-            self.trials, fit.solver, self.centroid, self.band.high_hz, "time" in self.settings.search
+    def _choose_half_duration(self) -> None:
+        """The scaling law's for the moment found so far; or the time shift, if that fits clearly better, as
+        it does for a slow earthquake."""
+        usual, shift = (
+            round(practice.half_duration_s(self.fit.tensor.mw), 1),
+            round(self.centroid.time_shift_s, 1),
         )
+        self.centroid = self.centroid._replace(half_duration_s=usual)
+        if shift > 0 and abs(shift - usual) * self.band.high_hz > _DISTINCT:
+            other = self.centroid._replace(half_duration_s=shift)
+            scaled, shifted = self.trials.scores([self.centroid, other], self.fit.solver)
+            self.centroid = other if shifted.rms_m < _CLEARLY * scaled.rms_m else self.centroid
 
-    def _search_time(self, locator: Locator) -> None:
+    def _locator(self) -> Locator:
+        solver = self.solve().solver
+        if self.settings.centroid is None:
+            self._choose_half_duration()
+        return Locator(self.trials, solver, self.centroid, self.band.high_hz, "time" in self.settings.search)
+
+    def _search_time(self, locator: Locator, widely: bool = False) -> None:
+        """A time far later than the magnitude suggests is taken only if it fits much better."""
         if "time" in self.settings.search:
             shift, half_duration = self.centroid[:2]
-            locator.search_time(min(shift, 0.0), max(3 * half_duration + 10, shift))
+            latest = max(3 * half_duration + 10, shift)
+            rms, near = locator.search_time(min(shift, 0.0), latest), locator.centroid
+            if widely and latest < _LATEST_S and locator.search_time(latest, _LATEST_S) > _MUCH * rms:
+                locator.centroid = near
         self.centroid = locator.centroid
 
     def rough(self) -> None:
         """Good enough to tell the magnitude's class."""
         thresholds = self.settings.misfit_thresholds
-        self._search_time(self._screen(thresholds[: len(thresholds) // 2]))
+        self._search_time(self._screen(thresholds[: len(thresholds) // 2]), widely=True)
         self._search_time(self._screen(thresholds[:-1]))
         self.solve()
 
-    def fine(self) -> None:
-        search, thresholds = self.settings.search, self.settings.misfit_thresholds
+    def _search_space(self, locator: Locator, widely: bool) -> None:
         # A centroid can lie as far from the epicentre as rupture runs in the half duration, at 2.5 km/s.
         step_deg = min(max(self.centroid.half_duration_s * 2.5 / 111.2 / 3, 0.3), 0.8)
-        for first in (True, False):
-            locator = self._screen(thresholds[:-1] if first else thresholds)
-            if "position" in search:
-                locator.search_place(step_deg if first else step_deg / 2)
-            if "depth" in search:
-                locator.search_depth(
-                    self.greens.depths_km, first, between=self.greens._continuous and not first
-                )
-            self.centroid = locator.centroid
-        # Depth changes the moment, and so the half duration, which changes the best depth.
+        if "position" in self.settings.search:
+            locator.search_place(step_deg if widely else step_deg / 2)
+        if "depth" in self.settings.search:
+            locator.search_depth(
+                self.greens.depths_km, widely, between=self.greens._continuous and not widely
+            )
+        self.centroid = locator.centroid
+
+    def fine(self) -> None:
+        """The centroid changes which channels fit and the half duration, and those change the centroid."""
+        thresholds = self.settings.misfit_thresholds
+        self._search_space(self._screen(thresholds[:-1]), widely=True)
+        locator = self._screen(thresholds)
         for _ in range(_MOST_ROUNDS):
-            before, locator = self.centroid.half_duration_s, self._screen(thresholds)
-            if (
-                "depth" not in search
-                or abs(self.centroid.half_duration_s - before) * self.band.high_hz < _SETTLED
-            ):
+            self._search_space(locator, widely=False)
+            before = self.solve().tensor
+            locator = self._screen(thresholds)
+            if np.abs(self.solve().tensor.matrix - before.matrix).max() <= _SETTLED * before.moment:
                 break
-            locator.search_depth(self.greens.depths_km, False, between=self.greens._continuous)
-            self.centroid = locator.centroid
-        if "time" in search:
+        if "time" in self.settings.search:
             reach = 0.1 / self.band.high_hz
             locator.search_time(self.centroid.time_shift_s - reach, self.centroid.time_shift_s + reach)
         self.centroid = locator.centroid
@@ -205,7 +218,10 @@ def _doubts(attempt: _Attempt, hypocentre: Hypocentre, gap_deg: float, spread: F
     used_km = attempt.greens._layer(centroid.depth_km).depth_km
     sunk_km = abs(used_km - hypocentre.depth_km)
     uncertainty = math.sqrt(max(np.linalg.eigvalsh(spread)[-1], 0)) / fit.tensor.moment
+    shift, half_duration = centroid[:2]
     checks = {
+        f"a time shift of {shift:.0f} s is long for this magnitude: a slow source, or a wrong origin": shift
+        > 2 * half_duration + 15,
         f"the tensor is uncertain by {uncertainty:.0%} of its moment": uncertainty > _UNCERTAIN,
         f"only {stations} stations were used": stations < _FEW_STATIONS,
         f"the azimuthal gap is {gap_deg:.0f} degrees": gap_deg > _WIDE_GAP_DEG,
@@ -223,7 +239,7 @@ def _doubts(attempt: _Attempt, hypocentre: Hypocentre, gap_deg: float, spread: F
     return [doubt for doubt, holds in checks.items() if holds] + attempt.greens._cautions(nearest)
 
 
-def _solution(attempt: _Attempt, hypocentre: Hypocentre) -> Solution:
+def _solution(attempt: _Attempt, hypocentre: Hypocentre, remarks: Mapping[str, str]) -> Solution:
     fit, windows, band = attempt.fit, attempt.windows, attempt.band
     each = zip(
         windows.each,
@@ -233,6 +249,7 @@ def _solution(attempt: _Attempt, hypocentre: Hypocentre) -> Solution:
     )
     gap = float(azimuthal_gaps([window.azimuth_deg for window in windows.each]).max())
     longitude = attempt.centroid.longitude
+    remarks = {name: remarks[name] for channel in windows.channels if (name := str(channel.codes)) in remarks}
     spread = covariance(fit, windows, attempt.columns, band.high_hz - band.low_hz)
     return Solution(
         tensor=fit.tensor,
@@ -259,7 +276,13 @@ def _solution(attempt: _Attempt, hypocentre: Hypocentre) -> Solution:
             for w, predicted, misfit in each
         ),
         dropped=dict(sorted((attempt.dropped | attempt.misfits).items())),
-        warnings=tuple(_doubts(attempt, hypocentre, gap, spread)),
+        warnings=(
+            *_doubts(attempt, hypocentre, gap, spread),
+            *(
+                f"{first}{f' and {len(rest)} more' if rest else ''}: {remarks[first]}"
+                for first, *rest in by_kind(remarks)
+            ),
+        ),
     )
 
 
@@ -290,4 +313,6 @@ def solve(
             if (settings.band or practice.band(mw)) not in tried:
                 break
         else:
-            return _solution(attempt, hypocentre)
+            return _solution(
+                attempt, hypocentre, {str(r.channel.codes): r.remark for r in records if r.remark}
+            )

@@ -17,7 +17,7 @@ from seiswrap.wphase import practice, preparation, selection, windows
 from seiswrap.wphase.channels import COMPONENTS, Channel, bearings
 from seiswrap.wphase.quirks import NONE
 
-_MOST_BEFORE_P_S, _LEAST_BEFORE_P_S = 600.0, 40.0
+_MOST_BEFORE_P_S, _LEAST_BEFORE_P_S = 600.0, 15.0
 _P_MARGIN_S = 5  # P may come this much before the table's time
 _END_MARGIN_S = 60  # lets the decimation filters settle
 _SLOWEST_S = 2.0
@@ -32,6 +32,7 @@ class Record(NamedTuple):
     p_time_s: float
     place: tuple[float, float]  # distance and azimuth from the epicentre
     response: response.PolesZeros
+    remark: str  # any doubt about that
     coefficients: tuple[float, float, float] = (0.0, 0.0, 0.0)
 
 
@@ -86,7 +87,7 @@ def _record(
     start = run.start - origin
     baseline = Baseline(preparation.PRE_P_MEAN, p_time - start - _P_MARGIN_S, 0.0)
     counts = preparation.remove_baseline(waveforms.at_one_second(run), baseline, NONE)
-    return Record(channel, counts, start, p_time, (distance, azimuth), sensor.response)
+    return Record(channel, counts, start, p_time, (distance, azimuth), sensor.response, sensor.remark)
 
 
 def _one_sensor_each(records: Iterable[Record], dropped: dict[str, str]) -> list[Record]:

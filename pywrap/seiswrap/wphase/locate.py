@@ -66,7 +66,9 @@ class Locator:
     def _move(self, best: Centroid) -> None:
         self.centroid = best._replace(time_shift_s=self._best_shift[best[2:]])
 
-    def search_time(self, earliest_s: float, latest_s: float) -> None:
+    def search_time(self, earliest_s: float, latest_s: float) -> float:
+        """Returns the rms at the best time."""
+
         def score(times: Sequence[float]) -> list[Score]:
             delays = np.subtract(times, self.centroid.time_shift_s)
             return [
@@ -76,8 +78,9 @@ class Locator:
 
         plan = TimePlan(earliest_s, self._step_s, latest_s, iterations=5, floor=earliest_s)
         now = self.centroid.time_shift_s
-        best = search_time(score, now, score([now])[0].rms_m, plan, NONE)[-1].best
-        self.centroid = self.centroid._replace(time_shift_s=best)
+        best = search_time(score, now, score([now])[0].rms_m, plan, NONE)[-1]
+        self.centroid = self.centroid._replace(time_shift_s=best.best)
+        return best.best_rms_m
 
     def search_place(self, step_deg: float) -> None:
         """Walk a 3 x 3 stencil downhill until its middle is best, then try the bottom of its paraboloid."""

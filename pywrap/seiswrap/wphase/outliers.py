@@ -14,6 +14,7 @@ from seiswrap.wphase.windows import Window, Windows
 
 FEWEST_CHANNELS, FEWEST_STATIONS = 4, 3
 _REWEIGHTINGS = 4
+_TIMES_TYPICAL, _TIGHTEST = 4.0, 0.3
 _WEAKEST = 0.5  # of its prediction: a channel below this fits nothing, yet has a misfit under 1
 _LOOSE = 1.5  # above this threshold the prediction is not yet good enough to call a channel weak
 
@@ -24,10 +25,12 @@ def enough(windows: Sequence[Window]) -> bool:
 
 
 def _robust_misfit(
-    windows: Windows, columns: Floats, kept: NDArray[np.bool_], solver: kernels.Solver
+    windows: Windows, columns: Floats, kept: NDArray[np.bool_], spread: Floats, solver: kernels.Solver
 ) -> Misfit:
-    """Of every channel, for a tensor in which those that fit worse than most have had less say."""
-    spread = np.array([window.peak_to_peak_m for window in windows.each])
+    """Of every channel, for a tensor in which those that fit worse than most have had less say.
+
+    `spread` is a first guess at the size of each one's residual.
+    """
     for _ in range(_REWEIGHTINGS):
         typical = np.median(spread[kept]) or 1.0
         weights = kept * windows.weights / (1 + (spread / typical) ** 2)
@@ -46,9 +49,14 @@ def screen_by_misfit(
     threshold that would leave too few to invert is not applied.
     """
     kept, reasons = np.ones(len(windows), bool), {}
+    spread = np.array([window.peak_to_peak_m for window in windows.each])
     for threshold in thresholds:
-        misfit = _robust_misfit(windows, columns, kept, solver)
+        misfit = _robust_misfit(windows, columns, kept, spread, solver)
+        spread = misfit.channel_rms
         ratio, normalised = misfit.channel_amplitude_ratio, misfit.channel_normalised
+        if threshold <= _LOOSE:
+            # Where most channels fit closely, one that is merely under the threshold is still at fault.
+            threshold = min(threshold, max(_TIMES_TYPICAL * float(np.median(normalised[kept])), _TIGHTEST))
         fits = normalised < threshold
         passing = fits & (ratio > _WEAKEST) if threshold < _LOOSE else fits
         if enough([window for window, good in zip(windows.each, passing, strict=True) if good]):
@@ -56,7 +64,7 @@ def screen_by_misfit(
             reasons = {
                 i: f"its amplitude is {ratio[i]:.2f} of the prediction"
                 if fits[i]
-                else f"its misfit is {normalised[i]:.2f}, over {threshold:g}"
+                else f"its misfit is {normalised[i]:.2f}, over {threshold:.2g}"
                 for i in np.flatnonzero(~kept).tolist()
             }
     return reasons
