@@ -11,7 +11,7 @@ from seiswrap.greens.computed import stand_in
 from seiswrap.workflows import demo, solve
 from seiswrap.workflows.directory import RunDirectory
 from seiswrap.workflows.wphase.driver import run_inversions
-from seiswrap.wphase.automatic import Settings
+from seiswrap.wphase.attempt import Settings
 
 
 def _row(label: str, tensor: MomentTensor, centroid: Centroid) -> str:

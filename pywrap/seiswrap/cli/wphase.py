@@ -7,7 +7,7 @@ from legacy_io.wphase.master import Filter
 from seiswrap.cli import sources, write_err, write_out
 from seiswrap.cli.arguments import Parser, number
 from seiswrap.workflows import solve
-from seiswrap.wphase import automatic, practice
+from seiswrap.wphase import attempt, practice
 from seiswrap.wphase.inversion import Constraint
 
 _NAMED = 8
@@ -42,7 +42,7 @@ def _parser() -> Parser:
         type=number,
         nargs=2,
         metavar=("MIN", "MAX"),
-        default=automatic.Settings().distances_deg,
+        default=attempt.Settings().distances_deg,
         help="of the stations, in degrees (default: 5 90)",
     )
     add(
@@ -68,14 +68,14 @@ def main(arguments: list[str]) -> None:
             parser.error("--periods needs two different periods above 2 s")
         band = Filter(practice.FILTER_ORDER, 1 / longest, 1 / shortest)
     nearest, farthest = sorted(given.distances)
-    settings = automatic.Settings(
+    settings = attempt.Settings(
         band, constraint=_CONSTRAINTS[given.tensor], distances_deg=(nearest, farthest)
     )
     solve.check_output(given.out, given.event)
     greens, _ = sources.from_environment(as_database=False)
     solution = solve.solve_folder(given.data, given.event, greens, settings, warn, given.exclude)
     solve.write_solution(solution, given.out)
-    for first, *others in automatic.by_kind(solution.dropped):
+    for first, *others in attempt.by_kind(solution.dropped):
         likewise = (
             " ".join(others) if len(others) <= _NAMED else f"{len(others)} more, listed in {solve.DETAILS}"
         )

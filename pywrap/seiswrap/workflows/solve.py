@@ -15,7 +15,7 @@ from seiswrap.core.hypocentre import as_hypocentre
 from seiswrap.core.metadata import Catalogue
 from seiswrap.core.tensor import MomentTensor
 from seiswrap.greens import GreensFunctions
-from seiswrap.wphase import automatic
+from seiswrap.wphase import attempt, automatic
 from seiswrap.wphase.solution import Solution
 
 SOLUTION, DETAILS, FIGURE = "CMTSOLUTION", "wphase.json", "wphase.png"
@@ -26,7 +26,7 @@ def solve_folder(
     data: str,
     event: str,
     greens: GreensFunctions,
-    settings: automatic.Settings,
+    settings: attempt.Settings,
     warn: Callable[[str], object],
     exclude: Sequence[str] = (),
 ) -> Solution:
@@ -48,7 +48,7 @@ def solve_folder(
     pieces = [piece for piece in held.pieces if str(piece.codes) not in unwanted]
     try:
         return automatic.solve(pieces, Catalogue(held.infos), hypocentre, greens, settings)
-    except automatic.TooFewChannelsError as error:
+    except attempt.TooFewChannelsError as error:
         raise FormatError(data, str(error)) from None
 
 

@@ -15,7 +15,7 @@ from seiswrap.core import metadata, reading, waveforms
 from seiswrap.core.hypocentre import Hypocentre, as_hypocentre
 from seiswrap.core.response import PolesZeros
 from seiswrap.greens import Computed, GreensFunctions
-from seiswrap.wphase import automatic, practice
+from seiswrap.wphase import attempt, automatic, practice
 from seiswrap.wphase.inversion import Constraint
 from seiswrap.wphase.solution import Solution
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     import obspy
 
 _log = logging.getLogger("seiswrap.wphase")
-_USUAL = automatic.Settings()
+_USUAL = attempt.Settings()
 
 
 def _channel_infos(responses: object) -> list[metadata.ChannelInfo]:
@@ -46,13 +46,12 @@ def _channel_infos(responses: object) -> list[metadata.ChannelInfo]:
     return held.infos
 
 
-def _check(settings: automatic.Settings) -> None:
+def _check(settings: attempt.Settings) -> None:
     band, window, weights, centroid = settings.band, settings.window, settings.weights, settings.centroid
     rules = {
         "band_hz must be two increasing frequencies between 0 and 0.5": not band
         or 0 < band.low_hz < band.high_hz < 0.5,
-        f"search may hold only {', '.join(automatic.SEARCHES)}": set(settings.search)
-        <= set(automatic.SEARCHES),
+        f"search may hold only {', '.join(attempt.SEARCHES)}": set(settings.search) <= set(attempt.SEARCHES),
         "window must end after it starts": -1e3 < window.start_s_per_deg < window.end_s_per_deg < 1e3,
         "weights must be three numbers, none negative": len(weights) == 3
         and all(0 <= w < math.inf for w in weights),
@@ -106,7 +105,7 @@ def invert(
     """
     if not 2 <= len(window) <= 4:
         raise SeiswrapError("window must be two to four numbers")
-    settings = automatic.Settings(
+    settings = attempt.Settings(
         band_hz and Filter(practice.FILTER_ORDER, *band_hz),
         centroid and Centroid(*centroid),
         (search,) if isinstance(search, str) else tuple(search),
