@@ -1,5 +1,7 @@
 """The cache under the faults of real machines. A small sphere stands in for PREM, to keep builds short."""
 
+import errno
+import fcntl
 import os
 import subprocess
 import sys
@@ -100,3 +102,13 @@ def test_the_file_is_versioned_netcdf_under_50_megabytes(computed):
         assert file.format_version == 1
         np.testing.assert_array_equal(file["toroidal_omega"][:], modes.toroidal.omega)
     assert os.path.getsize(path) < 50e6
+
+
+def test_a_file_system_without_locks_costs_only_the_cache(computed, tmp_path, monkeypatch):
+    def unsupported(descriptor, operation):
+        raise OSError(errno.ENOSYS, "no locks")
+
+    modes = computed._modes()
+    monkeypatch.setattr(cache, "_compute", lambda progress: modes)
+    monkeypatch.setattr(fcntl, "flock", unsupported)
+    assert cache.load(tmp_path).modes is modes

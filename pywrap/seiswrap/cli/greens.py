@@ -71,7 +71,7 @@ def main(arguments: list[str]) -> None:
     elif given.action == "export":
         _export(given.directory, sorted(set(given.depths)), *given.distances)
     else:
-        sources.computed()
+        sources.show_cache_messages()
         if not (path := cache.load(rebuild=given.force).path):
             raise SeiswrapError("the modes could not be kept; set XDG_CACHE_HOME to a writable folder")
         write_out(f"The normal modes are in {path}\n")

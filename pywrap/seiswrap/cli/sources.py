@@ -6,8 +6,8 @@ from seiswrap import greens
 from seiswrap.cli import write_err
 
 
-def computed() -> "greens.Computed":
-    """With what the cache has to say sent to standard error."""
+def show_cache_messages() -> None:
+    """Send what the cache has to say to standard error."""
     import logging
 
     class Handler(logging.Handler):
@@ -17,6 +17,10 @@ def computed() -> "greens.Computed":
     log = logging.getLogger("seiswrap.greens")
     log.handlers, log.propagate = [Handler()], False
     log.setLevel(logging.INFO)
+
+
+def computed() -> "greens.Computed":
+    show_cache_messages()
     return greens.Computed()
 
 
@@ -24,7 +28,7 @@ def from_environment(as_database: bool) -> tuple[greens.GreensFunctions, str]:
     """Those of GF_PATH, or else the computed ones; and what the logs call them."""
     if path := os.environ.get("GF_PATH"):
         return greens.Database(path), path
-    from seiswrap.greens.computed import stand_in
+    from seiswrap.greens.computed import NAME, stand_in
 
     write_err("GF_PATH is not set: using Green's functions computed for PREM\n")
-    return stand_in(computed()) if as_database else computed(), "computed for PREM"
+    return stand_in(computed()) if as_database else computed(), NAME

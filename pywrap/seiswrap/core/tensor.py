@@ -20,6 +20,9 @@ class Plane(NamedTuple):
     dip: float
     rake: float
 
+    def in_whole_degrees(self) -> str:
+        return "{:.0f}/{:.0f}/{:.0f}".format(*self)
+
 
 def magnitude(moment: float) -> float:
     """Mw of a scalar moment in dyne cm."""

@@ -136,6 +136,8 @@ def _locked(folder: str, private: bool) -> Iterator[None]:
     except Timeout:
         _log.info("waiting for another process, which is computing the normal modes")
         lock.acquire()
+    except RuntimeError as error:  # what filelock raises on a file system that has no locks
+        raise OSError(0, "its file system has no locks") from error
     try:
         yield
     finally:
@@ -170,8 +172,8 @@ def load(chosen: PathLike | None = None, progress: bool = True, rebuild: bool = 
                     _log.info("computing the normal modes of PREM; this is done once, and kept in %s", folder)
                     modes = _compute(progress)
                 return Cached(modes, _publish(modes, folder))
-        except (OSError, NotImplementedError) as error:  # the latter: a file system with no locks
-            _log.warning("%s: the cache cannot be kept here (%s)", folder, getattr(error, "strerror", error))
+        except OSError as error:
+            _log.warning("%s: the cache cannot be kept here (%s)", folder, error.strerror)
     if modes is None:
         _log.info("computing the normal modes of PREM, for this run only")
     return Cached(modes or _compute(progress), None)

@@ -21,6 +21,7 @@ from seiswrap.kernels.checks import Floats, Singles
 
 #: Those of the W-phase package's usual database.
 DEPTHS_KM = tuple(depth + 0.5 for depth in (*range(3, 25, 2), *range(25, 50, 5), *range(50, 751, 10)))
+NAME = "computed for PREM"  # as logs and pages give it
 NEAREST_SOUND_DEG = 5.0
 HIGHEST_CORNER_HZ = 0.030
 SAMPLES = 5000

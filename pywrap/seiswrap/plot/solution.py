@@ -52,8 +52,7 @@ def _facts(solution: Solution) -> str:
     return "\n".join(
         [
             f"Moment {solution.tensor.moment:.2e} dyne cm",
-            "Planes "
-            + " and ".join("{:.0f}/{:.0f}/{:.0f}".format(*plane) for plane in solution.tensor.planes),
+            "Planes " + " and ".join(plane.in_whole_degrees() for plane in solution.tensor.planes),
             f"Centroid {centroid.latitude:.2f}°, {centroid.longitude:.2f}°, {centroid.depth_km:.1f} km",
             f"Time shift {centroid.time_shift_s:.1f} s, half duration {centroid.half_duration_s:.1f} s",
             f"Band {1 / high:.0f} to {1 / low:.0f} s, {len(solution.channels)} channels",

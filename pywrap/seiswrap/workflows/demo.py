@@ -1,7 +1,7 @@
 """A made-up earthquake as a legacy run directory, with the truth beside it."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -12,10 +12,15 @@ from legacy_io.sac import Sac
 from legacy_io.wphase.master import Master
 from seiswrap.core.tensor import MomentTensor, moment_of
 from seiswrap.greens import GreensFunctions
+from seiswrap.greens.computed import NAME, Computed, stand_in
+from seiswrap.workflows import solve
 from seiswrap.workflows.directory import RunDirectory
+from seiswrap.workflows.wphase.driver import run_inversions
 from seiswrap.wphase import practice, synthetic
+from seiswrap.wphase.attempt import Settings
+from seiswrap.wphase.solution import Solution
 
-TRUTH = "TRUE_CMTSOLUTION"
+TRUTH, SOLUTION = "TRUE_CMTSOLUTION", "solution"
 _MARK = "SYNTHETIC"
 _ORIGIN = datetime(2030, 1, 1, 12, tzinfo=UTC)
 _HYPOCENTRE, _FIRST_MAGNITUDE = (-22.0, -70.9, 20.0), 7.9
@@ -55,10 +60,12 @@ def write_run(
     run.write("CMTSOLUTION", cmtsolution.render(cmtsolution.CmtSolution(first, _MARK, centroid)))
 
 
-def make_earthquake(run: RunDirectory, greens: GreensFunctions) -> cmtsolution.CmtSolution:
+def make_earthquake(
+    root: str, greens: GreensFunctions, warn: Callable[[str], object]
+) -> cmtsolution.CmtSolution:
     """Returns the truth. The folder must be new, empty, or that of an earlier demonstration."""
-    if os.path.isdir(run.root) and os.listdir(run.root) and not run.exists(TRUTH):
-        raise FormatError(run.root, "holds other files; name a new folder")
+    if os.path.isdir(root) and os.listdir(root) and not os.path.exists(os.path.join(root, TRUTH)):
+        raise FormatError(root, "holds other files; name a new folder")
     rng = np.random.default_rng(2030)
     recordings = synthetic.record(
         greens, synthetic.network(*_HYPOCENTRE[:2], _STATIONS, rng), _CENTROID, _TENSOR, rng
@@ -66,6 +73,21 @@ def make_earthquake(run: RunDirectory, greens: GreensFunctions) -> cmtsolution.C
     first = cmtsolution.first_line(_ORIGIN, *_HYPOCENTRE, _FIRST_MAGNITUDE)
     first = first._replace(text=f"{first.text} {_MARK} EARTHQUAKE")
     truth = cmtsolution.CmtSolution(first, _MARK, _CENTROID, _TENSOR.elements)
-    run.write(TRUTH, cmtsolution.render(truth))
-    write_run(run, recordings, first, _TENSOR.mw)
+    with RunDirectory(root, warn, warn) as run:
+        run.write(TRUTH, cmtsolution.render(truth))
+        write_run(run, recordings, first, _TENSOR.mw)
     return truth
+
+
+def invert_both_ways(
+    root: str, computed: Computed, truth: MomentTensor, warn: Callable[[str], object]
+) -> Solution:
+    """Run the legacy driver in the folder, then the automatic inversion, whose solution is returned."""
+    screen: list[str] = []
+    with RunDirectory(root, screen.append, screen.append) as run:
+        run_inversions(run, stand_in(computed), NAME, lambda options: options)
+        run.write("LOG/RUNA3_lite.out", "".join(screen))
+    solution = solve.solve_folder(run.path("DATA_org"), run.path("CMTSOLUTION"), computed, Settings(), warn)
+    solve.write_solution(solution, run.path(SOLUTION))
+    solve.write_figure(solution, run.path(SOLUTION), "W-phase solution of a synthetic earthquake", truth)
+    return solution

@@ -117,9 +117,7 @@ def summary(solution: Solution) -> str:
     stations = {channel.id.rsplit(".", 2)[0] for channel in solution.channels}
     return (
         f"Mw {solution.mw:.2f}   ({solution.tensor.moment:.2e} dyne cm)\n"
-        "planes    "
-        + "   ".join("{:.0f}/{:.0f}/{:.0f}".format(*plane) for plane in solution.tensor.planes)
-        + "\n"
+        "planes    " + "   ".join(plane.in_whole_degrees() for plane in solution.tensor.planes) + "\n"
         f"centroid  latitude {centroid.latitude:.2f}, longitude {centroid.longitude:.2f}, "
         f"depth {centroid.depth_km:.1f} km\n"
         f"timing    shift {centroid.time_shift_s:.1f} s, half duration {centroid.half_duration_s:.1f} s\n"

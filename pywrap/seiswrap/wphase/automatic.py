@@ -106,7 +106,9 @@ def solve(
     greens: GreensFunctions,
     settings: Settings,
 ) -> Solution:
-    records, dropped = intake.admit(pieces, catalogue, hypocentre, settings.distances_deg, settings.window)
+    records, dropped = intake.admit(
+        pieces, catalogue, intake.Scope(hypocentre, settings.distances_deg, settings.window)
+    )
     if len(records) < outliers.FEWEST_CHANNELS:
         raise too_few(len(records), dropped)
     mw = hypocentre.magnitude or practice.ASSUMED_MAGNITUDE

@@ -23,6 +23,14 @@ _END_MARGIN_S = 60  # lets the decimation filters settle
 _SLOWEST_S = 2.0
 
 
+class Scope(NamedTuple):
+    """Which stations are wanted, and which part of their records."""
+
+    hypocentre: Hypocentre
+    distances_deg: tuple[float, float]
+    window: WindowRule
+
+
 class Record(NamedTuple):
     """Counts at 1 s, less their mean before P. Times are from the origin."""
 
@@ -64,13 +72,8 @@ def _stretch(pieces: Sequence[waveforms.Piece], p_time: float, end: float) -> wa
     raise SeiswrapError("there is a gap or a conflicting overlap in the window")
 
 
-def _record(
-    pieces: Sequence[waveforms.Piece],
-    catalogue: Catalogue,
-    hypocentre: Hypocentre,
-    distances_deg: tuple[float, float],
-    rule: WindowRule,
-) -> Record:
+def _record(pieces: Sequence[waveforms.Piece], catalogue: Catalogue, scope: Scope) -> Record:
+    hypocentre, distances_deg, rule = scope
     codes, origin = pieces[0].codes, hypocentre.time.timestamp()
     if codes.component not in COMPONENTS:
         raise SeiswrapError("the component is none of Z, N, E, 1 and 2")
@@ -113,11 +116,7 @@ def _one_sensor_each(records: Iterable[Record], dropped: dict[str, str]) -> list
 
 
 def admit(
-    pieces: Iterable[waveforms.Piece],
-    catalogue: Catalogue,
-    hypocentre: Hypocentre,
-    distances_deg: tuple[float, float],
-    rule: WindowRule,
+    pieces: Iterable[waveforms.Piece], catalogue: Catalogue, scope: Scope
 ) -> tuple[list[Record], dict[str, str]]:
     """The usable records by increasing distance, and why each other channel is not."""
     channels: dict[Codes, list[waveforms.Piece]] = {}
@@ -126,7 +125,7 @@ def admit(
     records, usable, dropped = [], [], {}
     for codes in sorted(channels):
         try:
-            records.append(_record(channels[codes], catalogue, hypocentre, distances_deg, rule))
+            records.append(_record(channels[codes], catalogue, scope))
         except SeiswrapError as error:
             dropped[str(codes)] = str(error)
     fits = response.fit_seismometers([record.response for record in records], *practice.RESPONSE_FIT)

@@ -37,12 +37,20 @@ def read_station_list(run: RunDirectory, name: str) -> list[lists.StationRow]:
     return rows
 
 
-def check_samples(record: Sac) -> None:
-    """The programs after decimation all work at 1 s."""
-    if not abs(record.delta - 1) < 5e-4:
+def is_at_one_second(record: Sac) -> bool:
+    """The programs after decimation all work at 1 s, to the millisecond."""
+    return abs(record.delta - 1) < 5e-4
+
+
+def check_interval(record: Sac) -> None:
+    if not is_at_one_second(record):
         raise FormatError(
             record.name, f"is sampled at {record.delta:g} s, and must first be decimated to 1 s"
         )
+
+
+def check_samples(record: Sac) -> None:
+    check_interval(record)
     if not np.isfinite(record.data).all():
         raise FormatError(record.name, "holds samples that are not finite")
 

@@ -130,7 +130,7 @@ class Job:
                 raise FormatError(entry.file, f"no kernels, as {error}") from None
             self._check_centroid(self._kernels[entry.file])
         stored = self._kernels[entry.file]
-        if not abs(stored.first.delta - 1) < 5e-4:
+        if not inputs.is_at_one_second(stored.first):
             self.reject(f"**** Incorrect sampling period, rejected trace : {entry.file}")
             return None
         return entry._replace(kernels=stored) if self._covers(entry, stored, window.time_s) else None

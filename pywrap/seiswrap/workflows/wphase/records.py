@@ -50,8 +50,7 @@ def _read(run: RunDirectory, files: list[str], hypocentre: FirstLine) -> list[_L
             record = run.read_sac(file)
             inputs.channel_of(record)
             record.require("b")
-            if not abs(record.delta - 1) < 5e-4:
-                inputs.check_samples(record)
+            inputs.check_interval(record)
             located.append(_Located(record, (hypocentre.time - record.reference_time).total_seconds()))
         except FormatError as error:
             run.drop(error)
