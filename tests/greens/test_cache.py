@@ -104,11 +104,12 @@ def test_the_file_is_versioned_netcdf_under_50_megabytes(computed):
     assert os.path.getsize(path) < 50e6
 
 
-def test_a_file_system_without_locks_costs_only_the_cache(computed, tmp_path, monkeypatch):
+@pytest.mark.filterwarnings("ignore:flock not supported")
+def test_the_cache_is_kept_on_a_file_system_without_locks(computed, tmp_path, monkeypatch):
     def unsupported(descriptor, operation):
         raise OSError(errno.ENOSYS, "no locks")
 
     modes = computed._modes()
     monkeypatch.setattr(cache, "_compute", lambda progress: modes)
     monkeypatch.setattr(fcntl, "flock", unsupported)
-    assert cache.load(tmp_path).modes is modes
+    assert [cache.load(tmp_path).path] == cache.files(str(tmp_path))

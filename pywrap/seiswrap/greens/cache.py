@@ -136,8 +136,6 @@ def _locked(folder: str, private: bool) -> Iterator[None]:
     except Timeout:
         _log.info("waiting for another process, which is computing the normal modes")
         lock.acquire()
-    except RuntimeError as error:  # what filelock raises on a file system that has no locks
-        raise OSError(0, "its file system has no locks") from error
     try:
         yield
     finally:
