@@ -25,3 +25,11 @@ int sw_upsample(int n_traces, int n_coarse, const float *coarse, int factor, int
                 int n_fine, float *fine) {
     DISPATCH(sw_upsample, n_traces, n_coarse, coarse, factor, n_taps, taps, n_fine, fine);
 }
+
+int sw_nnls_normal(int n, const double *gram, const double *c, double *x) {
+    DISPATCH(sw_nnls_normal, n, gram, c, x);
+}
+
+int sw_nnls_orthogonal(int m, int n, const double *a, const double *b, double *x) {
+    DISPATCH(sw_nnls_orthogonal, m, n, a, b, x);
+}

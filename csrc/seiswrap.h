@@ -75,11 +75,26 @@ int sw_score_trials(int n_samples, const float *traces, int n_channels, const in
                     const double *fault,
                     double *scores); /* [n_trials][2]: unweighted rms of the residual, of the prediction */
 
-/* These are written in Fortran, and described in fortran/mode_sum.F90. */
+/* These are written in Fortran, and described under fortran/. Complex numbers are pairs of doubles. */
 int sw_sum_modes(int n_groups, const int *bounds, const double *frequency, const double *decay, int n_series,
                  const float *amplitude, int n_steps, float *series);
 int sw_legendre_table(int n_angles, const double *angle, int n_degrees, float *table);
 int sw_upsample(int n_traces, int n_coarse, const float *coarse, int factor, int n_taps, const float *taps,
                 int n_fine, float *fine);
+int sw_nnls_normal(int n, const double *gram, const double *c, double *x);
+int sw_nnls_orthogonal(int m, int n, const double *a, const double *b, double *x);
+int sw_pole_zero_response(int n, const double *frequency, int n_zeros, const double *zeros, int n_poles,
+                          const double *poles, double gain, double *response);
+int sw_body_wave_spectra(int phase, int vertical, double p, double azimuth, double t_star, const int *counts,
+                         const double *models, int n_depths, const double *depths, int n_tensors,
+                         const double *tensors, int n, double step, const double *instrument,
+                         double *spectra);
+int sw_score_onsets(int n, int n_tensors, int n_records, int n_points, const double *wavelets,
+                    const double *normal, const double *inverse, const int *shifts, int condition,
+                    const double *data, int n_onsets, double *coefficients, double *scores);
+int sw_find_subevents(int n, int n_tensors, int n_records, int n_points, int n_depths, const double *wavelets,
+                      const double *normal, const double *inverse, const int *shifts, int condition,
+                      const int *earliest, int n_events, const int *latest, int n_passes, double *residual,
+                      int *places, double *coefficients, double *scores, double *misfits);
 
 #endif

@@ -1,16 +1,25 @@
-# gfortran has no target_clones, so each file is compiled for every instruction set that csrc/dispatch.c knows.
+# gfortran has no target_clones, so each .F90 file is compiled for every instruction set of csrc/dispatch.c.
+# SUFFIX keeps their entry points apart, and STATE the names of their derived types, which are global too.
 fortran_flags = fc.get_supported_arguments('-Wall', '-Wextra', '-fimplicit-none')
 variants = {'baseline': []}
 if has_avx2
   variants += {'avx2': ['-mavx2', '-mfma']}
 endif
 
-fortran_kernels = []
+fortran_kernels = [
+  static_library(
+    'fortran_bodywave',
+    files('bodywave/double_couple.f90', 'bodywave/green.f90', 'bodywave/inversion.f90', 'bodywave/layers.f90'),
+    fortran_args: fortran_flags,
+    dependencies: fortran_openmp,
+    pic: true,
+  ),
+]
 foreach name, flags : variants
   fortran_kernels += static_library(
     'fortran_' + name,
-    'mode_sum.F90',
-    fortran_args: fortran_flags + flags + ['-DSUFFIX="_' + name + '"'],
+    files('mode_sum.F90', 'nnls.F90', 'nnls_orthogonal.F90'),
+    fortran_args: fortran_flags + flags + ['-DSUFFIX="_' + name + '"', '-DSTATE=state_' + name],
     dependencies: fortran_openmp,
     pic: true,
   )

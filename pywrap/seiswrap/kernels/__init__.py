@@ -7,19 +7,29 @@ A wrong shape, an empty array or a value that is not finite raises `KernelError`
 from seiswrap.kernels.checks import KernelError
 from seiswrap.kernels.filters import apply_filter, butterworth, decimate, deconvolve, fit_seismometers
 from seiswrap.kernels.inversion import LeastSquares, Solver, invert, score_trials
+from seiswrap.kernels.layered import body_wave_greens, pole_zero_response
 from seiswrap.kernels.modes import sum_modes
+from seiswrap.kernels.nonnegative import nnls, nnls_normal
+from seiswrap.kernels.subevents import SubeventSearch, find_subevents, score_onsets
 from seiswrap.kernels.synthesis import shape_greens, synthesize
 
 __all__ = [
     "KernelError",
     "LeastSquares",
     "Solver",
+    "SubeventSearch",
     "apply_filter",
+    "body_wave_greens",
     "butterworth",
     "decimate",
     "deconvolve",
+    "find_subevents",
     "fit_seismometers",
     "invert",
+    "nnls",
+    "nnls_normal",
+    "pole_zero_response",
+    "score_onsets",
     "score_trials",
     "shape_greens",
     "sum_modes",

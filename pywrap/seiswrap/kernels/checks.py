@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from legacy_io.errors import SeiswrapError
 
 Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
 Singles = NDArray[np.float32]
 Integers = NDArray[np.int32]
 _Scalar = TypeVar("_Scalar", np.float64, np.float32, np.int32)
@@ -18,6 +19,7 @@ _NO_MEMORY = 1
 _FAILURES = {
     2: "the traces hold values that are not finite",
     3: "the kernels are zero in every window, so there is nothing to invert",
+    4: "the non-negative least-squares solution does not settle",
 }
 
 
@@ -28,6 +30,13 @@ class KernelError(SeiswrapError, ValueError):
 def require(holds: object, rule: str) -> None:
     if not holds:
         raise KernelError(rule)
+
+
+def positive_integer(value: int, name: str) -> int:
+    require(
+        isinstance(value, int | np.integer) and 0 < value < LARGEST_AXIS, f"{name} must be a positive integer"
+    )
+    return int(value)
 
 
 def checked(

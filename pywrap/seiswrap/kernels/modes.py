@@ -4,14 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seiswrap.kernels import _native
-from seiswrap.kernels.checks import LARGEST_AXIS, Singles, call, checked, require
-
-
-def _count(value: int, name: str) -> int:
-    require(
-        isinstance(value, int | np.integer) and 0 < value < LARGEST_AXIS, f"{name} must be a positive integer"
-    )
-    return int(value)
+from seiswrap.kernels.checks import Singles, call, checked, positive_integer, require
 
 
 def sum_modes(
@@ -29,7 +22,7 @@ def sum_modes(
     losses = checked(decay, "decay", np.float64, groups.shape)
     require(losses.min() >= 0, "decay must not be negative")
     weights = checked(amplitudes, "amplitudes", np.float32, (len(groups), None))
-    series = np.empty((weights.shape[1], groups[-1] + 1, _count(steps, "steps")), np.float32)
+    series = np.empty((weights.shape[1], groups[-1] + 1, positive_integer(steps, "steps")), np.float32)
     bounds = groups.searchsorted(np.arange(groups[-1] + 2)).astype(np.int32)
     call(_native.sw_sum_modes, len(bounds) - 1, bounds, turns, losses, len(series), weights, steps, series)
     return series
@@ -38,7 +31,7 @@ def sum_modes(
 def legendre_table(angles_rad: ArrayLike, degrees: int) -> Singles:
     """Shape (6, angles, `degrees`); fortran/mode_sum.F90 lists the six functions."""
     angles = checked(angles_rad, "angles_rad", np.float64, (None,))
-    table = np.empty((6, len(angles), _count(degrees, "degrees")), np.float32)
+    table = np.empty((6, len(angles), positive_integer(degrees, "degrees")), np.float32)
     call(_native.sw_legendre_table, len(angles), angles, degrees, table)
     return table
 
