@@ -10,6 +10,7 @@ from seiswrap.kernels.checks import Floats
 
 FLATTENING = 0.00335293  # SAC's ellipsoid
 EQUATORIAL_RADIUS_KM = 6378.160
+MEAN_RADIUS_KM = 6371.0
 _AXIS_RATIO = 1 - FLATTENING
 
 
@@ -36,11 +37,15 @@ def _scaled_latitude(latitude: ArrayLike, factor: float) -> tuple[Floats, Floats
 
 
 def bearings(
-    source_lat: ArrayLike, source_lon: ArrayLike, latitude: ArrayLike, longitude: ArrayLike
+    source_lat: ArrayLike,
+    source_lon: ArrayLike,
+    latitude: ArrayLike,
+    longitude: ArrayLike,
+    flattening: float = FLATTENING,
 ) -> Bearings:
     """From sources to stations, given in geographic degrees. The arguments broadcast."""
-    sin0, cos0 = _scaled_latitude(source_lat, _AXIS_RATIO**2)
-    sin1, cos1 = _scaled_latitude(latitude, _AXIS_RATIO**2)
+    sin0, cos0 = _scaled_latitude(source_lat, (1 - flattening) ** 2)
+    sin1, cos1 = _scaled_latitude(latitude, (1 - flattening) ** 2)
     apart = np.radians(np.subtract(longitude, source_lon))
     sine, cosine = np.sin(apart), np.cos(apart)
     east, north = cos1 * sine, cos0 * sin1 - sin0 * cos1 * cosine

@@ -106,6 +106,12 @@ def _remark_on_gains(response: "obspy.core.inventory.Response | None") -> str:
     return remark if abs(math.log(ratio)) > math.log(_SAME_GAIN) else ""
 
 
+def ground_unit(unit: str | None) -> tuple[int, float] | None:
+    """How often displacement is differentiated in a unit such as NM/S, and its lengths in a metre."""
+    found = _UNIT.fullmatch((unit or "").upper().replace(" ", ""))
+    return (found[2].count("/") + bool(found[3]), _PER_METRE[found[1]]) if found else None
+
+
 def from_response(response: "obspy.core.inventory.Response") -> PolesZeros | str:
     """The analogue stages, scaled to the stated overall sensitivity and turned into displacement."""
     stages = [s for s in response.response_stages if "LAPLACE" in getattr(s, "pz_transfer_function_type", "")]
@@ -113,8 +119,8 @@ def from_response(response: "obspy.core.inventory.Response") -> PolesZeros | str
     gain = getattr(overall, "value", None) or _product_of_gains(response)
     if not stages or not gain:
         return "its response has no poles and zeros, or no sensitivity"
-    unit = (stages[0].input_units or getattr(overall, "input_units", None) or "").upper().replace(" ", "")
-    if not (found := _UNIT.fullmatch(unit)):
+    unit = (stages[0].input_units or getattr(overall, "input_units", None) or "").upper()
+    if not (found := ground_unit(unit)):
         return f"it records {unit or 'an unknown quantity'}, not ground motion"
     zeros, poles, sign = [], [], 1.0
     for stage in stages:
@@ -126,8 +132,8 @@ def from_response(response: "obspy.core.inventory.Response") -> PolesZeros | str
     above, below = (abs(math.prod(s - root for root in roots)) for roots in (zeros, poles))
     if not above or not below:
         return "its sensitivity is given at a frequency where the response vanishes"
-    zeros += [0j] * (found[2].count("/") + bool(found[3]))
-    return PolesZeros(zeros, poles, sign * gain * _PER_METRE[found[1]] * below / above)
+    zeros += [0j] * found[0]
+    return PolesZeros(zeros, poles, sign * gain * found[1] * below / above)
 
 
 def from_inventory(inventory: "obspy.Inventory") -> Iterator[ChannelInfo]:

@@ -5,12 +5,17 @@ import os
 import re
 import warnings
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from legacy_io import polezero, sac, sac_text, text
 from legacy_io.errors import FormatError
 from legacy_io.files import PathLike, read_bytes
 from seiswrap.core import metadata, waveforms
+
+if TYPE_CHECKING:
+    import obspy
 
 _GLANCE_BYTES = 16384
 _SEED_RECORD = re.compile(rb"[\d \0]{6}([DRQMV])[ \0*]")
@@ -55,18 +60,37 @@ def _volume_header_first(content: bytes) -> bytes:
     return content
 
 
-def _by_obspy(content: bytes, kind: str, name: str, held: Holdings) -> None:
-    import obspy
-
+@contextmanager
+def _obspy_reading(kind: str, name: str) -> Iterator[list[warnings.WarningMessage]]:
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            if kind == "MSEED":
-                held.pieces += waveforms.from_stream(obspy.read(io.BytesIO(content), format=kind))[0]
-            else:
-                held.infos += metadata.from_inventory(obspy.read_inventory(io.BytesIO(content), format=kind))
+            yield caught
     except Exception as error:  # ObsPy raises plain exceptions
         raise FormatError(name, f"cannot be read as {kind} ({' '.join(str(error).split())[:200]})") from None
+
+
+def inventory(content: bytes, kind: str, name: str) -> "obspy.Inventory":
+    """`kind` is STATIONXML, SEED or RESP."""
+    import obspy
+
+    if kind == "RESP":
+        content = text.decode(content, name).encode("ascii", "replace")
+    with _obspy_reading(kind, name):
+        return obspy.read_inventory(io.BytesIO(content), format=kind)
+
+
+def _add_responses(content: bytes, kind: str, name: str, held: Holdings) -> None:
+    found = inventory(content, kind, name)
+    with _obspy_reading(kind, name):
+        held.infos += metadata.from_inventory(found)
+
+
+def _add_miniseed(content: bytes, name: str, held: Holdings) -> None:
+    import obspy
+
+    with _obspy_reading("MSEED", name) as caught:
+        held.pieces += waveforms.from_stream(obspy.read(io.BytesIO(content), format="MSEED"))[0]
     damage = [found for found in caught if "MSEED" in found.category.__name__]
     if damage and content[6:7] != b"V":  # a volume's own headers are taken for damage
         held.problems.append(f"{name}: {' '.join(str(damage[0].message).split())}")
@@ -80,9 +104,9 @@ def _has_data_records(volume: bytes) -> bool:
 def _read_seed(name: str, is_volume: bool, held: Holdings, records: bool) -> None:
     content = read_bytes(name)
     if records and (not is_volume or _has_data_records(content)):
-        _by_obspy(content, "MSEED", name, held)
+        _add_miniseed(content, name, held)
     if is_volume and re.search(rb"\d{6}S 050", content):
-        _by_obspy(_volume_header_first(content), "SEED", name, held)
+        _add_responses(_volume_header_first(content), "SEED", name, held)
 
 
 def _add_sac(record: sac.Sac, held: Holdings) -> None:
@@ -98,12 +122,12 @@ def _read_text(name: str, start: bytes, held: Holdings, records: bool) -> None:
             sac.parse(start, name)  # raises, saying why it is not one
         return
     if "<FDSNStationXML" in opening or ":FDSNStationXML" in opening:
-        _by_obspy(read_bytes(name), "STATIONXML", name, held)
+        _add_responses(read_bytes(name), "STATIONXML", name, held)
     elif sac_text.is_sac(opening):
         if records:
             _add_sac(sac_text.parse(text.decode(read_bytes(name), name), name), held)
     elif _RESP.search(opening):
-        _by_obspy(text.decode(read_bytes(name), name).encode("ascii", "replace"), "RESP", name, held)
+        _add_responses(read_bytes(name), "RESP", name, held)
     elif _POLE_ZERO.search(opening):
         held.infos += metadata.from_polezero(polezero.parse(text.decode(read_bytes(name), name), name), name)
     elif name.lower().endswith(".sac"):

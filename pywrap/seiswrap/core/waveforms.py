@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from legacy_io.codes import Codes
+from legacy_io.errors import SeiswrapError
 from legacy_io.sac import Sac
 from seiswrap.core import decimation, metadata
 from seiswrap.kernels.checks import Floats
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     import obspy
 
 _SAME_RATE = 1e-5
+_LEAST_APART_DEG = 30
 _CLIPPED_RUN = 3  # samples
 
 
@@ -84,6 +86,16 @@ def unbroken(pieces: Iterable[Piece]) -> Iterator[Piece]:
         held = piece
     if held is not None:
         yield held
+
+
+def north_and_east(first: Floats, second: Floats, azimuths_deg: tuple[float, float]) -> Floats:
+    """From two horizontals on one time axis, which need not be at right angles."""
+    angles = np.radians(azimuths_deg)
+    if abs(math.sin(angles[1] - angles[0])) < math.sin(math.radians(_LEAST_APART_DEG)):
+        raise SeiswrapError(
+            "its horizontals are nearly parallel ({:g} and {:g} degrees)".format(*azimuths_deg)
+        )
+    return np.asarray(np.linalg.solve(np.column_stack((np.cos(angles), np.sin(angles))), [first, second]))
 
 
 def is_clipped(samples: NDArray[Any]) -> bool:

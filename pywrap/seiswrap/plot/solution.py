@@ -10,23 +10,13 @@ from matplotlib.patches import Circle
 
 from seiswrap.core.tensor import MomentTensor
 from seiswrap.kernels.checks import Floats
-from seiswrap.plot.raster_ball import nodal_lines, radiation_grid
+from seiswrap.plot.ball import draw_ball
+from seiswrap.plot.style import FAINT, OBSERVED, OTHER, PREDICTED
 from seiswrap.wphase.solution import ChannelFit, Solution
 
-_OBSERVED, _PREDICTED, _OTHER, _FAINT = "#1a1a1a", "#c8372d", "#2c62b0", "#777777"
 _WIDTH_IN, _HEAD_IN, _ROW_IN, _MARGIN_IN = 11.0, 3.3, 0.5, 0.3
 _COLUMNS_OF = {"Z": 0, "N": 1, "1": 1, "E": 2, "2": 2}
 _MOST_STATIONS = 60
-
-
-def _ball(axes: Axes, tensor: MomentTensor, x: float, y: float, radius: float, colour: str) -> None:
-    east, north, amplitude = radiation_grid(tensor)
-    rim = Circle((x, y), radius, fill=False, linewidth=1.2, zorder=3)
-    axes.add_patch(rim)
-    filled = axes.contourf(x + radius * east, y + radius * north, amplitude, [0, np.inf], colors=[colour])
-    filled.set_clip_path(rim)
-    lines = [np.column_stack((x + radius * e, y + radius * n)) for e, n in nodal_lines(tensor)]
-    axes.add_collection(LineCollection(lines, colors="black", linewidths=0.7))
 
 
 def _coverage(axes: Axes, channels: Sequence[ChannelFit], x: float, y: float, radius: float) -> None:
@@ -34,17 +24,17 @@ def _coverage(axes: Axes, channels: Sequence[ChannelFit], x: float, y: float, ra
     distance, azimuth = np.array([(c.distance_deg, np.radians(c.azimuth_deg)) for c in channels]).T
     scale = radius / max(90, distance.max())
     for ring in (30, 60, 90):
-        axes.add_patch(Circle((x, y), scale * ring, fill=False, linewidth=0.5, edgecolor=_FAINT))
-        axes.text(x, y - scale * ring + 0.03, f"{ring}°", size=7, color=_FAINT, ha="center")
-    axes.text(x, y + radius + 0.04, "N", size=8, color=_FAINT, ha="center")
+        axes.add_patch(Circle((x, y), scale * ring, fill=False, linewidth=0.5, edgecolor=FAINT))
+        axes.text(x, y - scale * ring + 0.03, f"{ring}°", size=7, color=FAINT, ha="center")
+    axes.text(x, y + radius + 0.04, "N", size=8, color=FAINT, ha="center")
     axes.plot(
         x + scale * distance * np.sin(azimuth),
         y + scale * distance * np.cos(azimuth),
         "^",
         ms=5,
-        color=_OBSERVED,
+        color=OBSERVED,
     )
-    axes.plot(x, y, "*", ms=11, color=_PREDICTED)
+    axes.plot(x, y, "*", ms=11, color=PREDICTED)
 
 
 def _facts(solution: Solution) -> str:
@@ -90,8 +80,8 @@ def _fits(axes: Axes, stations: Sequence[Sequence[ChannelFit]], per_row: int, to
                 size=8,
                 ha="center",
             )
-    axes.add_collection(LineCollection(observed, colors=_OBSERVED, linewidths=1.0))
-    axes.add_collection(LineCollection(predicted, colors=_PREDICTED, linewidths=0.9))
+    axes.add_collection(LineCollection(observed, colors=OBSERVED, linewidths=1.0))
+    axes.add_collection(LineCollection(predicted, colors=PREDICTED, linewidths=0.9))
 
 
 def plot_solution(solution: Solution, title: str = "", truth: MomentTensor | None = None) -> Figure:
@@ -109,19 +99,19 @@ def plot_solution(solution: Solution, title: str = "", truth: MomentTensor | Non
     heading = title or f"W-phase solution, {solution.hypocentre.time:%Y-%m-%d %H:%M:%S} UTC"
     axes.text(_MARGIN_IN, height - 0.45, heading, size=14, weight="bold", parse_math=False)
     middle = height - 1.9
-    _ball(axes, solution.tensor, 1.5, middle, 1.15, _PREDICTED)
+    draw_ball(axes, solution.tensor, 1.5, middle, 1.15, PREDICTED)
     axes.text(3.0, middle + 0.8, f"Mw {solution.mw:.2f}", size=22, weight="bold")
     axes.text(3.0, middle + 0.55, _facts(solution), size=10, va="top", linespacing=1.6)
     if truth is not None:
-        _ball(axes, truth, 7.25, middle + 0.1, 0.65, _OTHER)
+        draw_ball(axes, truth, 7.25, middle + 0.1, 0.65, OTHER)
         axes.text(7.25, middle - 0.8, f"Truth, Mw {truth.mw:.2f}", size=10, ha="center")
     _coverage(axes, solution.channels, 9.5, middle, 1.15)
     top = height - _HEAD_IN
     for warning in solution.warnings:
-        axes.text(_MARGIN_IN, top, f"Warning: {warning}", size=10, color=_PREDICTED, parse_math=False)
+        axes.text(_MARGIN_IN, top, f"Warning: {warning}", size=10, color=PREDICTED, parse_math=False)
         top -= 0.2
     _fits(axes, stations, per_row, top - 0.3)
     shown = f" {len(stations)} of {len(by_station)} stations are shown." * (len(stations) < len(by_station))
     key = "Observed (black) and predicted (red) displacement in each window. Labels: azimuth, distance, peak."
-    axes.text(_MARGIN_IN, 0.2, key + shown, size=8, color=_FAINT)
+    axes.text(_MARGIN_IN, 0.2, key + shown, size=8, color=FAINT)
     return figure

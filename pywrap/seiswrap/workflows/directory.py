@@ -8,6 +8,7 @@ from types import TracebackType
 from legacy_io import sac, text
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import Pieces, read_bytes, write_bytes
+from legacy_io.listed import Lists
 from seiswrap.workflows.folders import renew_folders
 
 #: A function is called only if the file is really written, and not when a later step replaces it first.
@@ -74,6 +75,9 @@ class RunDirectory:
 
     def read_text(self, name: str) -> str:
         return text.decode(self.read_bytes(name), name)
+
+    def read_lists(self, name: str) -> Lists:
+        return Lists(self.read_text(name), name)
 
     def read_sac(self, name: str) -> sac.Sac:
         """Not to be changed: it may be what an earlier step has left to be written."""

@@ -1,6 +1,5 @@
 """`seiswrap wphase`: from a folder of records to a folder with the solution and its figure."""
 
-import io
 import json
 import os
 from collections.abc import Callable, Sequence
@@ -101,15 +100,11 @@ def write_solution(solution: Solution, out: str) -> None:
 
 
 def write_figure(solution: Solution, out: str, title: str = "", truth: MomentTensor | None = None) -> None:
-    from matplotlib import rc_context
-
+    from seiswrap.plot import style
     from seiswrap.plot.solution import plot_solution
 
-    image = io.BytesIO()
-    with rc_context({"text.hinting": "no_hinting", "text.usetex": False}):
-        figure = plot_solution(solution, title, truth)
-        figure.savefig(image, format="png", dpi=110, pil_kwargs={"compress_level": 1})
-    write_bytes(os.path.join(out, FIGURE), image.getvalue())
+    with style.drawing():
+        write_bytes(os.path.join(out, FIGURE), style.png(plot_solution(solution, title, truth)))
 
 
 def summary(solution: Solution) -> str:

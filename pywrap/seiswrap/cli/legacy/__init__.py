@@ -22,6 +22,16 @@ PROGRAMS = {
     "prep_kernels": ("wphase_preparation", "prep_kernels"),
     "prep_kernels_only_Z": ("wphase_preparation", "prep_kernels"),
     "cmtascii": ("wphase_inversion", "cmtascii"),
+    "qed.pl": ("bodywave_preparation", "qed"),
+    "mk_conv.farm.pl": ("bodywave_preparation", "mk_conv_farm"),
+    "conv.sac.farm": ("bodywave_preparation", "conv_sac_farm"),
+    "rotSH": ("bodywave_preparation", "rot_sh"),
+    **dict.fromkeys(("green", "green3"), ("bodywave", "green")),
+    **dict.fromkeys(("lists", "listg"), ("bodywave", "listing")),
+    **dict.fromkeys(("inversion", "inversion2", "inversion3", "mom3"), ("bodywave", "inversion")),
+    **dict.fromkeys(
+        ("graphics", "graphics2", "graphics3", "gr3", "plotcm", "plotw", "gregra"), ("bodywave", "plot")
+    ),
 }
 
 

@@ -3,13 +3,15 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from legacy_io.text import to_real
 from seiswrap import SeiswrapError
-from seiswrap.cli import sources, write_err, write_out
-from seiswrap.greens import GreensFunctions
+from seiswrap.cli import write_err, write_out
 from seiswrap.workflows.directory import RunDirectory
+
+if TYPE_CHECKING:
+    from seiswrap.greens import GreensFunctions
 
 
 class HelpRequested(Exception):
@@ -50,8 +52,10 @@ class Call:
         """A program as the drivers name it."""
         return f"{self.home}/bin/{name}" if self.home else name
 
-    def greens(self) -> tuple[GreensFunctions, str]:
+    def greens(self) -> "tuple[GreensFunctions, str]":
         """The Green's functions, and what the logs call them."""
+        from seiswrap.cli import sources
+
         return sources.from_environment(as_database=True)
 
     def _help(self, usage: str, flags: Mapping[str, Flag]) -> HelpRequested:

@@ -1,0 +1,183 @@
+"""Slip on a plane, in several time windows (Hartzell and Heaton 1983), smoothed and kept from reversing."""
+
+import math
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from legacy_io.bodywave.parameters import Fault, Rupture, TimeFunction
+from legacy_io.bodywave.structure import Structure
+from legacy_io.errors import SeiswrapError
+from seiswrap import kernels
+from seiswrap.bodywave import greens, sampling, sources
+from seiswrap.bodywave.windows import Windows
+from seiswrap.kernels.checks import Floats
+
+RAKE_OFFSETS_DEG = np.array([-45.0, 45.0])
+_BLOCK_BYTES, _LEAST_BLOCKS = 2**28, 6
+_Indices = NDArray[np.intp]
+
+
+class TooLargeError(SeiswrapError):
+    """The unknowns do not fit in memory."""
+
+
+def triangle(half_width_s: float) -> TimeFunction:
+    return TimeFunction("trapezoid", half_width_s, half_width_s)
+
+
+def vector_moments(unknowns: Floats) -> NDArray[np.complex128]:
+    """At each point (down dip, along strike): the moment as the length, and the rake as the angle."""
+    return np.asarray((unknowns[..., 3] * np.exp(1j * np.radians(unknowns[..., 4]))).sum(axis=(1, 3)))
+
+
+def rakes_deg(vectors: NDArray[np.complex128]) -> Floats:
+    """0 where there is no slip."""
+    return np.asarray(np.degrees(np.angle(vectors)) * (vectors != 0))
+
+
+def slip_m(unknowns: Floats, fault: Fault, rigidity_gpa: float | Floats) -> Floats:
+    area_m2 = 1e6 * fault.along.step_km * fault.down.step_km
+    return np.asarray(sources.UNIT_NM * np.abs(vector_moments(unknowns)) / (1e9 * rigidity_gpa * area_m2))
+
+
+def summed_rate(starts_s: Floats, moments: Floats, half_width_s: float, times_s: Floats) -> Floats:
+    """The moment rate of many triangles."""
+    some = moments != 0
+    shapes = np.maximum(half_width_s - np.abs(times_s[:, None] - starts_s[some] - half_width_s), 0)
+    return np.asarray(shapes @ moments[some] / half_width_s**2)
+
+
+class Slip(NamedTuple):
+    #: Shape (down dip, rake, along strike, time window, 5): start time, x, y, moment and rake.
+    unknowns: Floats
+    predicted: Floats  # the weighted synthetics
+    smoothing: float
+    variance: float
+    misfit: float  # the residual's sum of squares
+    penalty: float  # that of the smoothing's equations
+
+
+class System:
+    """The normal equations of one fault, to be solved at any smoothing.
+
+    Unknowns are held in the order in which they first reach a record. Early stretches of the windows then
+    involve only the leading ones, which halves the work.
+    """
+
+    def __init__(
+        self, windows: Windows, structure: Structure, fault: Fault, rupture: Rupture, samples: int
+    ) -> None:
+        self.windows, self.fault, self.rupture = windows, fault, rupture
+        self.shape = fault.down.size, 2, fault.along.size, rupture.windows
+        self.size = math.prod(self.shape)
+        needed = 20 * self.size**2  # the matrix, its factor and a block's product
+        if needed > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
+            raise TooLargeError(f"{self.size} unknowns need {needed / 1e9:.3g} GB, more than there is")
+        n, delta, rakes = windows.length, windows.delta_s, fault.rake_deg + RAKE_OFFSETS_DEG
+        depths = greens.depths_km(fault.depth_km, fault.down, fault.dip_deg)
+        tensors = [sources.fault_tensor(fault.strike_deg, fault.dip_deg, rake) for rake in rakes]
+        functions = greens.green_functions(windows.records, structure, depths, tensors, samples, delta)
+        wavelets = windows.wavelets(functions, sources.moment_rate(triangle(rupture.half_width_s), delta, n))
+        self._padded = np.zeros((len(wavelets), 2 * len(depths), 3 * n))
+        self._padded[..., n : 2 * n] = wavelets.reshape(len(wavelets), -1, n)
+
+        row, side, column, window = np.indices(self.shape).reshape(4, -1)
+        x, y = np.take(fault.along.km, column), np.take(fault.down.km, row)
+        starts = rupture.start_s + np.hypot(x, y) / rupture.speed_km_s + window * rupture.spacing_s
+        self._unknowns = np.column_stack((starts, x, y, np.zeros(self.size), rakes[side]))
+        arrivals = starts[:, None] + windows.delays_s(x, fault.strike_deg, y, fault.dip_deg)
+        shifts = sampling.nearest(arrivals, delta).clip(-n, n)
+        self._order = np.argsort(shifts.min(axis=1), kind="stable")
+        self._shifts, self._kinds = shifts[self._order], (2 * row + side)[self._order]
+
+        self._gram, self._projection = np.zeros((self.size, self.size)), np.zeros(self.size)
+        for span, columns in self._blocks(np.arange(self.size)):
+            self._gram[: len(columns), : len(columns)] += columns @ columns.T
+            self._projection[: len(columns)] += columns @ windows.data[:, span].ravel()
+        #: How many unknowns reach no record before the window ends.
+        self.unseen = int((self._gram.diagonal() == 0).sum())
+
+    def _blocks(self, chosen: _Indices) -> Iterator[tuple[slice, Floats]]:
+        """Stretches of time, each with the columns (unknown, record and sample) of what has arrived."""
+        (records, n), firsts = self.windows.data.shape, self._shifts[chosen].min(axis=1)
+        width = max(min(-(-n // _LEAST_BLOCKS), _BLOCK_BYTES // (8 * records * self.size)), 1)
+        for start in range(0, n, width):
+            end = min(start + width, n)
+            live = chosen[: firsts.searchsorted(end)]
+            stretches = sliding_window_view(self._padded, end - start, axis=-1)
+            columns = stretches[np.arange(records), self._kinds[live, None], n + start - self._shifts[live]]
+            yield slice(start, end), columns.reshape(len(live), records * (end - start))
+
+    @cached_property
+    def _laplacian(self) -> tuple[_Indices, Floats]:
+        """Each unknown and its four neighbours, with their weights. Beyond the edge, slip counts as zero."""
+        ringed = np.pad(
+            np.argsort(self._order).reshape(self.shape), ((1, 1), (0, 0), (1, 1), (0, 0)), constant_values=-1
+        )
+        middle, before, after = slice(1, -1), slice(-2), slice(2, None)
+        places = (middle, middle), (before, middle), (after, middle), (middle, before), (middle, after)
+        stencils = np.stack([ringed[down, :, along].ravel() for down, along in places], axis=1)
+        return np.maximum(stencils, 0), (stencils >= 0) * np.array([4.0, -1, -1, -1, -1])
+
+    def _weight(self, smoothing: float) -> float:
+        """A smoothing of 1 gives its equations the same sum of squares as the data's."""
+        return float(smoothing * self._gram.trace() / np.square(self._laplacian[1]).sum())
+
+    @contextmanager
+    def _smoothed(self, smoothing: float) -> Iterator[Floats]:
+        """The smoothing is added to the matrix, and then taken out: a copy could be gigabytes."""
+        stencils, weights = self._laplacian
+        entries, factor = (stencils[:, :, None], stencils[:, None, :]), self._weight(smoothing)
+        plain = self._gram[entries]
+        np.add.at(self._gram, entries, factor * weights[:, :, None] * weights[:, None, :])
+        try:
+            yield self._gram
+        finally:
+            self._gram[entries] = plain
+
+    def solve(self, smoothing: float, guess: Slip | None = None) -> Slip:
+        with self._smoothed(smoothing) as gram:
+            start = None if guess is None else guess.unknowns[..., 3].ravel()[self._order]
+            moments = kernels.nnls_normal(gram, self._projection, start)
+        slipping, predicted = np.flatnonzero(moments), np.zeros_like(self.windows.data)
+        if not len(slipping):
+            raise greens.RecordError(
+                "no slip of this mechanism, on this fault and at these times, explains any of the records"
+            )
+        for span, columns in self._blocks(slipping):
+            predicted[:, span] = (moments[slipping[: len(columns)]] @ columns).reshape(len(predicted), -1)
+        unknowns, (stencils, weights) = self._unknowns.copy(), self._laplacian
+        unknowns[self._order, 3] = moments
+        misfit = float(np.square(self.windows.data - predicted).sum())
+        penalty = self._weight(smoothing) * float(np.square((moments[stencils] * weights).sum(axis=1)).sum())
+        return Slip(
+            unknowns.reshape(*self.shape, 5),
+            predicted,
+            smoothing,
+            misfit / self.windows.energy,
+            misfit,
+            penalty,
+        )
+
+    def abic(self, slip: Slip, independent_data: float) -> float:
+        """Akaike's Bayesian information criterion (Yabuki and Matsu'ura 1992), less a constant."""
+        with self._smoothed(slip.smoothing) as gram:
+            log_determinant = 2 * np.log(np.linalg.cholesky(gram).diagonal()).sum()
+        fit = independent_data * math.log(slip.misfit + slip.penalty)
+        return float(fit - self.size * math.log(self._weight(slip.smoothing)) + log_determinant)
+
+
+def rough_abic(slip: Slip) -> float:
+    """The indicator that Kikuchi and Kanamori print. It has no determinant, and no minimum to seek."""
+    unknowns = slip.unknowns[..., 3].size
+    if not slip.smoothing or not slip.misfit:
+        return 0.0
+    share = slip.smoothing / (1 + slip.smoothing)
+    return (slip.predicted.size + unknowns) * math.log(slip.misfit) - unknowns * math.log(share)

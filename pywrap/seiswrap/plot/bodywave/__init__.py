@@ -1,0 +1,1 @@
+"""The pages of the body-wave programs, and the figures of `seiswrap bodywave`."""

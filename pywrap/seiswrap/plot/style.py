@@ -1,0 +1,47 @@
+"""What all figures share: colours, and settings under which users' text stays text."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+from legacy_io.text import encode
+
+OBSERVED, PREDICTED, OTHER, FAINT = "#1a1a1a", "#c8372d", "#2c62b0", "#777777"
+
+
+@contextmanager
+def drawing() -> Iterator[None]:
+    """Figures are made, and saved, inside this."""
+    with (
+        rc_context(
+            {
+                "text.hinting": "no_hinting",
+                "text.usetex": False,
+                "text.parse_math": False,
+                "savefig.bbox": None,
+                "axes.formatter.use_mathtext": False,
+            }
+        ),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings("ignore", "(Glyph|Matplotlib currently does not support)")
+        yield
+
+
+def legible(text: str) -> str:
+    """Bytes that were not UTF-8 are taken for Latin-1, and control characters are dropped."""
+    try:
+        text = encode(text).decode("utf-8")
+    except UnicodeDecodeError:
+        text = encode(text).decode("latin-1")
+    return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
+
+
+def png(figure: Figure) -> bytes:
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=110, pil_kwargs={"compress_level": 1})
+    return image.getvalue()

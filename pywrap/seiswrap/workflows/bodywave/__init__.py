@@ -1,0 +1,1 @@
+"""The body-wave programs, each a function on a run directory, and `seiswrap bodywave`."""
