@@ -119,6 +119,11 @@ def parse(text: str, name: str, with_tensor: bool = True) -> CmtSolution:
     return CmtSolution(hypocentre, fields["event name"][1], centroid, tensor if any(tensor) else None)
 
 
+def parse_tensor(text: str, name: str) -> tuple[float, ...] | None:
+    """For work that can do without one."""
+    return parse(text, name).tensor if _split(text, name)[1].keys() & set(_TENSOR_LABELS) else None
+
+
 def first_line(
     time: datetime, latitude: float, longitude: float, depth_km: float, magnitude: float
 ) -> FirstLine:

@@ -5,6 +5,8 @@ from typing import NamedTuple
 from legacy_io.bodywave.parameters import TimeFunction, as_lines, read_file_name, read_time_function
 from legacy_io.listed import Lists
 
+_GPA_PER_UNIT = 10  # of Amu
+
 
 class Traces(NamedTuple):
     seconds_per_cm: float = 20.0
@@ -48,7 +50,7 @@ class Graphics(NamedTuple):
 class Gr3(NamedTuple):
     traces: Traces = Traces()
     contours: int = 9
-    rigidity_10_gpa: float = 3.0
+    rigidity_gpa: float = 30.0
     spheres: Spheres = Spheres()
     arrows: bool = True
     arrow_cm: float = 1.0
@@ -56,11 +58,18 @@ class Gr3(NamedTuple):
 
     @classmethod
     def parse(cls, lists: Lists) -> "Gr3":
-        first = _traces(lists), lists.integer("Nc", 0, 1000), lists.positive("Amu"), _spheres(lists)
+        first = (
+            _traces(lists),
+            lists.integer("Nc", 0, 1000),
+            _GPA_PER_UNIT * lists.positive("Amu"),
+            _spheres(lists),
+        )
         return cls(*first, bool(lists.start().integer("narw")), lists.real("amp0", 0), lists.real("tip", 0))
 
     def render(self) -> str:
-        return as_lines((*self.traces, *self[1:3]), self.spheres, self[4:])
+        return as_lines(
+            (*self.traces, self.contours, self.rigidity_gpa / _GPA_PER_UNIT), self.spheres, self[4:]
+        )
 
 
 class Plotw(NamedTuple):

@@ -11,7 +11,9 @@ def run(command: list[str], folder: Path) -> tuple[float, float]:
     """Wall seconds and peak resident megabytes."""
     with (folder / "stdout").open("w") as out:
         start = time.perf_counter()
-        child = subprocess.Popen(command, cwd=folder, stdout=out, stderr=subprocess.DEVNULL)
+        child = subprocess.Popen(
+            command, cwd=folder, stdin=subprocess.DEVNULL, stdout=out, stderr=subprocess.DEVNULL
+        )
         _, child.returncode, usage = os.wait4(child.pid, 0)
         elapsed = time.perf_counter() - start
     if child.returncode:

@@ -166,11 +166,11 @@ class System:
             penalty,
         )
 
-    def abic(self, slip: Slip, independent_data: float) -> float:
+    def abic(self, slip: Slip) -> float:
         """Akaike's Bayesian information criterion (Yabuki and Matsu'ura 1992), less a constant."""
         with self._smoothed(slip.smoothing) as gram:
             log_determinant = 2 * np.log(np.linalg.cholesky(gram).diagonal()).sum()
-        fit = independent_data * math.log(slip.misfit + slip.penalty)
+        fit = slip.predicted.size * math.log(slip.misfit + slip.penalty)
         return float(fit - self.size * math.log(self._weight(slip.smoothing)) + log_determinant)
 
 

@@ -26,6 +26,7 @@ BASIS = np.array(
     np.float64,
 )
 _UP_SOUTH_EAST = np.array([[0, 0, -1], [-1, 0, 0], [0, 1, 0]])
+AREA_TOLERANCE = 0.05
 _STEEP_DEG = 80  # beyond this a plane's strike may be counted either way
 
 

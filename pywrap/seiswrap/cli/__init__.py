@@ -15,13 +15,14 @@ from seiswrap import SeiswrapError, __version__
 # Each module has `main(arguments)`, and is imported only when it is asked for.
 _COMMANDS = {
     "wphase": "the centroid moment tensor from a folder of records",
+    "bodywave": "subevents and slip on the fault, from a folder of records",
     "demo": "invert a synthetic earthquake, with no data and no network",
     "greens": "build, inspect or export the computed Green's functions",
     "legacy": "run a legacy program by its own name",
     "shims": "write a script for each legacy name, to serve as WPHASE_HOME",
 }
 _USAGE = "usage: seiswrap COMMAND [-h] ...\n\n" + "".join(
-    f"  {name:<8}{text}\n" for name, text in _COMMANDS.items()
+    f"  {name:<10}{text}\n" for name, text in _COMMANDS.items()
 )
 _FAILED, _BAD_USAGE, _INTERRUPTED = 1, 2, 130
 

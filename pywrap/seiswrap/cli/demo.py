@@ -5,7 +5,7 @@ import os
 from legacy_io.cmtsolution import Centroid
 from seiswrap.cli import sources, write_err, write_out
 from seiswrap.cli.arguments import Parser
-from seiswrap.cli.wphase import warn
+from seiswrap.cli.messages import warn
 from seiswrap.core.tensor import MomentTensor
 from seiswrap.workflows import demo, solve
 

@@ -4,13 +4,13 @@ import json
 import os
 
 from legacy_io.wphase.master import Filter
-from seiswrap.cli import sources, write_err, write_out
-from seiswrap.cli.arguments import Parser, number
+from seiswrap.cli import sources, write_out
+from seiswrap.cli.arguments import Parser, event_parser, number
+from seiswrap.cli.messages import report, warn
 from seiswrap.workflows import solve
 from seiswrap.wphase import attempt, practice
 from seiswrap.wphase.inversion import Constraint
 
-_NAMED = 8
 _CONSTRAINTS = {
     "deviatoric": Constraint(),
     "full": Constraint(zero_trace=False),
@@ -18,24 +18,13 @@ _CONSTRAINTS = {
 }
 
 
-def warn(line: str) -> None:
-    write_err(f"WARNING: {line}\n")
-
-
 def _parser() -> Parser:
-    parser = Parser(
-        prog="seiswrap wphase", description="The centroid moment tensor of an earthquake of Mw 6 or more."
+    parser = event_parser(
+        "seiswrap wphase",
+        "The centroid moment tensor of an earthquake of Mw 6 or more.",
+        f"where {solve.SOLUTION}, {solve.DETAILS} and {solve.FIGURE} go",
     )
     add = parser.add_argument
-    add("data", metavar="DATA", help="a folder of SAC, miniSEED or SEED records, with their responses")
-    add("--event", required=True, metavar="FILE", help="QuakeML, or a CMTSOLUTION (its first line is enough)")
-    add(
-        "--out",
-        required=True,
-        metavar="DIR",
-        help=f"where {solve.SOLUTION}, {solve.DETAILS} and {solve.FIGURE} go",
-    )
-    add("--json", action="store_true", help="print one JSON object in place of the summary")
     add("--periods", type=number, nargs=2, metavar="S", help="the pass band (default: by magnitude)")
     add(
         "--distances",
@@ -47,14 +36,6 @@ def _parser() -> Parser:
     )
     add(
         "--tensor", choices=_CONSTRAINTS, default="deviatoric", help="what to solve for (default: deviatoric)"
-    )
-    add(
-        "--exclude",
-        nargs="+",
-        action="extend",
-        default=[],
-        metavar="ID",
-        help="leave out channels: IU.ANMO.*",
     )
     return parser
 
@@ -75,15 +56,7 @@ def main(arguments: list[str]) -> None:
     greens, _ = sources.from_environment(as_database=False)
     solution = solve.solve_folder(given.data, given.event, greens, settings, warn, given.exclude)
     solve.write_solution(solution, given.out)
-    for first, *others in attempt.by_kind(solution.dropped):
-        likewise = (
-            " ".join(others) if len(others) <= _NAMED else f"{len(others)} more, listed in {solve.DETAILS}"
-        )
-        write_err(
-            f"dropped {first}: {solution.dropped[first]}" + (f"; likewise {likewise}\n" if others else "\n")
-        )
-    for warning in solution.warnings:
-        warn(warning)
+    report(solution.dropped, solution.warnings, solve.DETAILS)
     # The figure takes longer than the inversion, so the answer does not wait for it.
     names = ", ".join((solve.SOLUTION, solve.DETAILS, solve.FIGURE))
     files = f"files     {names} in {os.path.join(given.out, '')}\n"

@@ -12,6 +12,8 @@ from legacy_io.files import PathLike, read_bytes
 if TYPE_CHECKING:
     import obspy
 
+_DYNE_CM_PER_NM = 1e7
+
 
 class Hypocentre(NamedTuple):
     """`time` is UTC; an ObsPy `UTCDateTime` or an ISO string serves too. `magnitude` is a first estimate."""
@@ -47,12 +49,12 @@ def _from_obspy(event: "obspy.core.event.Event | obspy.core.event.Origin", name:
     return Hypocentre(origin.time, origin.latitude, origin.longitude, origin.depth / 1000, magnitude)
 
 
-def _from_file(path: str) -> Hypocentre:
+def _read(path: str) -> "str | obspy.core.event.Event":
+    """The text of a CMTSOLUTION, or the event of a QuakeML file."""
     content = read_bytes(path)
     words = text.decode(content, path)
     if not words.lstrip().startswith("<"):
-        first = cmtsolution.parse_hypocentre(words, path)
-        return Hypocentre(first.time, first.latitude, first.longitude, first.depth_km, first.magnitude)
+        return words
     import obspy
 
     try:
@@ -61,7 +63,29 @@ def _from_file(path: str) -> Hypocentre:
         raise FormatError(path, f"is not valid QuakeML ({' '.join(str(error).split())})") from None
     if len(events) != 1:
         raise FormatError(path, f"holds {len(events)} events; keep only the one to invert")
-    return _from_obspy(events[0], path)
+    return events[0]
+
+
+def _from_file(path: str) -> Hypocentre:
+    if not isinstance(found := _read(path), str):
+        return _from_obspy(found, path)
+    first = cmtsolution.parse_hypocentre(found, path)
+    return Hypocentre(first.time, first.latitude, first.longitude, first.depth_km, first.magnitude)
+
+
+def catalogue_tensor(source: object) -> tuple[float, ...] | None:
+    """The moment tensor (rr, tt, pp, rt, rp, tp; dyne cm) of what `as_hypocentre` takes, if it has one."""
+    if isinstance(source, str | os.PathLike):
+        name = os.fspath(source)
+        if isinstance(source := _read(name), str):
+            return cmtsolution.parse_tensor(source, name)
+    preferred = getattr(source, "preferred_focal_mechanism", lambda: None)()
+    for mechanism in (preferred, *getattr(source, "focal_mechanisms", ())):
+        tensor = getattr(getattr(mechanism, "moment_tensor", None), "tensor", None)
+        elements = [getattr(tensor, f"m_{element}", None) for element in cmtsolution.ELEMENTS]
+        if None not in elements and any(elements):
+            return tuple(_DYNE_CM_PER_NM * (element or 0) for element in elements)
+    return None
 
 
 def as_hypocentre(

@@ -4,15 +4,18 @@ import io
 import os
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING
 
 from legacy_io import polezero, sac, sac_text, text
-from legacy_io.errors import FormatError
+from legacy_io.codes import Codes
+from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import PathLike, read_bytes
 from seiswrap.core import metadata, waveforms
+from seiswrap.core.response import PolesZeros
 
 if TYPE_CHECKING:
     import obspy
@@ -159,4 +162,42 @@ def read(paths: Iterable[PathLike], records: bool = True) -> Holdings:
                 _read_file(name, held, records)
             except FormatError as error:
                 held.problems.append(str(error))
+    return held
+
+
+def channel_infos(responses: object, warn: Callable[[str], object]) -> list[metadata.ChannelInfo]:
+    """From an Inventory, a mapping of channels to poles and zeros, or the paths of files or folders."""
+    if hasattr(responses, "networks"):
+        return list(metadata.from_inventory(responses))
+    if isinstance(responses, Mapping):
+        if bad := [name for name in responses if not isinstance(name, str) or name.count(".") != 3]:
+            raise SeiswrapError(f"responses: {bad[0]!r} is not of the form network.station.location.channel")
+        return [
+            metadata.ChannelInfo(
+                Codes.of(*name.split(".")), metadata.Trust.RESPONSE_FILE, response=PolesZeros(*roots)
+            )
+            for name, roots in responses.items()
+        ]
+    if not isinstance(responses, Iterable | os.PathLike):
+        raise SeiswrapError("responses must be an Inventory, a mapping, or the paths of files or folders")
+    held = read([responses] if isinstance(responses, str | os.PathLike) else responses, records=False)
+    for problem in held.problems:
+        warn(problem)
+    return held.infos
+
+
+def read_folder(data: str, exclude: Sequence[str], warn: Callable[[str], object]) -> Holdings:
+    """`exclude` holds patterns of channels, such as `IU.ANMO.*`."""
+    held = read([data])
+    for problem in held.problems:
+        warn(problem)
+    if not held.pieces:
+        raise FormatError(data, "holds no readable SAC, miniSEED or SEED records")
+    unwanted = {
+        str(piece.codes) for piece in held.pieces if any(fnmatchcase(str(piece.codes), p) for p in exclude)
+    }
+    for pattern in exclude:
+        if not any(fnmatchcase(channel, pattern) for channel in unwanted):
+            warn(f"no channel matches {pattern!r}, which should be of the form NET.STA.LOC.CHA")
+    held.pieces = [piece for piece in held.pieces if str(piece.codes) not in unwanted]
     return held

@@ -130,3 +130,37 @@ def at_one_second(piece: Piece) -> Floats:
 
     times = np.arange(len(x)) * delta
     return np.asarray(CubicSpline(times, x)(np.arange(math.floor(times[-1]) + 1)))
+
+
+def covering(
+    pieces: Iterable[Piece],
+    window: tuple[float, float],
+    wanted: tuple[float, float],
+    lead_s: float,
+    phase: str,
+) -> Piece:
+    """The unbroken record over a window and `lead_s` before it, with as much of `wanted` as there is.
+
+    Raises, with the cause alone, if there is none or it cannot be used.
+    """
+    (arrival, end), nearby = window, (piece.between(*wanted) for piece in pieces)
+    runs = list(unbroken(piece for piece in nearby if len(piece.samples)))
+    for run in runs:
+        if run.start <= arrival - lead_s and run.end >= end:
+            inside = run.between(arrival, end).samples
+            if not np.isfinite(run.samples).all():
+                raise SeiswrapError("some samples are not finite")
+            if not len(inside) or inside.min() == inside.max():
+                raise SeiswrapError("the record is constant")
+            if is_clipped(inside):
+                raise SeiswrapError("the record is clipped")
+            return run
+    if not runs:
+        raise SeiswrapError(f"no data at the time of {phase}")
+    if (late := runs[0].start - arrival + lead_s) > 0:
+        raise SeiswrapError(
+            f"the record starts {late:.0f} s too late ({lead_s:.0f} s before {phase} are needed)"
+        )
+    if (short := end - max(run.end for run in runs)) > 0:
+        raise SeiswrapError(f"the record ends {short:.0f} s before the window does")
+    raise SeiswrapError("there is a gap or a conflicting overlap in the window")

@@ -41,7 +41,7 @@ def legible(text: str) -> str:
     return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
 
 
-def png(figure: Figure) -> bytes:
+def png(figure: Figure, dpi: int = 110) -> bytes:
     image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=110, pil_kwargs={"compress_level": 1})
+    figure.savefig(image, format="png", dpi=dpi, pil_kwargs={"compress_level": 1})
     return image.getvalue()

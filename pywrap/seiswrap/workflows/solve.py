@@ -3,7 +3,6 @@
 import json
 import os
 from collections.abc import Callable, Sequence
-from fnmatch import fnmatchcase
 from typing import Any
 
 from legacy_io.cmtsolution import ELEMENTS
@@ -33,20 +32,9 @@ def solve_folder(
     hypocentre = as_hypocentre(event)
     if settings.band:
         greens._check_band(settings.band.high_hz)
-    held = reading.read([data])
-    for problem in held.problems:
-        warn(problem)
-    if not held.pieces:
-        raise FormatError(data, "holds no readable SAC, miniSEED or SEED records")
-    unwanted = {
-        str(piece.codes) for piece in held.pieces if any(fnmatchcase(str(piece.codes), p) for p in exclude)
-    }
-    for pattern in exclude:
-        if not any(fnmatchcase(channel, pattern) for channel in unwanted):
-            warn(f"no channel matches {pattern!r}, which should be of the form NET.STA.LOC.CHA")
-    pieces = [piece for piece in held.pieces if str(piece.codes) not in unwanted]
+    held = reading.read_folder(data, exclude, warn)
     try:
-        return automatic.solve(pieces, Catalogue(held.infos), hypocentre, greens, settings)
+        return automatic.solve(held.pieces, Catalogue(held.infos), hypocentre, greens, settings)
     except attempt.TooFewChannelsError as error:
         raise FormatError(data, str(error)) from None
 

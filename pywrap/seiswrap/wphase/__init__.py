@@ -5,8 +5,9 @@ solution = wphase.invert(stream, inventory, event)
 print(solution.mw, solution.tensor.planes, solution.centroid)
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from seiswrap.core.exports import on_first_use
 
 if TYPE_CHECKING:
     from legacy_io.cmtsolution import Centroid
@@ -18,23 +19,14 @@ if TYPE_CHECKING:
 
 __all__ = ["Centroid", "ChannelFit", "Constraint", "Hypocentre", "MomentTensor", "Solution", "invert"]
 
-# Imported on first use: the legacy programs use this package too, and must start quickly.
-_HOMES = {
-    "Centroid": "legacy_io.cmtsolution",
-    "ChannelFit": "seiswrap.wphase.solution",
-    "Constraint": "seiswrap.wphase.inversion",
-    "Hypocentre": "seiswrap.core.hypocentre",
-    "MomentTensor": "seiswrap.core.tensor",
-    "Solution": "seiswrap.wphase.solution",
-    "invert": "seiswrap.wphase.api",
-}
-
-
-def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__, __dir__ = on_first_use(
+    __name__,
+    {
+        "legacy_io.cmtsolution": "Centroid",
+        "seiswrap.core.hypocentre": "Hypocentre",
+        "seiswrap.core.tensor": "MomentTensor",
+        "seiswrap.wphase.api": "invert",
+        "seiswrap.wphase.inversion": "Constraint",
+        "seiswrap.wphase.solution": "ChannelFit Solution",
+    },
+)

@@ -2,16 +2,14 @@
 
 import logging
 import math
-import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from legacy_io.cmtsolution import Centroid
-from legacy_io.codes import Codes
 from legacy_io.errors import SeiswrapError
 from legacy_io.files import PathLike
 from legacy_io.wphase.master import Filter, WindowRule
-from seiswrap.core import metadata, reading, waveforms
+from seiswrap.core import metadata, reading, reasons, waveforms
 from seiswrap.core.hypocentre import Hypocentre, as_hypocentre
 from seiswrap.core.response import PolesZeros
 from seiswrap.greens import Computed, GreensFunctions
@@ -24,26 +22,6 @@ if TYPE_CHECKING:
 
 _log = logging.getLogger("seiswrap.wphase")
 _USUAL = attempt.Settings()
-
-
-def _channel_infos(responses: object) -> list[metadata.ChannelInfo]:
-    if hasattr(responses, "networks"):
-        return list(metadata.from_inventory(responses))
-    if isinstance(responses, Mapping):
-        if bad := [name for name in responses if not isinstance(name, str) or name.count(".") != 3]:
-            raise SeiswrapError(f"responses: {bad[0]!r} is not of the form network.station.location.channel")
-        return [
-            metadata.ChannelInfo(
-                Codes.of(*name.split(".")), metadata.Trust.RESPONSE_FILE, response=PolesZeros(*roots)
-            )
-            for name, roots in responses.items()
-        ]
-    if not isinstance(responses, Iterable | os.PathLike):
-        raise SeiswrapError("responses must be an Inventory, a mapping, or the paths of files or folders")
-    held = reading.read([responses] if isinstance(responses, str | os.PathLike) else responses, records=False)
-    for problem in held.problems:
-        _log.warning("%s", problem)
-    return held.infos
 
 
 def _check(settings: attempt.Settings) -> None:
@@ -118,10 +96,7 @@ def invert(
     )
     _check(settings)
     pieces, headers = waveforms.from_stream(stream)
-    catalogue = metadata.Catalogue([*_channel_infos(responses), *headers])
+    catalogue = metadata.Catalogue([*reading.channel_infos(responses, _log.warning), *headers])
     solution = automatic.solve(pieces, catalogue, as_hypocentre(hypocentre), greens or Computed(), settings)
-    for channel, reason in solution.dropped.items():
-        _log.info("%s dropped: %s", channel, reason)
-    for warning in solution.warnings:
-        _log.warning("%s", warning)
+    reasons.log(_log, solution.dropped, solution.warnings)
     return solution

@@ -1,7 +1,7 @@
 """The automatic inversion in one band: screening and searching in turn."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from legacy_io.cmtsolution import Centroid
 from legacy_io.errors import SeiswrapError
 from legacy_io.wphase.master import Filter, WindowRule
 from seiswrap import kernels
+from seiswrap.core import reasons
 from seiswrap.greens.source import GreensFunctions
 from seiswrap.wphase import intake, inversion, outliers, practice, screening
 from seiswrap.wphase.bank import Bank
@@ -43,19 +44,10 @@ class TooFewChannelsError(SeiswrapError):
     """The message gives the commonest reasons."""
 
 
-def by_kind(dropped: Mapping[str, str]) -> list[list[str]]:
-    """The channels whose reasons differ only in their figures and names, the commonest first."""
-    kinds: dict[str, list[str]] = {}
-    for channel, reason in dropped.items():
-        kinds.setdefault(" ".join(word for word in reason.split() if word.isalpha()), []).append(channel)
-    return sorted(kinds.values(), key=len, reverse=True)
-
-
 def too_few(left: int, dropped: dict[str, str]) -> TooFewChannelsError:
-    examples = "".join(f"; {len(kind)} like {kind[0]}: {dropped[kind[0]]}" for kind in by_kind(dropped)[:3])
     return TooFewChannelsError(
         f"too few channels: {left} of {left + len(dropped)} can be used, and {outliers.FEWEST_CHANNELS} at "
-        f"{outliers.FEWEST_STATIONS} stations are needed{examples}"
+        f"{outliers.FEWEST_STATIONS} stations are needed{reasons.examples(dropped)}"
     )
 
 

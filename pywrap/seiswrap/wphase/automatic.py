@@ -7,6 +7,7 @@ import numpy as np
 
 from legacy_io.cmtsolution import Centroid
 from legacy_io.wphase.master import Filter
+from seiswrap.core import reasons
 from seiswrap.core.geodesy import azimuthal_gaps, bearings
 from seiswrap.core.hypocentre import Hypocentre
 from seiswrap.core.metadata import Catalogue
@@ -14,7 +15,7 @@ from seiswrap.core.waveforms import Piece
 from seiswrap.greens.source import GreensFunctions
 from seiswrap.kernels.checks import Floats
 from seiswrap.wphase import intake, outliers, practice
-from seiswrap.wphase.attempt import Attempt, Settings, by_kind, too_few
+from seiswrap.wphase.attempt import Attempt, Settings, too_few
 from seiswrap.wphase.solution import ChannelFit, Solution, covariance
 
 _POOR_MISFIT, _WIDE_GAP_DEG, _FEW_STATIONS, _UNCERTAIN = 0.8, 270, 5, 0.2
@@ -91,10 +92,7 @@ def _solution(attempt: Attempt, hypocentre: Hypocentre, remarks: Mapping[str, st
         dropped=dict(sorted((attempt.dropped | attempt.misfits).items())),
         warnings=(
             *_doubts(attempt, hypocentre, gap, spread),
-            *(
-                f"{first}{f' and {len(rest)} more' if rest else ''}: {remarks[first]}"
-                for first, *rest in by_kind(remarks)
-            ),
+            *reasons.doubts(remarks),
         ),
     )
 

@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from legacy_io.codes import Codes
 from legacy_io.errors import SeiswrapError
 from legacy_io.wphase.master import Baseline, Filter, WindowRule
@@ -49,27 +47,8 @@ def _stretch(pieces: Sequence[waveforms.Piece], p_time: float, end: float) -> wa
     usable = [piece for piece in pieces if 0 < piece.delta_s <= _SLOWEST_S]
     if not usable:
         raise SeiswrapError(f"sampled at {pieces[0].delta_s:g} s; {_SLOWEST_S:g} s or less is needed")
-    nearby = (piece.between(p_time - _MOST_BEFORE_P_S, end + _END_MARGIN_S) for piece in usable)
-    runs = list(waveforms.unbroken(piece for piece in nearby if len(piece.samples)))
-    for run in runs:
-        if run.start <= p_time - _LEAST_BEFORE_P_S and run.end >= end:
-            inside = run.between(p_time, end).samples
-            if not np.isfinite(run.samples).all():
-                raise SeiswrapError("some samples are not finite")
-            if not len(inside) or inside.min() == inside.max():
-                raise SeiswrapError("the record is constant")
-            if waveforms.is_clipped(inside):
-                raise SeiswrapError("the record is clipped")
-            return run
-    if not runs:
-        raise SeiswrapError("no data at the time of the W phase")
-    if (late := runs[0].start - p_time + _LEAST_BEFORE_P_S) > 0:
-        raise SeiswrapError(
-            f"the record starts {late:.0f} s too late ({_LEAST_BEFORE_P_S:.0f} s before P are needed)"
-        )
-    if (short := end - max(run.end for run in runs)) > 0:
-        raise SeiswrapError(f"the record ends {short:.0f} s before the window does")
-    raise SeiswrapError("there is a gap or a conflicting overlap in the window")
+    wanted = p_time - _MOST_BEFORE_P_S, end + _END_MARGIN_S
+    return waveforms.covering(usable, (p_time, end), wanted, _LEAST_BEFORE_P_S, "P")
 
 
 def _record(pieces: Sequence[waveforms.Piece], catalogue: Catalogue, scope: Scope) -> Record:

@@ -163,10 +163,7 @@ def fixed_pages(result: FixedResult, style: Graphics) -> Iterator[Figure]:
 
 def slip_pages(result: SlipResult, metres: Floats, style: Gr3) -> Iterator[Figure]:
     fault, vectors, rows = result.fault, slip.vector_moments(result.unknowns), result.unknowns.reshape(-1, 5)
-    facts = (
-        f"H0 {fault.depth_km:.4g} km, largest slip {metres.max():.3g} "
-        f"m at {10 * style.rigidity_10_gpa:.3g} GPa"
-    )
+    facts = f"H0 {fault.depth_km:.4g} km, largest slip {metres.max():.3g} m at {style.rigidity_gpa:.3g} GPa"
     page = Page(
         result.title, f"{parts.moment_line(abs(vectors.sum()))}, variance {result.variance:.4f}", facts
     )

@@ -19,7 +19,6 @@ from seiswrap.kernels.checks import Floats
 from seiswrap.workflows.directory import RunDirectory
 
 RECORDS, STRUCTURE, FREE_GREENS, FIXED_GREENS = "fort.1", "fort.2", "fort.3", "fort.33"
-_AREA_TOLERANCE = 0.05
 _LONGEST_WINDOW = 10**6
 
 
@@ -100,6 +99,6 @@ def check_area(run: RunDirectory, given: Lists, item: str, function: TimeFunctio
     area = sources.area(function, delta_s)
     if area <= 0:
         raise given.error(item, f"{item} makes the time function too short for samples {delta_s:g} s apart")
-    if abs(area - 1) > _AREA_TOLERANCE:
+    if abs(area - 1) > sources.AREA_TOLERANCE:
         cause = f"at {delta_s:g} s the time function's samples have an area of {area:.2f}, not 1"
         run.warn(f"{given.error(item, cause)}, and moments are divided by that")

@@ -7,6 +7,7 @@ import numpy as np
 from legacy_io.bodywave import parameters, reports, results
 from legacy_io.bodywave.green_files import GreenFile
 from legacy_io.bodywave.parameters import CONSTRAINTS, Fault, Inversion, Inversion3, Points
+from legacy_io.bodywave.plot_parameters import Gr3
 from legacy_io.fixed import Layout
 from legacy_io.listed import Lists
 from seiswrap.bodywave import greens, sampling, slip, sources, subevents, tuning, windows
@@ -178,10 +179,10 @@ def mom3(run: RunDirectory, given: Lists) -> None:
             found = slip.System(data, structure, fault, job.rupture, job.samples).solve(job.smoothing)
     except slip.TooLargeError as error:
         raise given.error("nw", str(error)) from None
-    write_slip(run, job, structure.title, data, found)
+    _write_slip(run, job, structure.title, data, found)
 
 
-def write_slip(
+def _write_slip(
     run: RunDirectory, job: parameters.Mom3, structure_title: str, data: Windows, found: slip.Slip
 ) -> None:
     fault, vectors, rows = job.fault, slip.vector_moments(found.unknowns), found.unknowns.reshape(-1, 5)
@@ -214,3 +215,14 @@ def write_slip(
         + Layout("  Mo, Mw, Rake, Variance = {E11.3}{2F7.2}{F8.4}")(*total, found.variance)
         + "  ***** Inversion is completed *****\n"
     )
+
+
+def write_slip_grid(run: RunDirectory, style: Gr3) -> tuple[results.SlipResult, Floats]:
+    """The part of `gr3` that does not draw. Gives what `mom3` found, and the slip in metres."""
+    result = results.SlipResult.parse(run.read_bytes("fort.24"), "fort.24")
+    fault, metres = result.fault, slip.slip_m(result.unknowns, result.fault, style.rigidity_gpa)
+    x, y = np.meshgrid(*(row.ringed().km for row in (fault.along, fault.down)))
+    rakes = slip.rakes_deg(slip.vector_moments(result.unknowns))
+    columns = np.array([x, -y, np.pad(metres, 1), np.pad(rakes, 1), 0 * x])[:, ::-1]
+    run.write("fort.46", reports.SlipGrid(fault[1:3], columns.T.reshape(-1, 5).tolist()).render())
+    return result, metres

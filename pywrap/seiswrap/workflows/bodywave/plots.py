@@ -2,18 +2,16 @@
 
 import numpy as np
 
-from legacy_io.bodywave import reports, results
+from legacy_io.bodywave import results
 from legacy_io.bodywave.parameters import Correlation
 from legacy_io.bodywave.plot_parameters import Gr3, Graphics, Gregra, Plotw
 from legacy_io.fixed import Layout
 from legacy_io.listed import Lists
-from seiswrap.bodywave import greens, slip, sources, subevents
+from seiswrap.bodywave import greens, sources, subevents
 from seiswrap.plot import postscript
 from seiswrap.plot.bodywave import correlation, summaries, traces
 from seiswrap.workflows.bodywave import inputs, inversions
 from seiswrap.workflows.directory import RunDirectory
-
-_GPA_PER_UNIT = 10  # of Amu
 
 
 def _free_format(value: float) -> str:
@@ -39,15 +37,8 @@ def graphics3(run: RunDirectory, given: Lists) -> None:
 
 
 def gr3(run: RunDirectory, given: Lists) -> None:
-    style, result = Gr3.parse(given), results.SlipResult.parse(run.read_bytes("fort.24"), "fort.24")
-    fault, metres = (
-        result.fault,
-        slip.slip_m(result.unknowns, result.fault, _GPA_PER_UNIT * style.rigidity_10_gpa),
-    )
-    x, y = np.meshgrid(*(row.ringed().km for row in (fault.along, fault.down)))
-    rakes = slip.rakes_deg(slip.vector_moments(result.unknowns))
-    columns = np.array([x, -y, np.pad(metres, 1), np.pad(rakes, 1), 0 * x])[:, ::-1]
-    run.write("fort.46", reports.SlipGrid(fault[1:3], columns.T.reshape(-1, 5).tolist()).render())
+    style = Gr3.parse(given)
+    result, metres = inversions.write_slip_grid(run, style)
     run.write("plot3", postscript.document(summaries.slip_pages(result, metres, style)))
     run.say(" Maximum dislocation [m] = " + _free_format(metres.max()))
 

@@ -1,0 +1,128 @@
+"""From raw records to subevents and slip, with every choice made from the earthquake's size and the fit."""
+
+from collections.abc import Iterable, Sequence
+
+from legacy_io.bodywave.parameters import Mom3
+from legacy_io.errors import SeiswrapError
+from seiswrap.bodywave import intake, practice, remarks
+from seiswrap.bodywave.attempt import Attempt, Scope, Trial, whole
+from seiswrap.bodywave.settings import Settings
+from seiswrap.bodywave.solution import Solution
+from seiswrap.core.hypocentre import Hypocentre
+from seiswrap.core.metadata import Catalogue
+from seiswrap.core.tensor import MomentTensor, Plane
+from seiswrap.core.waveforms import Piece
+
+_FIRST_MW, _MW_RANGE, _SAME_SIZE = 7.5, (5.5, 9.5), 0.25
+_ATTEMPTS, _LENGTHENING, _LONGEST = 6, 1.5, 2.25
+_LEAST_COVER_KM = 2.0
+
+
+def _first_size(hypocentre: Hypocentre, tensor: MomentTensor | None, settings: Settings) -> tuple[float, str]:
+    if settings.magnitude:
+        return settings.magnitude, "as given"
+    mw = tensor.mw if tensor else hypocentre.magnitude
+    if mw and _MW_RANGE[0] - 1 < mw < _MW_RANGE[1] + 0.5:
+        return max(mw, _MW_RANGE[0]), "the event's"
+    return _FIRST_MW, "a first guess"
+
+
+def _given_planes(tensor: MomentTensor | None, settings: Settings) -> tuple[list[Plane], str]:
+    if settings.plane:
+        return [Plane(*settings.plane)], "as given"
+    if settings.mechanism == "data" or (settings.mechanism is None and not tensor):
+        return [], "from the sum of a first few subevents"
+    if settings.mechanism is None and tensor:
+        return [whole(plane) for plane in tensor.planes], "from the event's moment tensor"
+    return [
+        whole(plane) for plane in MomentTensor.from_fault(*map(float, settings.mechanism or ())).planes
+    ], "as given"
+
+
+def _settled(scope: Scope, mw: float, given: Sequence[Plane]) -> tuple[Attempt, list[Trial]]:
+    """Try again until the fault and the window suit the source that is found."""
+    settings, planes, lengthening = scope.settings, given, 1.0
+    for _ in range(_ATTEMPTS):
+        run = Attempt(scope, mw, planes, lengthening)
+        if not given:
+            was_steep, planes = (
+                practice.is_steep(planes, scope.depth_km),
+                [whole(p) for p in run.own_tensor().planes],
+            )
+            if practice.is_steep(planes, scope.depth_km) != was_steep:
+                run = Attempt(scope, mw, planes, lengthening)
+        trials = run.trials(planes)
+        found = min(max(trials[0].model.mw, _MW_RANGE[0]), _MW_RANGE[1])
+        if not settings.magnitude and abs(found - mw) > _SAME_SIZE:
+            mw, lengthening = round(found, 1), 1.0
+        elif not settings.duration_s and lengthening < _LONGEST and run.is_cut_short(trials[0].model):
+            lengthening *= _LENGTHENING
+            if len(Attempt(scope, mw, planes, lengthening).prepared) < 0.75 * len(run.prepared):
+                break  # the records are too short for it
+        else:
+            break
+    return run, trials
+
+
+def solve(
+    pieces: Iterable[Piece],
+    catalogue: Catalogue,
+    hypocentre: Hypocentre,
+    tensor: MomentTensor | None,
+    settings: Settings,
+) -> Solution:
+    settings.check()
+    depth = hypocentre.depth_km if settings.depth_km is None else settings.depth_km
+    structure, notes = settings.structure or practice.structure(depth, settings.water_km), []
+    if (floor := structure.sea_floor_km) and depth < floor:
+        raise SeiswrapError(f"the hypocentre, at {depth:g} km, is above the sea floor at {floor:g} km")
+    if depth < (least := floor + _LEAST_COVER_KM):
+        notes, depth = (
+            [f"the hypocentre is moved from {depth:g} to {least:g} km, to lie under the surface"],
+            least,
+        )
+    hypocentre = hypocentre._replace(depth_km=depth)
+    scope = Scope(
+        *intake.sites(pieces, catalogue, hypocentre, settings.distances_deg), depth, structure, settings
+    )
+    (mw, reason), (planes, mechanism) = (
+        _first_size(hypocentre, tensor, settings),
+        _given_planes(tensor, settings),
+    )
+    run, trials = _settled(scope, mw, planes)
+
+    problem, fault = trials[0].problem, run.fine_fault(trials[0])
+    model = problem.slip(fault, run.rupture, settings.smoothing)
+    depths, search = run.search(problem, *fault[1:3], fault.along, fault.down, settings.subevents)
+    job = Mom3(
+        "",
+        "fort.1",
+        -problem.lead_s,
+        *run.timing[1:3],
+        fault,
+        run.rupture,
+        model.smoothing,
+        problem.weights,
+        problem.samples,
+    )
+    moved, size = (
+        zip(run.prepared, problem.records, strict=True),
+        reason if run.mw == mw else "from a first inversion",
+    )
+    return Solution(
+        hypocentre,
+        model,
+        problem.subevents(depths, search),
+        problem.records,
+        problem.weights,
+        [
+            own.delay_s + (record.onset_sample - own.record.onset_sample) * run.delta_s
+            for own, record in moved
+        ],
+        run.band_hz,
+        [(trial.plane, trial.model.variance) for trial in trials],
+        remarks.choices(run, trials, model, f"Mw {run.mw:.1f}, {size}", mechanism),
+        dict(sorted(run.dropped.items())),
+        notes + remarks.warnings(run, trials, model),
+        (depths, search, job),
+    )

@@ -1,0 +1,86 @@
+"""The choices that a user may take out of the automatic inversion's hands. None leaves one to it."""
+
+import math
+from typing import Literal, NamedTuple
+
+from legacy_io.bodywave.parameters import Row
+from legacy_io.bodywave.preparation import TABLE_DEPTHS_KM
+from legacy_io.bodywave.structure import Structure
+from legacy_io.errors import SeiswrapError
+from seiswrap.bodywave import practice, rays
+
+
+def require(rules: dict[str, object]) -> None:
+    for rule, holds in rules.items():
+        if not holds:
+            raise SeiswrapError(rule)
+
+
+def is_row(row: Row) -> bool:
+    whole = all(isinstance(value, int) for value in row[1:])
+    return whole and 0 < row.step_km < 1e4 and 0 <= row.origin < row.size <= 10**4
+
+
+def _within(value: float | None, least: float, most: float) -> bool:
+    return value is None or least <= value <= most
+
+
+def _is_plane(angles: object) -> bool:
+    if not isinstance(angles, tuple | list) or len(angles) != 3:
+        return False
+    return all(map(math.isfinite, angles)) and 0 <= angles[1] <= 90
+
+
+class Settings(NamedTuple):
+    magnitude: float | None = None
+    depth_km: float | None = None
+    mechanism: tuple[float, float, float] | Literal["data"] | None = None
+    plane: tuple[float, float, float] | None = None
+    grid: tuple[Row, Row] | None = None
+    speed_km_s: float = practice.SPEED_KM_S
+    time_windows: int = practice.TIME_WINDOWS
+    half_width_s: float | None = None
+    smoothing: float | None = None
+    duration_s: float | None = None
+    delta_s: float | None = None
+    band_hz: tuple[float, float] | None = None
+    distances_deg: tuple[float, float] = (30.0, 90.0)
+    sh_weight: float = 0.5
+    align: bool = True
+    subevents: int = 4
+    structure: Structure | None = None
+    water_km: float = 0.0
+
+    def check(self) -> None:
+        nearest, farthest = rays.CLEAR_DEG
+        require(
+            {
+                "the magnitude must be from 5 to 9.7": _within(self.magnitude, 5, 9.7),
+                f"the depth must be from 0 to {TABLE_DEPTHS_KM[-1]} km": _within(
+                    self.depth_km, 0, TABLE_DEPTHS_KM[-1]
+                ),
+                "a mechanism must be a strike, a dip of 0 to 90, and a rake": self.mechanism in (None, "data")
+                or _is_plane(self.mechanism),
+                "a plane must be a strike, a dip of 0 to 90, and a rake": self.plane is None
+                or _is_plane(self.plane),
+                "give a plane or a mechanism, not both": self.plane is None or self.mechanism is None,
+                "the grid needs steps above 0, and the hypocentre within it": all(
+                    map(is_row, self.grid or ())
+                ),
+                "the rupture speed must be from 0.1 to 10 km/s": _within(self.speed_km_s, 0.1, 10),
+                "there must be 1 to 200 time windows": _within(self.time_windows, 1, 200),
+                "the triangles' half width must be from 0.1 to 100 s": _within(self.half_width_s, 0.1, 100),
+                "the smoothing must be from 0 to 1000": _within(self.smoothing, 0, 1000),
+                "the duration must be from 5 to 2000 s": _within(self.duration_s, 5, 2000),
+                "the interval must be from 0.05 to 5 s": _within(self.delta_s, 0.05, 5),
+                "the band must be two increasing frequencies, from 0.0005 Hz": not self.band_hz
+                or 0.0005 <= self.band_hz[0] < self.band_hz[1],
+                f"the distances must increase, within {nearest} to {farthest} degrees": nearest
+                <= self.distances_deg[0]
+                < self.distances_deg[1]
+                <= farthest,
+                "the weight of SH must be from 0 to 100": _within(self.sh_weight, 0, 100),
+                "there must be 1 to 100 subevents": _within(self.subevents, 1, 100),
+                "give a structure or a depth of water, not both": not (self.structure and self.water_km),
+            }
+        )
