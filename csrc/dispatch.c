@@ -33,3 +33,15 @@ int sw_nnls_normal(int n, const double *gram, const double *c, double *x) {
 int sw_nnls_orthogonal(int m, int n, const double *a, const double *b, double *x) {
     DISPATCH(sw_nnls_orthogonal, m, n, a, b, x);
 }
+
+int sw_shifted_normal(int n, int kinds, int n_records, int n_columns, const double *wavelets,
+                      const double *interleaved, const int *column, const int *kind_of, const int *shift,
+                      const double *data, double *gram, double *projection) {
+    DISPATCH(sw_shifted_normal, n, kinds, n_records, n_columns, wavelets, interleaved, column, kind_of, shift,
+             data, gram, projection);
+}
+
+int sw_shifted_sum(int n, int kinds, int n_records, int n_columns, const double *wavelets, const int *kind_of,
+                   const int *shift, const double *x, double *traces) {
+    DISPATCH(sw_shifted_sum, n, kinds, n_records, n_columns, wavelets, kind_of, shift, x, traces);
+}

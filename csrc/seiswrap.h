@@ -96,5 +96,10 @@ int sw_find_subevents(int n, int n_tensors, int n_records, int n_points, int n_d
                       const double *normal, const double *inverse, const int *shifts, int condition,
                       const int *earliest, int n_events, const int *latest, int n_passes, double *residual,
                       int *places, double *coefficients, double *scores, double *misfits);
+int sw_shifted_normal(int n, int kinds, int n_records, int n_columns, const double *wavelets,
+                      const double *interleaved, const int *column, const int *kind_of, const int *shift,
+                      const double *data, double *gram, double *projection);
+int sw_shifted_sum(int n, int kinds, int n_records, int n_columns, const double *wavelets, const int *kind_of,
+                   const int *shift, const double *x, double *traces);
 
 #endif

@@ -2,8 +2,9 @@
 !
 ! It is the active-set method of Lawson and Hanson (1974), changed so that most of the work is in a blocked
 ! Cholesky factorisation. Coordinate descent guesses the positive set; many unknowns enter or leave it at each
-! step; and the largest stand first, so that a change usually spoils only the factor's tail. Every step lowers
-! the misfit, so it ends. Like mode_sum.F90, this file is compiled once for each instruction set.
+! step; and the largest stand first, so that a change usually spoils only the factor's tail. After a few
+! setbacks it takes only steps that lower the misfit, so it ends.
+! Like mode_sum.F90, this file is compiled once for each instruction set.
 module nnls_normal
    use, intrinsic :: iso_c_binding, only: c_double, c_int
    implicit none(type, external)
@@ -15,7 +16,8 @@ module nnls_normal
    integer, parameter :: tile = 12     !! rows that are stored, and multiplied, side by side
    integer, parameter :: band = 8      !! tiles of columns that are finished together
    integer, parameter :: stretch = 128 !! columns of two rows of tiles that fit the first-level cache
-   integer, parameter :: sweeps = 60   !! of coordinate descent, at most
+   integer, parameter :: sweeps = 30   !! of coordinate descent, at most
+   integer, parameter :: most_setbacks = 4  !! rounds that may raise the misfit
    real(dp), parameter :: flat = 2.0e-14_dp         !! a gradient this small, for its terms, is rounding
    real(dp), parameter :: independent = 1.0e-9_dp   !! the least pivot, over its diagonal, of one among many
    real(dp), parameter :: distinct = 1.0e-14_dp     !! and of any column
@@ -37,23 +39,27 @@ contains
       real(dp), intent(in) :: left(tile, n), right(tile, n)
       real(dp), intent(inout) :: block(tile, tile)
       real(dp) :: a(tile), b(tile), c(tile), d(tile)
-      integer :: j, k
+      integer, parameter :: apart = tile/4  !! neighbours would be loaded as one vector, and then shuffled
+      integer :: i, j, k
 
-      do j = 1, tile, 4
-         a = block(:, j)
-         b = block(:, j + 1)
-         c = block(:, j + 2)
-         d = block(:, j + 3)
+      do j = 1, apart
+         a = 0
+         b = 0
+         c = 0
+         d = 0
          do k = 1, n
-            a = a - left(:, k)*right(j, k)
-            b = b - left(:, k)*right(j + 1, k)
-            c = c - left(:, k)*right(j + 2, k)
-            d = d - left(:, k)*right(j + 3, k)
+            !$omp simd
+            do i = 1, tile
+               a(i) = a(i) + left(i, k)*right(j, k)
+               b(i) = b(i) + left(i, k)*right(j + apart, k)
+               c(i) = c(i) + left(i, k)*right(j + 2*apart, k)
+               d(i) = d(i) + left(i, k)*right(j + 3*apart, k)
+            end do
          end do
-         block(:, j) = a
-         block(:, j + 1) = b
-         block(:, j + 2) = c
-         block(:, j + 3) = d
+         block(:, j) = block(:, j) - a
+         block(:, j + apart) = block(:, j + apart) - b
+         block(:, j + 2*apart) = block(:, j + 2*apart) - c
+         block(:, j + 3*apart) = block(:, j + 3*apart) - d
       end do
    end subroutine subtract_product
 
@@ -255,9 +261,10 @@ contains
       distance = sum(v(:set%count)**2)
    end subroutine measure
 
-   subroutine settle(gram, c, set, x, z, v, stays)
+   subroutine settle(gram, c, bold, set, x, z, v, stays)
       !! Take x to the minimum over the members, shedding those that would turn negative.
       real(dp), intent(in) :: gram(:, :), c(:)
+      logical, intent(in) :: bold  !! shed them all at once, though the misfit may rise
       type(STATE), intent(inout) :: set
       real(dp), intent(inout) :: x(:)
       real(dp), intent(out) :: z(:), v(:)  !! work space, as is `stays`
@@ -288,7 +295,7 @@ contains
          if (all(stays(:p))) then
             ! A long step, clipped at zero, sheds many at once. The `safe` one always lowers the misfit.
             step = 1
-            if (blocking > 0) then
+            if (blocking > 0 .and. .not. bold) then
                call offset(0.0_dp)
                call measure(set, v, before)
                do while (step > safe)
@@ -332,7 +339,7 @@ contains
       integer, allocatable :: order(:)
       logical, allocatable :: stays(:), barred(:)
       real(dp) :: gain, best, noise
-      integer :: tiles, round, wanted, found, before, failed, j
+      integer :: tiles, round, wanted, found, before, setbacks, failed, j
 
       tiles = n/tile + 1
       status = no_memory
@@ -351,6 +358,7 @@ contains
       barred(:) = .false.
       key(:) = x*norm
       wanted = n
+      setbacks = 0
       best = -huge(best)
       do round = 1, 100 + 10*n
          found = 0
@@ -372,13 +380,20 @@ contains
          do j = 1, found
             call append(set, order(j), merge(distinct, independent, j == 1)*norm(order(j))**2)
          end do
-         call settle(gram, c, set, x, z, v, stays)
+         call settle(gram, c, setbacks < most_setbacks, set, x, z, v, stays)
 
          gain = sum(c*x)  ! at a minimum over the members, this is how far the misfit has fallen
          if (gain > best) then
             best = gain
             barred(:) = .false.
-            wanted = max(8, min(2*wanted, n))
+            wanted = 4
+            do j = 1, found
+               if (x(order(j)) > 0) wanted = wanted + 2
+            end do
+         else if (setbacks < most_setbacks) then
+            setbacks = setbacks + 1
+            best = gain
+            wanted = found/2 + 1
          else if (found > 1) then
             wanted = 1
          else

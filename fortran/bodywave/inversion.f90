@@ -22,20 +22,31 @@ contains
       real(dp), contiguous, intent(in) :: wavelets(0:, :, :), residual(0:, :)
       integer, intent(in) :: latest
       real(dp), contiguous, intent(inout) :: table(0:, :, :)
-      real(dp) :: total
+      real(dp) :: a, b, c, d
       integer :: n, j, m, lag, u
 
       n = size(residual, 1)
-      !$omp parallel do private(m, lag, u, total) if (real(size(wavelets), dp)*latest > worth_threads)
+      !$omp parallel do private(m, lag, u, a, b, c, d) if (real(size(wavelets), dp)*latest > worth_threads)
       do j = 1, size(residual, 2)
          do m = 1, size(wavelets, 2)
-            do lag = 0, min(latest, n - 1)
-               total = 0
-               !$omp simd reduction(+:total) simdlen(8)
-               do u = 0, n - 1 - lag
-                  total = total + wavelets(u, m, j)*residual(u + lag, j)
+            table(:, m, j) = 0
+            do lag = 0, min(latest, n - 1), 4  ! four lags share each load of the wavelet
+               a = 0
+               b = 0
+               c = 0
+               d = 0
+               !$omp simd reduction(+:a, b, c, d)
+               do u = 0, n - 4 - lag
+                  a = a + wavelets(u, m, j)*residual(u + lag, j)
+                  b = b + wavelets(u, m, j)*residual(u + lag + 1, j)
+                  c = c + wavelets(u, m, j)*residual(u + lag + 2, j)
+                  d = d + wavelets(u, m, j)*residual(u + lag + 3, j)
                end do
-               table(lag, m, j) = total
+               if (lag + 3 < n) table(lag:lag + 3, m, j) = [a, b, c, d]
+               do u = max(n - 3 - lag, 0), n - 1 - lag
+                  table(lag:n - 1 - u, m, j) = table(lag:n - 1 - u, m, j) &
+                                               + wavelets(u, m, j)*residual(u + lag:, j)
+               end do
             end do
          end do
       end do

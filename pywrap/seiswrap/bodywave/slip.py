@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from legacy_io.bodywave.parameters import Fault, Rupture, TimeFunction
@@ -18,9 +17,9 @@ from seiswrap import kernels
 from seiswrap.bodywave import greens, sampling, sources
 from seiswrap.bodywave.windows import Windows
 from seiswrap.kernels.checks import Floats
+from seiswrap.kernels.shifted import ShiftedColumns
 
 RAKE_OFFSETS_DEG = np.array([-45.0, 45.0])
-_BLOCK_BYTES, _LEAST_BLOCKS = 2**28, 6
 _Indices = NDArray[np.intp]
 
 
@@ -65,11 +64,7 @@ class Slip(NamedTuple):
 
 
 class System:
-    """The normal equations of one fault, to be solved at any smoothing.
-
-    Unknowns are held in the order in which they first reach a record. Early stretches of the windows then
-    involve only the leading ones, which halves the work.
-    """
+    """The normal equations of one fault, to be solved at any smoothing."""
 
     def __init__(
         self, windows: Windows, structure: Structure, fault: Fault, rupture: Rupture, samples: int
@@ -77,7 +72,7 @@ class System:
         self.windows, self.fault, self.rupture = windows, fault, rupture
         self.shape = fault.down.size, 2, fault.along.size, rupture.windows
         self.size = math.prod(self.shape)
-        needed = 20 * self.size**2  # the matrix, its factor and a block's product
+        needed = 16 * self.size**2  # the matrix and its factor
         if needed > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
             raise TooLargeError(f"{self.size} unknowns need {needed / 1e9:.3g} GB, more than there is")
         n, delta, rakes = windows.length, windows.delta_s, fault.rake_deg + RAKE_OFFSETS_DEG
@@ -85,41 +80,21 @@ class System:
         tensors = [sources.fault_tensor(fault.strike_deg, fault.dip_deg, rake) for rake in rakes]
         functions = greens.green_functions(windows.records, structure, depths, tensors, samples, delta)
         wavelets = windows.wavelets(functions, sources.moment_rate(triangle(rupture.half_width_s), delta, n))
-        self._padded = np.zeros((len(wavelets), 2 * len(depths), 3 * n))
-        self._padded[..., n : 2 * n] = wavelets.reshape(len(wavelets), -1, n)
 
         row, side, column, window = np.indices(self.shape).reshape(4, -1)
         x, y = np.take(fault.along.km, column), np.take(fault.down.km, row)
         starts = rupture.start_s + np.hypot(x, y) / rupture.speed_km_s + window * rupture.spacing_s
         self._unknowns = np.column_stack((starts, x, y, np.zeros(self.size), rakes[side]))
         arrivals = starts[:, None] + windows.delays_s(x, fault.strike_deg, y, fault.dip_deg)
-        shifts = sampling.nearest(arrivals, delta).clip(-n, n)
-        self._order = np.argsort(shifts.min(axis=1), kind="stable")
-        self._shifts, self._kinds = shifts[self._order], (2 * row + side)[self._order]
-
-        self._gram, self._projection = np.zeros((self.size, self.size)), np.zeros(self.size)
-        for span, columns in self._blocks(np.arange(self.size)):
-            self._gram[: len(columns), : len(columns)] += columns @ columns.T
-            self._projection[: len(columns)] += columns @ windows.data[:, span].ravel()
-        #: How many unknowns reach no record before the window ends.
-        self.unseen = int((self._gram.diagonal() == 0).sum())
-
-    def _blocks(self, chosen: _Indices) -> Iterator[tuple[slice, Floats]]:
-        """Stretches of time, each with the columns (unknown, record and sample) of what has arrived."""
-        (records, n), firsts = self.windows.data.shape, self._shifts[chosen].min(axis=1)
-        width = max(min(-(-n // _LEAST_BLOCKS), _BLOCK_BYTES // (8 * records * self.size)), 1)
-        for start in range(0, n, width):
-            end = min(start + width, n)
-            live = chosen[: firsts.searchsorted(end)]
-            stretches = sliding_window_view(self._padded, end - start, axis=-1)
-            columns = stretches[np.arange(records), self._kinds[live, None], n + start - self._shifts[live]]
-            yield slice(start, end), columns.reshape(len(live), records * (end - start))
+        kinds = wavelets.reshape(len(wavelets), -1, n)
+        self._columns = ShiftedColumns(kinds, 2 * row + side, sampling.nearest(arrivals, delta).T)
+        self._gram, self._projection = self._columns.normal_equations(windows.data)
 
     @cached_property
     def _laplacian(self) -> tuple[_Indices, Floats]:
         """Each unknown and its four neighbours, with their weights. Beyond the edge, slip counts as zero."""
         ringed = np.pad(
-            np.argsort(self._order).reshape(self.shape), ((1, 1), (0, 0), (1, 1), (0, 0)), constant_values=-1
+            np.arange(self.size).reshape(self.shape), ((1, 1), (0, 0), (1, 1), (0, 0)), constant_values=-1
         )
         middle, before, after = slice(1, -1), slice(-2), slice(2, None)
         places = (middle, middle), (before, middle), (after, middle), (middle, before), (middle, after)
@@ -144,17 +119,15 @@ class System:
 
     def solve(self, smoothing: float, guess: Slip | None = None) -> Slip:
         with self._smoothed(smoothing) as gram:
-            start = None if guess is None else guess.unknowns[..., 3].ravel()[self._order]
+            start = None if guess is None else guess.unknowns[..., 3].ravel()
             moments = kernels.nnls_normal(gram, self._projection, start)
-        slipping, predicted = np.flatnonzero(moments), np.zeros_like(self.windows.data)
-        if not len(slipping):
+        if not moments.any():
             raise greens.RecordError(
                 "no slip of this mechanism, on this fault and at these times, explains any of the records"
             )
-        for span, columns in self._blocks(slipping):
-            predicted[:, span] = (moments[slipping[: len(columns)]] @ columns).reshape(len(predicted), -1)
+        predicted = self._columns.times(moments)
         unknowns, (stencils, weights) = self._unknowns.copy(), self._laplacian
-        unknowns[self._order, 3] = moments
+        unknowns[:, 3] = moments
         misfit = float(np.square(self.windows.data - predicted).sum())
         penalty = self._weight(smoothing) * float(np.square((moments[stencils] * weights).sum(axis=1)).sum())
         return Slip(
@@ -165,6 +138,15 @@ class System:
             misfit,
             penalty,
         )
+
+    def equations(self, smoothing: float) -> tuple[Floats, Floats]:
+        """The whole matrix and its right side, the smoothing's rows last, for checking with other solvers."""
+        (stencils, weights), rough = self._laplacian, np.zeros((self.size, self.size))
+        np.add.at(
+            rough, (np.arange(self.size)[:, None], stencils), math.sqrt(self._weight(smoothing)) * weights
+        )
+        matrix = np.transpose([self._columns.times(unit).ravel() for unit in np.eye(self.size)])
+        return np.vstack((matrix, rough)), np.append(self.windows.data, np.zeros(self.size))
 
     def abic(self, slip: Slip) -> float:
         """Akaike's Bayesian information criterion (Yabuki and Matsu'ura 1992), less a constant."""

@@ -7,7 +7,6 @@ import numpy as np
 from legacy_io.bodywave import parameters, reports, results
 from legacy_io.bodywave.green_files import GreenFile
 from legacy_io.bodywave.parameters import CONSTRAINTS, Fault, Inversion, Inversion3, Points
-from legacy_io.bodywave.plot_parameters import Gr3
 from legacy_io.fixed import Layout
 from legacy_io.listed import Lists
 from seiswrap.bodywave import greens, sampling, slip, sources, subevents, tuning, windows
@@ -217,10 +216,10 @@ def _write_slip(
     )
 
 
-def write_slip_grid(run: RunDirectory, style: Gr3) -> tuple[results.SlipResult, Floats]:
+def write_slip_grid(run: RunDirectory, rigidity_gpa: float) -> tuple[results.SlipResult, Floats]:
     """The part of `gr3` that does not draw. Gives what `mom3` found, and the slip in metres."""
     result = results.SlipResult.parse(run.read_bytes("fort.24"), "fort.24")
-    fault, metres = result.fault, slip.slip_m(result.unknowns, result.fault, style.rigidity_gpa)
+    fault, metres = result.fault, slip.slip_m(result.unknowns, result.fault, rigidity_gpa)
     x, y = np.meshgrid(*(row.ringed().km for row in (fault.along, fault.down)))
     rakes = slip.rakes_deg(slip.vector_moments(result.unknowns))
     columns = np.array([x, -y, np.pad(metres, 1), np.pad(rakes, 1), 0 * x])[:, ::-1]

@@ -38,7 +38,7 @@ def graphics3(run: RunDirectory, given: Lists) -> None:
 
 def gr3(run: RunDirectory, given: Lists) -> None:
     style = Gr3.parse(given)
-    result, metres = inversions.write_slip_grid(run, style)
+    result, metres = inversions.write_slip_grid(run, style.rigidity_gpa)
     run.write("plot3", postscript.document(summaries.slip_pages(result, metres, style)))
     run.say(" Maximum dislocation [m] = " + _free_format(metres.max()))
 

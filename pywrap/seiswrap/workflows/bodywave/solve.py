@@ -12,7 +12,6 @@ from legacy_io.bodywave import records, structure
 from legacy_io.bodywave.plot_parameters import Gr3, Graphics, Traces
 from legacy_io.errors import FormatError
 from legacy_io.files import read_bytes, write_bytes
-from legacy_io.listed import Lists
 from legacy_io.text import encode
 from seiswrap.bodywave import attempt, automatic
 from seiswrap.bodywave.greens import RecordError
@@ -90,7 +89,7 @@ def write_solution(solution: Solution, out: str) -> None:
         run.write(DETAILS, json.dumps(exports.as_object(solution) | digests, indent=1) + "\n")
         for program in (greens.green, inversions.inversion, inversions.mom3):
             program(run, run.read_lists(f"i_{program.__name__}"))
-        inversions.write_slip_grid(run, Gr3.parse(Lists(files["i_gr3"], "i_gr3")))
+        inversions.write_slip_grid(run, Gr3.parse(run.read_lists("i_gr3")).rigidity_gpa)
 
 
 def write_figures(solution: Solution, out: str) -> None:
