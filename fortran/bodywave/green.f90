@@ -123,11 +123,10 @@ contains
       complex(c_double_complex), intent(in) :: instrument(n)
       complex(c_double_complex), intent(out) :: spectra(n, n_tensors, n_depths)
       type(region) :: source, station, bounce
-      complex(dp), allocatable :: weights(:, :, :)
-      real(dp), allocatable :: below_top(:), lead(:)
+      complex(dp), allocatable :: weights(:, :, :), turn(:, :)
       integer, allocatable :: home(:)
       complex(dp) :: path, surface(2), waves(4)
-      real(dp) :: omega, scale
+      real(dp) :: omega, scale, below_top, lead
       integer :: failed(3), incident, last, m, k, t
       logical :: is_sh
 
@@ -138,23 +137,32 @@ contains
       call set_up(models(:, counts(1) + counts(2) + 1:), p, is_sh, bounce, failed(3))
       status = no_memory
       ! allow(multiple-allocations-with-stat)
-      allocate (weights(4, n_tensors, n_depths), below_top(n_depths), lead(n_depths), home(n_depths), stat=m)
+      allocate (weights(4, n_tensors, n_depths), turn(4, n_depths), home(n_depths), stat=m)
       if (m /= 0 .or. any(failed /= 0)) return
       status = ok
 
       last = size(source%solids)
       do k = 1, n_depths
          home(k) = 1
-         below_top(k) = depths(k) - source%sea_floor
-         do while (home(k) < last .and. below_top(k) > source%solids(home(k))%thickness - on_interface)
-            below_top(k) = below_top(k) - source%solids(home(k))%thickness
+         below_top = depths(k) - source%sea_floor
+         do while (home(k) < last .and. below_top > source%solids(home(k))%thickness - on_interface)
+            below_top = below_top - source%solids(home(k))%thickness
             home(k) = home(k) + 1
          end do
-         lead(k) = rise_time(source%solids(home(k):), incident) + rise_time(station%solids, incident) &
-                   - real(source%solids(home(k))%eta(incident), dp)*below_top(k)
-         do t = 1, n_tensors
-            call strain(source%solids(home(k)), p, azimuth, is_sh, tensors(:, :, t), weights(:, t, k))
-         end do
+         associate (s => source%solids(home(k)), eta => real(source%solids(home(k))%eta(incident), dp))
+            lead = rise_time(source%solids(home(k):), incident) + rise_time(station%solids, incident) &
+                   - eta*below_top
+            ! Each wave's delay turns its weight by the same factor from one frequency to the next.
+            turn(1:2, k) = delayed(2*pi*step, s%eta*(s%thickness - below_top) - lead)
+            turn(3:4, k) = delayed(2*pi*step, s%eta*below_top - lead)
+            do t = 1, n_tensors
+               call strain(s, p, azimuth, is_sh, tensors(:, :, t), weights(:, t, k))
+            end do
+            if (home(k) < last) cycle
+            turn(1:2, k) = delayed(2*pi*step, -s%eta(incident)*below_top - lead)
+            ! Depth phases that come after the end of the trace would wrap round onto it.
+            if (2*eta*below_top*step >= 1) weights(3:4, :, k) = 0
+         end associate
       end do
       scale = 1/(4*pi*models(3, counts(1))*models(merge(2, 1, is_sh .or. incident == 2), counts(1))**2)
 
@@ -170,18 +178,10 @@ contains
          end if
          call solve(source%solids, source%water, p, incident, omega, surface)
          do k = 1, n_depths
-            associate (s => source%solids(home(k)), d => below_top(k))
-               waves(3:4) = s%sinking*delayed(omega, s%eta*d - lead(k))
-               if (home(k) < last) then
-                  waves(1:2) = s%rising*delayed(omega, s%eta*(s%thickness - d) - lead(k))
-               else
-                  waves(1:2) = s%rising*delayed(omega, -s%eta(incident)*d - lead(k))
-                  ! Depth phases that come after the end of the trace would wrap round onto it.
-                  if (2*real(s%eta(incident), dp)*d*step >= 1) waves(3:4) = 0
-               end if
-            end associate
+            waves = [source%solids(home(k))%rising, source%solids(home(k))%sinking]
             do t = 1, n_tensors
                spectra(m, t, k) = path*sum(waves*weights(:, t, k))
+               weights(:, t, k) = weights(:, t, k)*turn(:, k)
             end do
          end do
       end do

@@ -98,5 +98,5 @@ def green_functions(
 def convolved(greens: Floats, rate: Floats, delta_s: float) -> Floats:
     """As long as the moment rate. Beyond their own length the functions count as zero."""
     n = rate.shape[-1]
-    size = 1 << (2 * n - 1).bit_length()
+    size = min(odd << ((2 * n - 1) // odd).bit_length() for odd in (1, 3, 5, 9))  # quick lengths
     return np.fft.irfft(np.fft.rfft(greens[..., :n], size) * np.fft.rfft(delta_s * rate, size), size)[..., :n]
