@@ -21,6 +21,7 @@ def decode(content: bytes, name: str) -> str:
         text = content.removeprefix(codecs.BOM_UTF8).decode("utf-8", "surrogateescape")
     if "\0" in text:
         raise FormatError(name, "is not a text file")
+    text = text.removesuffix("\x1a")  # the end of a DOS file
     if "\r" in text:
         text = re.sub(r"\r*\n|\r", "\n", text)
     return text if text.isascii() else text.translate(_PLAIN)

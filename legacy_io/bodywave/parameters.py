@@ -311,7 +311,7 @@ def read_file_name(lists: Lists, width: int) -> str:
 def _fault_row(lists: Lists, axis: str) -> Row:
     size = lists.integer(f"N{axis}", 1)
     origin = _origin(lists, f"N{axis}0", size, f"N{axis}")
-    return Row(lists.positive(f"d{axis}"), size, origin)
+    return Row(lists.real(f"d{axis}"), size, origin)
 
 
 class Mom3(NamedTuple):

@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from legacy_io.bodywave.parameters import as_lines
 from legacy_io.errors import FormatError
-from legacy_io.listed import Lists
+from legacy_io.listed import Lists, cut
 from legacy_io.text import integer, real
 
 RAW = 3  # of `Hypo.output`
 #: The source depths of `jb.ptime` and `jb.stime`, which do not state them.
 TABLE_DEPTHS_KM = (0, 33, 97, 160, 224, 288, 352, 415, 479, 543, 606, 670, 734, 798)
 FIRST_DISTANCE_DEG, LAST_DISTANCE_DEG = 10, 103
-_LABEL_WIDTH, _LAST_NAME = 28, "dummy"
+_LABEL_WIDTH, _NAME_WIDTH, _LAST_NAME = 28, 60, "dummy"
 
 
 class Hypo(NamedTuple):
@@ -95,7 +95,7 @@ class Request(NamedTuple):
 def parse_requests(lists: Lists) -> tuple[Hypo, list[Request]]:
     hypo, requests, more = Hypo.parse(lists), list[Request](), 1
     while more and not (lists.at_end and requests):
-        if (file := lists.text("the name of a SAC file").strip()) == _LAST_NAME:
+        if (file := cut(lists.text("the name of a SAC file"), _NAME_WIDTH).strip()) == _LAST_NAME:
             break
         name, of = lists.text(f"the code of {file}").strip(), f" of {file}"
         window = lists.start().real("pre_ev" + of), lists.positive("du" + of), lists.positive("sample" + of)

@@ -96,8 +96,7 @@ def _instrument(lists: Lists, kind: int, of: str) -> PoleZero | Wwssn:
     return instrument
 
 
-def _record(lists: Lists) -> Record:
-    line = lists.text("a record's name", then_text=0)
+def _record(lists: Lists, line: str) -> Record:
     name = cut(line, NAME_BYTES)
     of = f" of {name.strip() or 'a record'}"
     lists.start()
@@ -122,7 +121,13 @@ def parse(lists: Lists) -> tuple[str, list[Record]]:
     """The title and the records."""
     title, records = lists.text("the title", then_text=1), list[Record]()
     while not (lists.at_end and records):
-        records.append(_record(lists))
+        line = lists.text("a record's name", then_text=0)
+        if records and lists.at_end:
+            lists.doubts.append(
+                str(lists.error("a record's name", "no record follows this last line, which is passed over"))
+            )
+        else:
+            records.append(_record(lists, line))
     return title, records
 
 

@@ -279,7 +279,7 @@ class SlipResult(NamedTuple):
         records, samples, delta, count, _, half_width, _, strike, dip, rake, depth = header
         grid = file.take("2if2if", "the grid")
         along, down = (Row(step, size, origin - 1) for size, origin, step in (grid[:3], grid[3:]))
-        _require_positive(file, records, samples, delta, count, half_width, *along[:2], *down[:2])
+        _require_positive(file, records, samples, delta, count, half_width, along.size, down.size)
         if count % (2 * along.size * down.size):
             raise FormatError(name, f"{count} unknowns do not fill a grid of {along.size} by {down.size}")
         fits = _read_stations(file, records, samples)

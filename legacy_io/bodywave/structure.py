@@ -39,7 +39,10 @@ class Structure(NamedTuple):
 
 
 def _layers(lists: Lists, count_name: str, region: str) -> list[Layer]:
-    count, layers = lists.integer(f"{count_name} (the number of layers at {region})", 1), []
+    count, layers = (
+        lists.integer(f"{count_name} (the number of layers at {region})", int(region != "the bounce point")),
+        [],
+    )
     for number in range(1, count + 1):
         of = f" of layer {number} at {region}"
         vp, vs = lists.positive("Vp" + of), lists.real("Vs" + of, 0)

@@ -179,14 +179,16 @@ def invert(
             without one the records give the mechanism.
         settings: any of `magnitude`, `depth_km`, `mechanism`, `plane`, `grid` (two `Row`s), `speed_km_s`,
             `time_windows`, `half_width_s`, `smoothing`, `duration_s`, `delta_s`, `band_hz`, `distances_deg`,
-            `sh_weight`, `align`, `subevents`, `structure` and `water_km`: the command's options.
+            `sh_weight`, `align`, `subevents`, `structure` (or the path of a `fort.2`) and `water_km`.
+            They are the command's options.
     """
-    if unknown := sorted(settings.keys() - set(Settings._fields)):
-        raise SeiswrapError(f"there is no setting {unknown[0]!r}; they are {', '.join(Settings._fields)}")
+    if isinstance(settings.get("structure"), str | os.PathLike):
+        settings["structure"] = read_structure(settings["structure"])
+    chosen = Settings.of(settings)
     pieces, headers = waveforms.from_stream(stream)
     catalogue = metadata.Catalogue([*reading.channel_infos(responses, _log.warning), *headers])
     if tensor is None and (elements := catalogue_tensor(hypocentre)):
         tensor = MomentTensor(elements)
-    solution = automatic.solve(pieces, catalogue, as_hypocentre(hypocentre), tensor, Settings(**settings))
+    solution = automatic.solve(pieces, catalogue, as_hypocentre(hypocentre), tensor, chosen)
     reasons.log(_log, solution.dropped, solution.warnings)
     return solution

@@ -9,7 +9,7 @@ import numpy as np
 from legacy_io.bodywave.parameters import Fault, Green, Inversion, Points, Row, Rupture, TimeFunction
 from legacy_io.bodywave.structure import Structure
 from legacy_io.errors import SeiswrapError
-from seiswrap.bodywave import greens, intake, onsets, practice, sampling, screening
+from seiswrap.bodywave import greens, intake, onsets, practice, sampling, screening, sources
 from seiswrap.bodywave.models import SlipModel
 from seiswrap.bodywave.problem import Problem
 from seiswrap.bodywave.settings import Settings
@@ -22,6 +22,7 @@ _REACH_S = {"P": 3.0, "SH": 8.0}  # how far a record may be moved to match its s
 _SPARE, _SOME_SLIP, _LARGE_SLIP = 1.2, 0.15, 0.6  # of the expected size, and of the largest moment
 _SUBEVENTS = 4
 _CODA_S, _CLEAR_OF_ECHOES = 8.0, 1.3
+_STIFF, _FAR_BETTER = 100.0, 0.9
 _STILL_STRONG = 0.4  # of the peak moment rate
 #: Teleseismic records seldom tell a megathrust from its auxiliary, which must fit this much better.
 MEGATHRUST_FAVOUR = 1.25
@@ -77,6 +78,25 @@ def _trimmed(fine: Fault, coarse: SlipModel, size: practice.Scales) -> Fault:
     return fine._replace(along=rows[0], down=rows[1])
 
 
+def _reversed(trial: Trial) -> dict[int, str]:
+    """A strong record of the wrong sign can bend a supple model to itself, but not a stiff one."""
+    problem, model = trial.problem, trial.problem.slip(trial.model.fault, trial.model.rupture, _STIFF)
+    for at in screening.suspects(model.fits, problem.weights):
+        records = list(problem.records)
+        records[at] = records[at]._replace(samples=-records[at].samples)
+        variance = (
+            problem._replace(records=records).slip(model.fault, model.rupture, model.smoothing).variance
+        )
+        if variance < _FAR_BETTER * model.variance:
+            return {
+                at: (
+                    f"it seems reversed: with the other sign the variance falls "
+                    f"from {model.variance:.2f} to {variance:.2f}"
+                )
+            }
+    return {}
+
+
 class Scope(NamedTuple):
     """What every attempt shares."""
 
@@ -97,8 +117,10 @@ class Attempt:
             0.25 / settings.band_hz[1] if settings.band_hz else math.inf,
             (settings.half_width_s or math.inf) / 2,
         )
-        size = practice.scales(mw, practice.is_steep(planes, self.depth_km), (least, most))
-        size = size._replace(duration_s=size.duration_s * lengthening)
+        size = practice.scales(
+            mw, practice.is_steep(planes, self.depth_km), settings.speed_km_s, (least, most)
+        )
+        size = size.stretched(lengthening)
         self.delta_s = delta = settings.delta_s or size.delta_s
         half_width = delta * max(round((settings.half_width_s or size.half_width_s) / delta), 2)
         self.size, lead = (
@@ -159,7 +181,7 @@ class Attempt:
         self, problem: Problem, strike_deg: float, dip_deg: float, along: Row, down: Row, count: int
     ) -> tuple[Green, Inversion]:
         """Double couples, each lasting a good part of the rupture."""
-        rise = self.delta_s * max(round(self.size.length_km / practice.SPEED_KM_S / 8 / self.delta_s), 2)
+        rise = self.delta_s * max(round(self.size.length_km / self.settings.speed_km_s / 8 / self.delta_s), 2)
         latest = [min(problem.lead_s + round(self.size.duration_s - 3 * rise), problem.window_s)] * count
         shift, points = -sampling.count(problem.lead_s, self.delta_s), Points.along(strike_deg, along)
         job = Inversion(
@@ -184,14 +206,19 @@ class Attempt:
 
     def fault(self, plane: Plane, coarseness: float = 1) -> Fault:
         if not self.settings.grid:
-            return practice.fault(plane, self.depth_km, self.structure.sea_floor_km, self.size, coarseness)
+            reach = self.settings.speed_km_s * self.length_s  # of the front, within the window
+            size = self.size._replace(
+                length_km=min(self.size.length_km, reach), width_km=min(self.size.width_km, reach)
+            )
+            return practice.fault(plane, self.depth_km, self.structure.sea_floor_km, size, coarseness)
         fault = Fault(self.depth_km, *plane, *self.settings.grid)
         if (
             top := greens.depths_km(self.depth_km, fault.down, plane.dip).min()
         ) < self.structure.sea_floor_km:
             raise SeiswrapError(
                 f"on the plane {plane.in_whole_degrees()} the grid's top row is "
-                f"at {top:.1f} km, above the ground or the sea floor"
+                f"at {top:.1f} km, above the ground or the sea floor; "
+                f"shrink the grid, or name the one plane to use"
             )
         return fault
 
@@ -213,20 +240,40 @@ class Attempt:
             model = problem.slip(fault, rupture, _COARSE_SMOOTHING)
         return Trial(problem, model)
 
-    def trials(self, planes: Sequence[Plane]) -> list[Trial]:
-        """The best first. Records that the best cannot fit are dropped, up to a quarter of them."""
-
+    def _ranked(self, planes: Sequence[Plane]) -> list[Trial]:
         def cost(trial: Trial) -> float:
             is_favoured = practice.is_megathrust(trial.plane, self.depth_km)
             return trial.model.variance / (MEGATHRUST_FAVOUR if is_favoured else 1)
 
-        found = sorted(map(self.trial, planes), key=cost)
-        if rejected := dict(
-            list(screening.misfitting(found[0].model.fits).items())[: len(self.prepared) // 4]
-        ):
+        return sorted(map(self.trial, planes), key=cost)
+
+    def trials(self, planes: Sequence[Plane], may_turn: bool) -> list[Trial]:
+        """The best first. Records that it cannot fit are dropped, up to a quarter of them.
+
+        With `may_turn` the planes are only a first guess, which subevents on the best of them improve.
+        """
+        best, allowed, has_changed = (found := self._ranked(planes))[0], len(self.prepared) // 4, may_turn
+        while allowed and (rejected := _reversed(best)):
             self.drop(rejected)
-            found = sorted(map(self.trial, planes), key=cost)
-        return found
+            best, allowed, has_changed = self.trial(best.plane), allowed - 1, True
+        if rejected := dict(list(screening.misfitting(best.model.fits).items())[:allowed]):
+            self.drop(rejected)
+        if may_turn:
+            best = self.trial(best.plane) if rejected else best
+            fault = self.fine_fault(best)
+            search = self.search(best.problem, *fault[1:3], fault.along, fault.down, _SUBEVENTS)
+            planes = [whole(plane) for plane in best.problem.subevents(*search).tensor.planes]
+        return self._ranked(planes) if rejected or has_changed else found
+
+    def likely_mw(self, best: Trial) -> float:
+        """A coarse grid reaches far, and its outskirts gather moment that is not there."""
+        fine, coarse = self.fine_fault(best), best.model
+        along, down = (
+            np.abs(np.clip(rough.km, row.km[0], row.km[-1]) - rough.km) <= row.step_km / 2
+            for row, rough in zip(fine[4:], coarse.fault[4:], strict=True)
+        )
+        moment = coarse.moments_nm[np.ix_(down, along)].sum() * (1 - coarse.unseen_share)
+        return sources.mw(moment / sources.UNIT_NM)
 
     def fine_fault(self, best: Trial) -> Fault:
         fault = self.fault(best.plane if self.settings.plane else whole(best.model.plane))
@@ -241,4 +288,4 @@ class Attempt:
         """Whether the source is still going strong in the last quarter of the time allowed for it."""
         (times, rate), end = model.moment_rate(), min(self.size.duration_s, self.length_s)
         late = np.interp(np.linspace(0.75 * end, end, 20), times, rate, right=0)
-        return bool(late.mean() > _STILL_STRONG * rate.max())
+        return bool(late.mean() > _STILL_STRONG * rate[times <= end].max())

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from legacy_io.bodywave.parameters import Mom3
 from legacy_io.errors import SeiswrapError
 from seiswrap.bodywave import intake, practice, remarks
-from seiswrap.bodywave.attempt import Attempt, Scope, Trial, whole
+from seiswrap.bodywave.attempt import Attempt, Scope, TooFewRecordsError, Trial, whole
 from seiswrap.bodywave.settings import Settings
 from seiswrap.bodywave.solution import Solution
 from seiswrap.core.hypocentre import Hypocentre
@@ -14,7 +14,7 @@ from seiswrap.core.tensor import MomentTensor, Plane
 from seiswrap.core.waveforms import Piece
 
 _FIRST_MW, _MW_RANGE, _SAME_SIZE = 7.5, (5.5, 9.5), 0.25
-_ATTEMPTS, _LENGTHENING, _LONGEST = 6, 1.5, 2.25
+_RESIZINGS, _LENGTHENINGS, _WORSE, _GOOD_VARIANCE = 4, (1.5, 2.25), 1.3, 0.15
 _LEAST_COVER_KM = 2.0
 
 
@@ -39,28 +39,42 @@ def _given_planes(tensor: MomentTensor | None, settings: Settings) -> tuple[list
     ], "as given"
 
 
-def _settled(scope: Scope, mw: float, given: Sequence[Plane]) -> tuple[Attempt, list[Trial]]:
+def _attempt(
+    scope: Scope, mw: float, given: Sequence[Plane], lengthening: float
+) -> tuple[Attempt, list[Trial]]:
+    run, planes = Attempt(scope, mw, given, lengthening), given
+    if not given:
+        planes = [whole(plane) for plane in run.own_tensor().planes]
+        if practice.is_steep(planes, scope.depth_km):
+            run = Attempt(scope, mw, planes, lengthening)
+    return run, run.trials(planes, may_turn=not given)
+
+
+def _settled(
+    scope: Scope, mw: float, given: Sequence[Plane], may_resize: bool
+) -> tuple[Attempt, list[Trial]]:
     """Try again until the fault and the window suit the source that is found."""
-    settings, planes, lengthening = scope.settings, given, 1.0
-    for _ in range(_ATTEMPTS):
-        run = Attempt(scope, mw, planes, lengthening)
-        if not given:
-            was_steep, planes = (
-                practice.is_steep(planes, scope.depth_km),
-                [whole(p) for p in run.own_tensor().planes],
-            )
-            if practice.is_steep(planes, scope.depth_km) != was_steep:
-                run = Attempt(scope, mw, planes, lengthening)
-        trials = run.trials(planes)
-        found = min(max(trials[0].model.mw, _MW_RANGE[0]), _MW_RANGE[1])
-        if not settings.magnitude and abs(found - mw) > _SAME_SIZE:
-            mw, lengthening = round(found, 1), 1.0
-        elif not settings.duration_s and lengthening < _LONGEST and run.is_cut_short(trials[0].model):
-            lengthening *= _LENGTHENING
-            if len(Attempt(scope, mw, planes, lengthening).prepared) < 0.75 * len(run.prepared):
-                break  # the records are too short for it
-        else:
+    run, trials = _attempt(scope, mw, given, 1)
+    for _ in range(_RESIZINGS * may_resize):
+        if (
+            abs((found := min(max(run.likely_mw(trials[0]), _MW_RANGE[0]), _MW_RANGE[1])) - run.mw)
+            <= _SAME_SIZE
+        ):
             break
+        run, trials = _attempt(scope, round(found, 1), given, 1)
+    for lengthening in () if scope.settings.duration_s else _LENGTHENINGS:
+        if not run.is_cut_short(trials[0].model):
+            break
+        try:
+            longer, own = _attempt(scope, run.mw, given, lengthening)
+        except TooFewRecordsError:
+            break
+        # The records may be too short for it, or it may take in later phases, such as PP.
+        if len(longer.prepared) < 0.75 * len(run.prepared) or own[0].model.variance > max(
+            _WORSE * trials[0].model.variance, _GOOD_VARIANCE
+        ):
+            break
+        run, trials = longer, own
     return run, trials
 
 
@@ -89,7 +103,9 @@ def solve(
         _first_size(hypocentre, tensor, settings),
         _given_planes(tensor, settings),
     )
-    run, trials = _settled(scope, mw, planes)
+    run, trials = _settled(
+        scope, mw, planes, may_resize=not (settings.magnitude or (tensor and tensor.mw == mw))
+    )
 
     problem, fault = trials[0].problem, run.fine_fault(trials[0])
     model = problem.slip(fault, run.rupture, settings.smoothing)

@@ -18,6 +18,10 @@ class RecordError(SeiswrapError):
     """The records cannot be used as they are. The message does not name their file."""
 
 
+class NothingFoundError(RecordError):
+    """No source that is allowed explains any of the records."""
+
+
 def is_shear(record: Record) -> bool:
     return record.phase in ("SV", "SH")
 
@@ -67,7 +71,7 @@ def _of_record(
         tensors,
         source=structure.source,
         receiver=structure.receiver,
-        bounce=structure.bounce,
+        bounce=structure.bounce if len(structure.bounce) else None,
         samples=samples,
         delta_s=delta_s,
         t_star_s=structure.t_star_s_s if is_shear(record) else structure.t_star_p_s,

@@ -51,6 +51,8 @@ class SlipModel:
     variance: float  # the weighted residual's sum of squares, over the data's
     fits: Sequence[Fit] = field(repr=False)
     delta_s: float
+    #: The part of the moment whose waves fall almost wholly outside the windows, and so is not constrained.
+    unseen_share: float
     _unknowns: Floats = field(repr=False)
 
     @property

@@ -58,8 +58,13 @@ class Scales(NamedTuple):
     duration_s: float  # of a rupture that runs the whole length one way
     delta_s: float
 
+    def stretched(self, factor: float) -> "Scales":
+        """For a rupture that is longer and slower than its magnitude suggests."""
+        length, width, cell, half_width, duration, delta = self
+        return Scales(factor * length, width, factor * cell, factor * half_width, factor * duration, delta)
 
-def scales(mw: float, is_steep: bool, intervals_s: tuple[float, float]) -> Scales:
+
+def scales(mw: float, is_steep: bool, speed_km_s: float, intervals_s: tuple[float, float]) -> Scales:
     """At a stress drop of about 3 MPa, the area in square kilometres is 10^(Mw - 4).
 
     The interval is no less than the first of `intervals_s`, and if that allows, no more than the second.
@@ -69,7 +74,7 @@ def scales(mw: float, is_steep: bool, intervals_s: tuple[float, float]) -> Scale
     if is_steep:
         width = max(min(width, _WIDEST_STEEP_KM), area / _LONGEST_STEEP_KM)
     length = area / width
-    half_width = max(length / SPEED_KM_S / 20, _SHORTEST_TRIANGLE_S)
+    half_width = max(length / speed_km_s / 20, _SHORTEST_TRIANGLE_S)
     delta = max(
         intervals_s[0],
         _INTERVALS_S[0],
@@ -77,7 +82,7 @@ def scales(mw: float, is_steep: bool, intervals_s: tuple[float, float]) -> Scale
     )
     half_width = delta * max(round(half_width / delta), 2)
     cell = rounded(max(length / _CELLS_PER_LENGTH, _SMALLEST_CELL_KM))
-    return Scales(length, width, cell, half_width, length / SPEED_KM_S + 3 * half_width, delta)
+    return Scales(length, width, cell, half_width, length / speed_km_s + 3 * half_width, delta)
 
 
 def is_steep(planes: Sequence[Plane], depth_km: float) -> bool:
@@ -104,6 +109,6 @@ def fault(plane: Plane, depth_km: float, floor_km: float, size: Scales, coarsene
     room = (depth_km - floor_km) / sine  # up the dip
     above = min(math.ceil(room / down - 0.5), below)
     if (above + 0.5) * down > room:  # narrow the cells, so that the top one ends at the floor
-        down = max(math.floor(10 * room / (above + 0.5)) / 10, down / 2)
-        below = max(round(size.width_km / down), 2)
+        down = math.floor(10 * room / (above + 0.5)) / 10
+        below = min(max(round(size.width_km / down), 2), 3 * below)
     return Fault(depth_km, *plane, Row(along, 2 * columns + 1, columns), Row(down, above + below + 1, above))

@@ -58,6 +58,7 @@ class Problem(NamedTuple):
             found.variance,
             fits,
             self.delta_s,
+            found.unseen_share,
             found.unknowns,
         )
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from legacy_io.bodywave.parameters import Row
+from seiswrap.bodywave import slip
 from seiswrap.bodywave.attempt import Attempt, Trial
 from seiswrap.bodywave.models import SlipModel
 from seiswrap.bodywave.problem import SMOOTHINGS
@@ -31,11 +32,14 @@ def warnings(run: Attempt, trials: Sequence[Trial], model: SlipModel) -> list[st
         f"the stations leave a gap of {gap:.0f} degrees, so the slip is poorly placed": gap > 150,
         f"only {stations} stations are used": stations < 6,
         "large slip lies on the grid's edge, so the fault may be too small": edge > 0.5 * moments.max(),
-        "slip goes on to the window's end, so the moment may be too low": run.is_cut_short(model),
+        "slip goes on to the window's end, so the moment is uncertain": run.is_cut_short(model),
         f"the fault and the window were sized for Mw {run.mw:.1f}, which is far from the result": abs(
             model.mw - run.mw
         )
-        > 0.4,
+        > 0.3,
+        (
+            f"{model.unseen_share:.0%} of the moment comes too late to be seen, so it may be too high"
+        ): model.unseen_share > slip.MOST_UNSEEN,
         "below Mw 6.5, teleseismic records say little of where the slip was": model.mw < 6.5,
         "ABIC has no minimum among the smoothings tried": settings.smoothing is None
         and model.smoothing in (SMOOTHINGS[0], SMOOTHINGS[-1]),

@@ -9,6 +9,7 @@ from legacy_io.bodywave.results import Fit
 
 _NEIGHBOURS_DEG = 15
 _ODD_SIZE = 10.0  # times the phase's median, before any inversion
+_POOR, _SUSPECTS = 0.75, 3  # of the usual correlation; and how many
 _ODD_RATIO, _LEAST_CORRELATION = 3.0, 0.2  # against the synthetic
 
 
@@ -42,29 +43,35 @@ def oversized(records: Sequence[Record]) -> dict[int, str]:
     }
 
 
+def _correlation(fit: Fit) -> float:
+    sizes = np.linalg.norm(fit.observed_um) * np.linalg.norm(fit.predicted_um)
+    return float(fit.observed_um @ fit.predicted_um / (sizes or 1))
+
+
+def suspects(fits: Sequence[Fit], factors: Sequence[float]) -> list[int]:
+    """The few records that fit poorly and add most to the misfit."""
+    costs = [
+        weight * np.linalg.norm(fit.observed_um - fit.predicted_um)
+        for fit, weight in zip(fits, factors, strict=True)
+    ]
+    correlations = np.array([_correlation(fit) for fit in fits])
+    poor: list[int] = np.flatnonzero(correlations < _POOR * np.median(correlations)).tolist()
+    return sorted(poor, key=lambda at: -costs[at])[:_SUSPECTS]
+
+
 def misfitting(fits: Sequence[Fit]) -> dict[int, str]:
     """The worst first."""
     found = []
     for at, fit in enumerate(fits):
-        seen, made = np.linalg.norm(fit.observed_um), np.linalg.norm(fit.predicted_um)
         correlation, ratio = (
-            fit.observed_um @ fit.predicted_um / (seen * made or 1),
-            seen / (made or seen or 1),
+            _correlation(fit),
+            np.linalg.norm(fit.observed_um) / (np.linalg.norm(fit.predicted_um) or np.inf),
         )
         if correlation < _LEAST_CORRELATION:
-            found.append(
-                (
-                    correlation,
-                    at,
-                    f"its correlation with the synthetic is {correlation:.2f}: reversed, or near a node",
-                )
-            )
+            reason = f"its correlation with the synthetic is {correlation:.2f}: reversed, or near a node"
         elif not 1 / _ODD_RATIO < ratio < _ODD_RATIO:
-            found.append(
-                (
-                    correlation,
-                    at,
-                    f"its amplitude is {ratio:.2g} times the synthetic's: a wrong gain, or near a node",
-                )
-            )
+            reason = f"its amplitude is {ratio:.2g} times the synthetic's: a wrong gain, or near a node"
+        else:
+            continue
+        found.append((correlation, at, reason))
     return {at: reason for _, at, reason in sorted(found)}

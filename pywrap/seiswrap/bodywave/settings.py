@@ -1,11 +1,14 @@
 """The choices that a user may take out of the automatic inversion's hands. None leaves one to it."""
 
 import math
-from typing import Literal, NamedTuple
+import operator
+from collections.abc import Mapping, Sequence
+from numbers import Integral
+from typing import Any, Literal, NamedTuple
 
 from legacy_io.bodywave.parameters import Row
 from legacy_io.bodywave.preparation import TABLE_DEPTHS_KM
-from legacy_io.bodywave.structure import Structure
+from legacy_io.bodywave.structure import Layer, Structure
 from legacy_io.errors import SeiswrapError
 from seiswrap.bodywave import practice, rays
 
@@ -17,7 +20,7 @@ def require(rules: dict[str, object]) -> None:
 
 
 def is_row(row: Row) -> bool:
-    whole = all(isinstance(value, int) for value in row[1:])
+    whole = all(isinstance(value, Integral) for value in row[1:])
     return whole and 0 < row.step_km < 1e4 and 0 <= row.origin < row.size <= 10**4
 
 
@@ -25,10 +28,32 @@ def _within(value: float | None, least: float, most: float) -> bool:
     return value is None or least <= value <= most
 
 
-def _is_plane(angles: object) -> bool:
-    if not isinstance(angles, tuple | list) or len(angles) != 3:
-        return False
+def _is_plane(angles: Sequence[float]) -> bool:
     return all(map(math.isfinite, angles)) and 0 <= angles[1] <= 90
+
+
+def _plain(name: str, value: Any) -> object:  # noqa: ANN401
+    """Whatever NumPy or a list gives, as the setting's own type."""
+    if name == "structure" and isinstance(value, Structure):
+        return Structure._make([*([Layer(*row) for row in layers] for layers in value[:3]), *value[3:]])
+    if name == "mechanism" and isinstance(value, str) and value == "data":
+        return value
+    if name == "grid":
+        along, down = (
+            Row(float(step), operator.index(size), operator.index(origin)) for step, size, origin in value
+        )
+        return along, down
+    if size := {"mechanism": 3, "plane": 3, "band_hz": 2, "distances_deg": 2}.get(name):
+        return tuple(float(number) for number, _ in zip(value, range(size), strict=True))
+    if name == "structure":
+        raise TypeError
+    return (
+        bool(value)
+        if name == "align"
+        else operator.index(value)
+        if name in ("time_windows", "subevents")
+        else float(value)
+    )
 
 
 class Settings(NamedTuple):
@@ -51,6 +76,17 @@ class Settings(NamedTuple):
     structure: Structure | None = None
     water_km: float = 0.0
 
+    @classmethod
+    def of(cls, given: Mapping[str, object]) -> "Settings":
+        fields: dict[str, Any] = {}
+        for name, value in given.items():
+            require({f"there is no setting {name!r}; they are {', '.join(cls._fields)}": name in cls._fields})
+            try:
+                fields[name] = cls._field_defaults[name] if value is None else _plain(name, value)
+            except (TypeError, ValueError):
+                raise SeiswrapError(f"{name} cannot be {' '.join(repr(value).split())[:60]}") from None
+        return cls(**fields)
+
     def check(self) -> None:
         nearest, farthest = rays.CLEAR_DEG
         require(
@@ -59,7 +95,8 @@ class Settings(NamedTuple):
                 f"the depth must be from 0 to {TABLE_DEPTHS_KM[-1]} km": _within(
                     self.depth_km, 0, TABLE_DEPTHS_KM[-1]
                 ),
-                "a mechanism must be a strike, a dip of 0 to 90, and a rake": self.mechanism in (None, "data")
+                "a mechanism must be a strike, a dip of 0 to 90, and a rake": self.mechanism is None
+                or self.mechanism == "data"
                 or _is_plane(self.mechanism),
                 "a plane must be a strike, a dip of 0 to 90, and a rake": self.plane is None
                 or _is_plane(self.plane),

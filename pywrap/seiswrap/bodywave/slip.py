@@ -19,6 +19,9 @@ from seiswrap.bodywave.windows import Windows
 from seiswrap.kernels.checks import Floats
 from seiswrap.kernels.shifted import ShiftedColumns
 
+_BARELY_SEEN = 0.1  # of the energy of a like unknown that comes in time
+#: Beyond this share of its moment in unknowns that are barely seen, a model is not to be trusted.
+MOST_UNSEEN = 0.2
 RAKE_OFFSETS_DEG = np.array([-45.0, 45.0])
 _Indices = NDArray[np.intp]
 
@@ -42,7 +45,7 @@ def rakes_deg(vectors: NDArray[np.complex128]) -> Floats:
 
 
 def slip_m(unknowns: Floats, fault: Fault, rigidity_gpa: float | Floats) -> Floats:
-    area_m2 = 1e6 * fault.along.step_km * fault.down.step_km
+    area_m2 = 1e6 * abs(fault.along.step_km * fault.down.step_km)
     return np.asarray(sources.UNIT_NM * np.abs(vector_moments(unknowns)) / (1e9 * rigidity_gpa * area_m2))
 
 
@@ -61,6 +64,7 @@ class Slip(NamedTuple):
     variance: float
     misfit: float  # the residual's sum of squares
     penalty: float  # that of the smoothing's equations
+    unseen_share: float  # of the moment, in unknowns whose waves fall almost wholly outside the windows
 
 
 class System:
@@ -122,7 +126,7 @@ class System:
             start = None if guess is None else guess.unknowns[..., 3].ravel()
             moments = kernels.nnls_normal(gram, self._projection, start)
         if not moments.any():
-            raise greens.RecordError(
+            raise greens.NothingFoundError(
                 "no slip of this mechanism, on this fault and at these times, explains any of the records"
             )
         predicted = self._columns.times(moments)
@@ -130,6 +134,9 @@ class System:
         unknowns[:, 3] = moments
         misfit = float(np.square(self.windows.data - predicted).sum())
         penalty = self._weight(smoothing) * float(np.square((moments[stencils] * weights).sum(axis=1)).sum())
+        seen = self._gram.diagonal().reshape(self.shape)
+        is_unseen = seen < _BARELY_SEEN * seen.max(axis=(2, 3), keepdims=True)
+        unseen = float(moments[is_unseen.ravel()].sum() / moments.sum())
         return Slip(
             unknowns.reshape(*self.shape, 5),
             predicted,
@@ -137,6 +144,7 @@ class System:
             misfit / self.windows.energy,
             misfit,
             penalty,
+            unseen,
         )
 
     def equations(self, smoothing: float) -> tuple[Floats, Floats]:

@@ -14,7 +14,7 @@ from legacy_io.bodywave.parameters import Points
 from legacy_io.bodywave.results import Found, Mechanism
 from seiswrap import kernels
 from seiswrap.bodywave import sampling, sources
-from seiswrap.bodywave.greens import RecordError
+from seiswrap.bodywave.greens import NothingFoundError, RecordError
 from seiswrap.bodywave.windows import Windows
 from seiswrap.core.tensor import Plane
 from seiswrap.kernels.checks import Floats, Integers
@@ -72,7 +72,7 @@ def _search(
     except kernels.KernelError as error:
         raise RecordError(str(error)) from None
     if not found.onset.size:
-        raise RecordError("no source within the grid and the times allowed explains any of the records")
+        raise NothingFoundError("no source within the grid and the times allowed explains any of the records")
     return found
 
 

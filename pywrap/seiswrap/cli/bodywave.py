@@ -2,7 +2,6 @@
 
 import json
 import os
-from typing import Any
 
 from legacy_io.bodywave.parameters import Row
 from seiswrap.bodywave.api import read_structure
@@ -68,8 +67,9 @@ def main(arguments: list[str]) -> None:
     parser = _parser()
     given = parser.parse_args(arguments)
     lists = {field: values for field in Settings._fields if (values := getattr(given, field, None))}
-    fields: dict[str, Any] = {field: tuple(own) if len(own) > 1 else own[0] for field, own in lists.items()}
-    settings = Settings(**fields)
+    settings = Settings.of(
+        {field: own if len(own) > 1 else own[0] for field, own in lists.items() if field != "grid"}
+    )
     if grid := given.grid:
         if not all(value.is_integer() for value in (*grid[:2], *grid[3:5])):
             parser.error("--grid needs whole numbers for NX, NX0, NY and NY0")

@@ -16,7 +16,8 @@ def nnls_normal(gram: ArrayLike, projection: ArrayLike, guess: ArrayLike | None 
     """The x >= 0 that minimises |Ax - b|, given `gram` = A'A and `projection` = A'b.
 
     `gram` may be singular. A `guess`, such as the solution of a similar problem, saves time. The normal
-    equations cannot resolve a residual below about 1e-7 of b; `nnls` can.
+    equations square the condition number, so where that of A's positive columns passes about 1e6, or the
+    residual is below 1e-7 of b, the minimum may be missed. `nnls` checks for that, and goes on.
     """
     right = checked(projection, "projection", np.float64, (None,))
     matrix = checked(gram, "gram", np.float64, (len(right), len(right)))

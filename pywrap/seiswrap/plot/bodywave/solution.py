@@ -96,11 +96,9 @@ def _on_map(solution: Solution, title: str) -> Figure:
     )
     coast.draw_land(axes)
     metres = solution.slip.slip_m
-    shown = ScalarMappable(Normalize(0, metres.max()), parts.SLIP_COLOURS)
+    shown = ScalarMappable(scale := Normalize(0, metres.max()), parts.SLIP_COLOURS)
     if np.ptp(solution.offsets_km(0, solution.slip.fault.down.ringed().km)[:, :2], axis=0).max() > 4 * reach:
-        axes.pcolormesh(
-            east, north, metres, norm=shown.norm, cmap=shown.cmap, edgecolors="#999999", linewidth=0.2
-        )
+        axes.pcolormesh(east, north, metres, norm=scale, cmap=shown.cmap, edgecolors="#999999", linewidth=0.2)
     else:  # from above, a steep fault is a line: show the largest slip under each part of it
         xs, ys = ((edge[0, 1:] + edge[0, :-1]) / 2 for edge in (east, north))
         axes.scatter(

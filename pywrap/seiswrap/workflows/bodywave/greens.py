@@ -1,6 +1,6 @@
 """`green` and `green3`, and the listings `lists` and `listg`."""
 
-from legacy_io.bodywave import green_files
+from legacy_io.bodywave import fingerprints, green_files
 from legacy_io.bodywave.parameters import Green
 from legacy_io.fixed import Layout
 from legacy_io.listed import Lists
@@ -24,7 +24,8 @@ def green(run: RunDirectory, given: Lists, with_mechanism: bool = False) -> None
         traces = greens.green_functions(records, structure, depths, tensors, grid.samples, grid.delta_s)
     names, speeds = [record.name for record in records], structure.layer_at(grid.depth_km)[:2]
     content = green_files.render(green_files.GreenFile(structure.title, speeds, grid, names, traces))
-    run.write(inputs.FIXED_GREENS if with_mechanism else inputs.FREE_GREENS, content)
+    run.write(name := inputs.FIXED_GREENS if with_mechanism else inputs.FREE_GREENS, content)
+    run.write(fingerprints.name_beside(name), fingerprints.render(content, records))
     run.say(Layout("  green3 for {A40}")(title) if with_mechanism else "".join(_NAME(r.name) for r in every))
 
 

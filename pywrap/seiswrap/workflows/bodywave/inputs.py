@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from legacy_io.bodywave import green_files, records, structure
+from legacy_io.bodywave import fingerprints, green_files, records, structure
 from legacy_io.bodywave.green_files import GreenFile
 from legacy_io.bodywave.parameters import TimeFunction
 from legacy_io.bodywave.records import Record
@@ -14,7 +14,7 @@ from legacy_io.bodywave.structure import Structure
 from legacy_io.errors import FormatError
 from legacy_io.listed import Lists
 from seiswrap.bodywave import sampling, sources
-from seiswrap.bodywave.greens import RecordError
+from seiswrap.bodywave.greens import NothingFoundError, RecordError
 from seiswrap.kernels.checks import Floats
 from seiswrap.workflows.directory import RunDirectory
 
@@ -46,14 +46,22 @@ def read_structure(run: RunDirectory) -> Structure:
 
 
 def read_greens(run: RunDirectory, name: str, wanted: Sequence[Record] | None = None) -> GreenFile:
-    """They go with the `wanted` records by position, so the names must agree."""
-    file = green_files.parse(run.read_bytes(name), name, with_mechanism=name == FIXED_GREENS)
-    names = file.names if wanted is None else [record.name for record in wanted]
-    for number, pair in enumerate(zip_longest(file.names, names), 1):
+    """They go with the `wanted` records by position, so must have been computed for those."""
+    content, remedy = run.read_bytes(name), f"run {'green3' if name == FIXED_GREENS else 'green'} again"
+    file = green_files.parse(content, name, with_mechanism=name == FIXED_GREENS)
+    if wanted is None:
+        return file
+    for number, pair in enumerate(zip_longest(file.names, [record.name for record in wanted]), 1):
         if pair[0] != pair[1]:
             own, other = ("missing" if found is None else repr(found) for found in pair)
             cause = f"record {number} is {own} here and {other} among those switched on in {RECORDS}"
-            raise FormatError(name, f"{cause}; run {'green3' if name == FIXED_GREENS else 'green'} again")
+            raise FormatError(name, f"{cause}; {remedy}")
+    if run.exists(beside := fingerprints.name_beside(name)):
+        for record in fingerprints.changed(run.read_bytes(beside), content, wanted):
+            cause = (
+                f"was computed for another phase, ray or instrument than {RECORDS} now gives {record.name}"
+            )
+            raise FormatError(name, f"{cause}; {remedy}")
     return file
 
 
@@ -63,6 +71,16 @@ def blaming(name: str = RECORDS) -> Iterator[None]:
         yield
     except RecordError as error:
         raise FormatError(name, str(error)) from None
+
+
+@contextmanager
+def searching(given: Lists, times: str, choice: str) -> Iterator[None]:
+    """Blames the item that limits the times, or else the one that chooses what is sought."""
+    try:
+        yield
+    except RecordError as error:
+        item = times if isinstance(error, NothingFoundError) else choice
+        raise given.error(item, f"{error} (see {item})") from None
 
 
 def weighted(

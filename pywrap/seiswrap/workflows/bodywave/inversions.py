@@ -7,6 +7,7 @@ import numpy as np
 from legacy_io.bodywave import parameters, reports, results
 from legacy_io.bodywave.green_files import GreenFile
 from legacy_io.bodywave.parameters import CONSTRAINTS, Fault, Inversion, Inversion3, Points
+from legacy_io.errors import FormatError
 from legacy_io.fixed import Layout
 from legacy_io.listed import Lists
 from seiswrap.bodywave import greens, sampling, slip, sources, subevents, tuning, windows
@@ -53,7 +54,7 @@ def inversion(run: RunDirectory, given: Lists) -> None:
     file, data, rate, wavelets = search_inputs(run, given, job)
     depths = file.grid
     grid = subevents.Grid(job.points, depths.down.km, depths.dip_deg, job.speed_km_s)
-    with inputs.blaming(given.name):
+    with inputs.searching(given, "Te", "Isr"):
         found = subevents.free_mechanisms(data, wavelets, grid, job.latest_s, job.constraint)
     total, count, variance = found.total, len(found.passes[-1]), found.variances[-1, -1]
     _warn_if_fewer(run, given, count, len(job.latest_s))
@@ -92,7 +93,7 @@ def inversion3(run: RunDirectory, given: Lists) -> None:
     depths, (strike, rake), delta = file.grid, file.grid.mechanism or (0.0, 0.0), data.delta_s
     fault = Fault(depths.depth_km, strike, depths.dip_deg, rake, job.along, depths.down)
     grid = subevents.Grid(Points.along(strike, job.along), fault.down.km, fault.dip_deg, job.speed_km_s)
-    with inputs.blaming(given.name):
+    with inputs.searching(given, "Te", "a weight Fc"):
         rows, variances, predicted = subevents.fixed_mechanism(
             data, wavelets, grid, job.latest_s, job.subevents
         )
@@ -175,9 +176,17 @@ def mom3(run: RunDirectory, given: Lists) -> None:
     try:
         with inputs.blaming(job.record_file):
             data = windows.cut(used, weights, shifts, length, delta, structure.layer_at(fault.depth_km)[:2])
-            found = slip.System(data, structure, fault, job.rupture, job.samples).solve(job.smoothing)
+            system = slip.System(data, structure, fault, job.rupture, job.samples)
     except slip.TooLargeError as error:
         raise given.error("nw", str(error)) from None
+    with inputs.searching(given, "Tst", "slip0"):
+        found = system.solve(job.smoothing)
+    if found.unseen_share > slip.MOST_UNSEEN:
+        cause = (
+            f"{found.unseen_share:.0%} of the moment is in unknowns whose waves "
+            f"barely reach the window, so it is not to be trusted"
+        )
+        run.warn(str(given.error("TL", f"{cause}; lengthen TL, or shrink the grid")))
     _write_slip(run, job, structure.title, data, found)
 
 
@@ -219,6 +228,8 @@ def _write_slip(
 def write_slip_grid(run: RunDirectory, rigidity_gpa: float) -> tuple[results.SlipResult, Floats]:
     """The part of `gr3` that does not draw. Gives what `mom3` found, and the slip in metres."""
     result = results.SlipResult.parse(run.read_bytes("fort.24"), "fort.24")
+    if not result.fault.along.step_km * result.fault.down.step_km:
+        raise FormatError("fort.24", "its dx or dy is 0, so its points have no area to slip on")
     fault, metres = result.fault, slip.slip_m(result.unknowns, result.fault, rigidity_gpa)
     x, y = np.meshgrid(*(row.ringed().km for row in (fault.along, fault.down)))
     rakes = slip.rakes_deg(slip.vector_moments(result.unknowns))

@@ -55,7 +55,7 @@ def correlation_diagram(run: RunDirectory, given: Lists) -> correlation.Diagram:
         raise given.error("kk", cause)
     inputs.window_length(given, "TE", search.latest_s[0], data.delta_s)
     grid = subevents.Grid(search.points, [depths.down.km[at]], depths.dip_deg, search.speed_km_s)
-    with inputs.blaming(given.name):
+    with inputs.searching(given, "TE", "Isr"):
         values, tensors = subevents.correlations(
             data, wavelets[:, [at]], grid, search.latest_s[0], search.constraint
         )

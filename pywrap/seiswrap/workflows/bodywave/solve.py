@@ -28,6 +28,11 @@ DETAILS, FSP, GEOJSON = "bodywave.json", "slip.fsp", "slip.geojson"
 FIGURES = "fits.png", "moment_rate.png", "slip.png", "map.png"
 #: What a user tunes by hand.
 _INPUTS = "fort.1", "fort.2", "i_green", "i_inversion", "i_graphics", "i_mom3", "i_gr3"
+_RESULTS = "fort.3", "fort.4", "fort.16", "fort.24", "fort.37", "fort.46"
+_ABOUT_RIGIDITY = (
+    f"\nAmu is a mean over the fault. {FSP} takes each row's own "
+    f"rigidity, so its slip differs from that of fort.46.\n"
+)
 
 
 def solve_folder(
@@ -47,13 +52,13 @@ def _digest(content: bytes) -> str:
 
 
 def check_output(out: str) -> None:
-    """Fail before the work, if the folder has inputs that an earlier run of this command did not leave so."""
+    """Fail before the work, if the folder has files that an earlier run of this command did not leave so."""
     if os.path.exists(out) and not os.path.isdir(out):
         raise FormatError(out, "is not a folder")
     written = {}
     with contextlib.suppress(FormatError, ValueError, KeyError, TypeError):
         written = dict(json.loads(read_bytes(os.path.join(out, DETAILS)))["written_sha256"])
-    for name in _INPUTS:
+    for name in (*_INPUTS, *(() if written else (DETAILS, FSP, GEOJSON, *FIGURES, *_RESULTS))):
         if os.path.exists(path := os.path.join(out, name)) and _digest(read_bytes(path)) != written.get(name):
             raise FormatError(
                 path, "holds your own work, and would be overwritten; move it, or choose another --out"
@@ -71,7 +76,7 @@ def _legacy_inputs(solution: Solution) -> dict[str, str]:
         search._replace(title=title).render(),
         Graphics(traces, 0.3).render(),
         job._replace(title=title).render(),
-        Gr3(traces, rigidity_gpa=rigidity).render(),
+        Gr3(traces, rigidity_gpa=rigidity).render() + _ABOUT_RIGIDITY,
     )
     return dict(zip(_INPUTS, contents, strict=True))
 
