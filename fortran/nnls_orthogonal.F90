@@ -8,6 +8,7 @@ module nnls_orthogonal
 
    integer, parameter :: dp = c_double
    integer(c_int), parameter :: ok = 0, no_memory = 1, unsettled = 4
+   integer, parameter :: at_once = 6  !! columns that enter for each pass over the matrix
    real(dp), parameter :: distinct = 2.0e-14_dp  !! what must be left of a column beside the others
    real(dp), parameter :: exact = 1.0e-15_dp     !! a residual this small, for the data, is rounding
 
@@ -24,13 +25,15 @@ contains
 
    pure real(dp) function dot(a, b)
       real(dp), contiguous, intent(in) :: a(:), b(:)
+      real(dp) :: lanes(16)  !! separate sums, which need not wait for each other
       integer :: i
 
-      dot = 0
-      !$omp simd reduction(+:dot) simdlen(16)
-      do i = 1, size(a)
-         dot = dot + a(i)*b(i)
+      lanes = 0
+      do i = 1, size(a) - size(lanes) + 1, size(lanes)
+         lanes = lanes + a(i:i + size(lanes) - 1)*b(i:i + size(lanes) - 1)
       end do
+      i = size(a) - mod(size(a), size(lanes)) + 1
+      dot = sum(a(i:)*b(i:)) + sum((lanes(:4) + lanes(5:8)) + (lanes(9:12) + lanes(13:)))
    end function dot
 
    pure subroutine project_out(q, vector, along)
@@ -87,6 +90,14 @@ contains
       a = first
    end subroutine rotate
 
+   pure subroutine rotate_columns(m, cosine, sine, a, b)
+      !! As arguments of their own, the columns are known not to overlap, and are turned in vectors.
+      integer, intent(in) :: m
+      real(dp), value, intent(in) :: cosine, sine
+      real(dp), intent(inout) :: a(m), b(m)
+      call rotate(cosine, sine, a, b)
+   end subroutine rotate_columns
+
    pure subroutine remove(set, position, cosine, sine)
       type(STATE), intent(inout) :: set
       integer, intent(in) :: position
@@ -107,9 +118,7 @@ contains
          sine(k) = set%r(k + 1, k)/length
          set%r(k, k) = length
          call rotate(cosine(k), sine(k), set%along(k), set%along(k + 1))
-         do i = 1, size(set%q, 1)
-            call rotate(cosine(k), sine(k), set%q(i, k), set%q(i, k + 1))
-         end do
+         call rotate_columns(size(set%q, 1), cosine(k), sine(k), set%q(:, k), set%q(:, k + 1))
       end do
       set%residual(:) = set%residual + set%along(set%count)*set%q(:, set%count)
       set%count = set%count - 1
@@ -155,7 +164,7 @@ contains
       type(STATE) :: set
       real(dp), allocatable :: slope(:), z(:), work(:)
       real(dp) :: misfit, least
-      integer :: rank, round, idle, failed, j
+      integer :: rank, round, idle, added, failed, j
       logical :: taken
 
       rank = min(m, n)
@@ -185,13 +194,16 @@ contains
             slope(j) = 0
             if (x(j) <= 0) slope(j) = dot(a(:, j), set%residual)
          end do
-         do
+         added = 0
+         do while (added < merge(at_once, 1, idle == 0))
             j = maxloc(slope, 1)
-            if (slope(j) <= exact*sqrt(misfit)) return
-            call append(set, a(:, j), j, .true., taken)
-            if (taken) exit
+            if (slope(j) <= exact*sqrt(misfit)) exit
             slope(j) = 0
+            if (dot(a(:, j), set%residual) <= 0) cycle  ! those just added have done its work
+            call append(set, a(:, j), j, .true., taken)
+            if (taken) added = added + 1
          end do
+         if (added == 0) return
       end do
       status = unsettled
    end function solve_orthogonal

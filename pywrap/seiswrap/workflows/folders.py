@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import threading
 from collections import deque
 from collections.abc import Callable, Iterable
 
@@ -54,6 +53,9 @@ def renew_folder(folder: str, files: Iterable[tuple[str, Pieces]], is_ours: Call
 def renew_folders(folders: Iterable[tuple[str, Iterable[tuple[str, Pieces]], Callable[[str], bool]]]) -> None:
     """Two at a time: most of the work is the kernel's, which creates files in different folders at once."""
     queue, errors = deque(folders), list[BaseException]()
+    if not queue:
+        return
+    import threading
 
     def work() -> None:
         try:
