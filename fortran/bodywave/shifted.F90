@@ -15,8 +15,8 @@ contains
    pure subroutine accumulate(kinds, own, interleaved, from, to, length, products)
       !! Add the terms `from` to `to` of the products of one wavelet with every kind at every lag.
       integer, intent(in) :: kinds, from, to, length
-      real(dp), intent(in) :: own(0:), interleaved(0:*)
-      real(dp), intent(inout) :: products(0:*)
+      real(dp), contiguous, intent(in) :: own(0:), interleaved(0:)
+      real(dp), contiguous, intent(inout) :: products(0:)
       integer :: u, i, at
 
       do u = from, to - 3, 4
@@ -38,9 +38,9 @@ contains
       !! Such a product is a sum over the later wavelet's samples up to the window's end. So one running sum,
       !! read off as it reaches each column's end, serves them all.
       integer, intent(in) :: n, kinds, this
-      real(dp), intent(in) :: own(0:), interleaved(0:*)
+      real(dp), contiguous, intent(in) :: own(0:), interleaved(0:)
       integer, contiguous, intent(in) :: column(:), kind(:), shift(:)  !! by rising shift
-      real(dp), intent(inout) :: products(0:*)
+      real(dp), contiguous, intent(inout) :: products(0:)
       real(dp), contiguous, intent(inout) :: half(0:, 0:)
       real(dp) :: sign
       integer :: edge, next, last, length, q, r
