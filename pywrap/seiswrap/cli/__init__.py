@@ -18,6 +18,8 @@ _COMMANDS = {
     "bodywave": "subevents and slip on the fault, from a folder of records",
     "demo": "invert a synthetic earthquake, with no data and no network",
     "greens": "build, inspect or export the computed Green's functions",
+    "compare": "whether two run directories, or two files, hold the same numbers",
+    "verify": "repeat what the legacy has run in a directory, and compare",
     "legacy": "run a legacy program by its own name",
     "shims": "write a script for each legacy name, to serve as WPHASE_HOME",
 }

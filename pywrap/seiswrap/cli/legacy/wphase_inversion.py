@@ -73,7 +73,7 @@ def wpinversion(call: Call) -> None:
     inversion.invert(Job(call.run, with_fields(Options(), call.options("[options]", _FLAGS))))
 
 
-def runa3_lite(call: Call) -> None:
+def runa3(call: Call) -> None:
     from seiswrap.workflows.wphase.driver import run_inversions
 
     fields = call.options("[options of wpinversion]", _FLAGS) | {"program": call.installed("wpinversion")}
