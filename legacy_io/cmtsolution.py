@@ -30,6 +30,12 @@ class FirstLine(NamedTuple):
     magnitudes: tuple[float, ...] = ()
 
     @property
+    def region(self) -> str:
+        """Whatever follows the numbers."""
+        found = _FIRST_LINE.match(self.text.lstrip())
+        return re.sub(r"^[-+\d.\s]*", "", found[6]).strip() if found else ""
+
+    @property
     def magnitude(self) -> float | None:
         """The second magnitude, or the first where the second is a placeholder (2 or less)."""
         return next((value for value in reversed(self.magnitudes) if value > 2), None)

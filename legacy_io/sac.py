@@ -158,14 +158,22 @@ def check_time_series(integers: "array[int]", name: str) -> None:
         raise FormatError(name, "is not an evenly sampled time series (iftype, leven)")
 
 
-def parse(content: bytes, name: str, limit: int | None = None) -> Sac:
-    """An evenly sampled time series. With `limit`, only that many samples need be there; `npts` is kept."""
-    header = _header_words(content)
-    if header is None:
+def _checked_words(content: bytes, name: str) -> "tuple[array[float], array[int], bool]":
+    if (header := _header_words(content)) is None:
         short = len(content) < HEADER_BYTES
         cause = f"{len(content)} bytes are fewer than a header" if short else "nvhdr is neither 6 nor 7"
         raise FormatError(name, f"is not a binary SAC file ({cause})")
-    reals, integers, swapped = header
+    return header
+
+
+def parse_header(content: bytes, name: str) -> Sac:
+    """That of any kind of file, with no samples."""
+    return Sac(*_checked_words(content, name)[:2], content[_TEXT_AT:HEADER_BYTES], (), name)
+
+
+def parse(content: bytes, name: str, limit: int | None = None) -> Sac:
+    """An evenly sampled time series. With `limit`, only that many samples need be there; `npts` is kept."""
+    reals, integers, swapped = _checked_words(content, name)
     npts = integers[9]
     check_time_series(integers, name)
     count = npts if limit is None else min(npts, limit)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from itertools import takewhile
 from typing import NamedTuple
 
 from legacy_io.errors import FormatError
@@ -130,6 +131,17 @@ class Master:
         return self._words("CMTFILE")[1][0]
 
     @property
+    def volumes(self) -> list[tuple[int, str, bool]]:
+        """Each file to extract: its line, its path, and whether the key is SEED and not DATALESS."""
+        return sorted(
+            (number, word, "SEED" in key)
+            for key, entries in self._entries.items()
+            for number, words in entries
+            for word in takewhile(lambda word: word[0] != "#", words)
+            if "SEED" in key or key == "DATALESS"
+        )
+
+    @property
     def kernel_directory(self) -> str:
         return self._words("GFDIR", repeatable=True)[1][0] if "GFDIR" in self else "./GF/"
 
@@ -146,6 +158,13 @@ class Master:
         self._check(1 <= order <= _HIGHEST_ORDER, "filt_order", f"must be 1 to {_HIGHEST_ORDER}")
         self._check(max(low, 0) < high < _NYQUIST_HZ, "filt_cf2", "must lie between filt_cf1 and 0.5 Hz")
         return Filter(order, low, high)
+
+    @property
+    def high_corner_hz(self) -> float:
+        """For a program that needs no more of the filter."""
+        (high,) = self._reals("filt_cf2")
+        self._check(high > 0, "filt_cf2", "must be above 0")
+        return high
 
     @property
     def filter_passes(self) -> int:

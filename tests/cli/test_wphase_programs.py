@@ -82,7 +82,11 @@ def test_help_ends_well_and_a_wrong_option_gets_one_line(name, toy_run, legacy):
     status, out, err = legacy(name, "-h")
     assert (status, f"usage: {name}" in out + err) == (0, True)
     status, _, err = legacy(name, "-wl")
-    assert (status, err.count("\n"), err.startswith(f"{name}: error: ")) == (1, 1, True)
+    assert (status, err.count("\n"), err.startswith(f"{name}: error: ")) == (
+        255 if name == "saclst" else 1,
+        1,
+        True,
+    )
     assert snapshot(toy_run) == before
 
 

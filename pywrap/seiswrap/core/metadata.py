@@ -165,6 +165,16 @@ def from_inventory(inventory: "obspy.Inventory") -> Iterator[ChannelInfo]:
                 )
 
 
+class Description(NamedTuple):
+    """A `Sensor` whose place and azimuth may be unknown, with the epoch of its response."""
+
+    response: PolesZeros
+    remark: str
+    epoch: polezero.Epoch
+    place: tuple[float, float] | None
+    azimuth: float | None
+
+
 class Sensor(NamedTuple):
     """A channel at one time. A vertical that points down has had the sign of its response changed."""
 
@@ -185,8 +195,8 @@ class Catalogue:
         ):
             self._by_codes.setdefault(info.codes, []).append(info)
 
-    def sensor(self, codes: Codes, time: datetime) -> Sensor:
-        """Raises, with the cause alone, if something needed is not known for this time."""
+    def description(self, codes: Codes, time: datetime) -> Description:
+        """Raises, with the cause alone, if there is no usable response for this time."""
         every = self._by_codes.get(codes, [])
         if not codes.network:  # old SAC files have none
             others = [own for key, own in self._by_codes.items() if key.network and key[1:] == codes[1:]]
@@ -203,20 +213,25 @@ class Catalogue:
         response = min(responses, key=lambda found: isinstance(found, str))
         if isinstance(response, str):
             raise SeiswrapError(response)
-        remark = next(info.remark for info in infos if info.response is response)
+        remark, epoch = next((info.remark, info.epoch) for info in infos if info.response is response)
         sizes = [other.amplitude(_COMPARED_HZ) for other in responses if not isinstance(other, str)]
         if max(sizes) > _SAME_GAIN * min(sizes):
             remark = "several responses of different gains cover the event; StationXML or the latest is used"
         place = next((info.place for info in infos if info.place), None)
         azimuth = next((info.azimuth for info in infos if info.azimuth is not None), None)
+        if codes.component == "Z" and next(
+            (i.points_down for i in infos if i.points_down is not None), False
+        ):
+            response = response._replace(constant=-response.constant)
+        return Description(response, remark, epoch, place, azimuth)
+
+    def sensor(self, codes: Codes, time: datetime) -> Sensor:
+        """Raises, with the cause alone, if something needed is not known for this time."""
+        response, remark, _, place, azimuth = self.description(codes, time)
         if place is None:
             raise SeiswrapError("no station coordinates (stla, stlo) in its header or its metadata")
         if abs(place[0]) > 90:
             raise SeiswrapError(f"latitude {place[0]:g} is beyond 90: are latitude and longitude exchanged?")
         if codes.component != "Z" and azimuth is None:
             raise SeiswrapError("no azimuth (cmpaz) in its header or its metadata")
-        if codes.component == "Z" and next(
-            (i.points_down for i in infos if i.points_down is not None), False
-        ):
-            response = response._replace(constant=-response.constant)
         return Sensor(*place, azimuth or 0.0, response, remark)

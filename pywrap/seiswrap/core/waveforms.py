@@ -26,6 +26,7 @@ class Piece(NamedTuple):
     start: float  # POSIX time
     delta_s: float
     samples: NDArray[Any]
+    quality: str = "D"  # SEED's letter
 
     @property
     def end(self) -> float:
@@ -61,7 +62,8 @@ def from_stream(stream: "obspy.Stream") -> tuple[list[Piece], list[metadata.Chan
             _runs(~trace.data.mask) if np.any(getattr(trace.data, "mask", False)) else [(0, None)]
         ):
             start = stats.starttime.timestamp + first * stats.delta
-            pieces.append(Piece(codes, start, stats.delta, np.asarray(trace.data[first:after])))
+            quality = stats.get("mseed", {}).get("dataquality", "D")
+            pieces.append(Piece(codes, start, stats.delta, np.asarray(trace.data[first:after]), quality))
         if header := stats.get("sac"):
             infos.append(metadata.from_header(codes, *map(header.get, ("stla", "stlo", "cmpaz", "cmpinc"))))
         if place := stats.get("coordinates"):

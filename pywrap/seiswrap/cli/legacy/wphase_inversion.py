@@ -74,18 +74,20 @@ def wpinversion(call: Call) -> None:
 
 
 def runa3(call: Call) -> None:
-    from seiswrap.workflows.wphase.driver import run_inversions
+    from seiswrap.workflows.wphase.driver import Variant, run_inversions
 
     fields = call.options("[options of wpinversion]", _FLAGS) | {"program": call.installed("wpinversion")}
     greens, greens_name = call.greens()
-    component = "Z" if "_only_Z" in call.name else None
+    variant = Variant(
+        "_lite" not in call.name, "Z" if "_only_Z" in call.name else None, call.name == "RUNA3r.csh"
+    )
     run_inversions(
         call.run,
         greens,
         greens_name,
         lambda stage: with_fields(stage, fields),
         " ".join(call.arguments),
-        component,
+        variant,
     )
 
 

@@ -22,7 +22,7 @@ def _announce(run: RunDirectory, step: str, redirection: str) -> None:
     run.say(f"{step:<41}( {redirection} )\n")
 
 
-def _check_inputs(run: RunDirectory, greens: GreensFunctions) -> None:
+def check_inputs(run: RunDirectory, greens: GreensFunctions) -> None:
     """Find a missing key before anything is replaced."""
     master = inputs.read_master(run)
     _ = master.baseline, master.distances_deg, master.response_fit, master.filter, master.kernel_directory
@@ -122,7 +122,7 @@ def _filter_and_synthesize(
 def prepare(
     run: RunDirectory, greens: GreensFunctions, component: str | None = None, keep_duplicates: bool = False
 ) -> None:
-    _check_inputs(run, greens)
+    check_inputs(run, greens)
     _announce(run, "Decimate to 1sps ...", ">! LOG/_log_decimate")
     _gather(run, [component] if component else list(COMPONENTS))
     _announce(run, "Trim SAC files...", ">& LOG/_log_trim_sac_files")
@@ -143,7 +143,7 @@ def prepare_verticals_again(run: RunDirectory, greens: GreensFunctions) -> None:
     if not (run.exists(SCREENED_LIST) and run.exists(TABLE)):
         prepare(run, greens, "Z")
         return
-    _check_inputs(run, greens)
+    check_inputs(run, greens)
     verticals = [row for row in inputs.read_station_list(run, SCREENED_LIST) if row.codes.component == "Z"]
     if not verticals:
         raise SeiswrapError(f"{SCREENED_LIST}: lists no vertical channel")
