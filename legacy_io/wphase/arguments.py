@@ -55,6 +55,9 @@ class Arguments(NamedTuple):
 
 
 SEARCH_FIELDS = (*Arguments._fields[: Arguments._fields.index("logdir")], "version")
+TRACE_FIELDS = tuple(
+    field for field in Arguments._fields[Arguments._fields.index("imaster") : -1] if field != "cwp_figsize"
+)
 
 
 def _evaluate(node: ast.expr, known: dict[str, Any]) -> Any:  # noqa: ANN401
@@ -136,7 +139,7 @@ def parse(text: str, name: str, wanted: Sequence[str] = Arguments._fields) -> Ar
 
 
 def render(arguments: Arguments) -> str:
-    head = "# Settings of wp_grid_search.py. A copy in a run directory takes precedence.\n"
+    head = "# Settings of the search and plotting scripts. A copy in a run directory takes precedence.\n"
     return head + "".join(
         f"{key.upper()} = {list(value) if isinstance(value, tuple) else value!r}\n"
         for key, value in arguments._asdict().items()

@@ -172,6 +172,11 @@ class Master:
         return self._integer("filt_pass")
 
     @property
+    def whole_event_name(self) -> str:
+        """As the plotting scripts read EVNAME: all its words."""
+        return "_".join(self._words("EVNAME")[1])
+
+    @property
     def baseline(self) -> Baseline:
         _, before, end = self._reals("IDEC_2", 3)
         self._check(0 <= before <= 1e6 and 0 <= end <= 1e6, "IDEC_2", "needs times of 0 to 1e6 s")

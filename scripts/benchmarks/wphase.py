@@ -1,4 +1,4 @@
-"""Time RUNA3_lite.csh and wp_grid_search.py as whole processes, and show where the time goes.
+"""Time RUNA3_lite.csh, wp_grid_search.py and traces.py as whole processes, and show where the time goes.
 
     .venv/bin/python scripts/benchmarks/wphase.py RUN_DIR GF_PATH [--repeats N] [--copies 1 10]
 
@@ -48,6 +48,7 @@ def multiply_stations(source: Path, target: Path, copies: int) -> None:
 
 def measure(inputs: Path, scratch: Path, repeats: int) -> None:
     walls: dict[str, list[tuple[float, float]]] = {name: [] for name in ("start-up", *COMMANDS)}
+    drawing = []
     profiles: dict[str, list[dict[str, float]]] = {name: [] for name in COMMANDS}
     for repeat in range(2 * repeats):
         folder = scratch / f"{inputs.name}-{repeat}"
@@ -61,6 +62,7 @@ def measure(inputs: Path, scratch: Path, repeats: int) -> None:
                 walls[name].append(run([str(scratch / "bin" / name)], folder))
         if not repeat % 2:
             walls["start-up"].append(run(["env", "OPENBLAS_NUM_THREADS=1", *START_UP], folder))
+            drawing.append(run([str(scratch / "bin/traces.py")], folder))
     counts = [len((folder / name).read_text().splitlines()) for name in ("i_wpinversion", "o_wpinversion")]
     trials = sum(len(path.read_text().splitlines()) - 2 for path in folder.glob("grid_search_*_out"))
     print(f"\n{counts[0]} channels prepared, {counts[1]} inverted, {trials} trials; {repeats} runs")
@@ -68,7 +70,7 @@ def measure(inputs: Path, scratch: Path, repeats: int) -> None:
     walls["both"] = [
         (a[0] + b[0], max(a[1], b[1])) for a, b in zip(*(walls[c] for c in COMMANDS), strict=True)
     ]
-    for name, results in walls.items():
+    for name, results in (walls | {"traces.py": drawing}).items():
         seconds, megabytes = zip(*results, strict=True)
         label = "Python and `import numpy` alone" if name == "start-up" else name
         print(f"{label:34}{min(seconds):8.3f}{statistics.median(seconds):10.3f}{max(megabytes):9.0f}")

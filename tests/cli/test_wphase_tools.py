@@ -13,7 +13,7 @@ import pytest
 from obspy.io.sac import SACTrace
 
 from legacy_io import cmtsolution, polezero
-from support import volumes
+from support import toy, volumes
 from support.agreement import near_peak
 
 SHIPPED = Path(obspy.__file__).parent / "io"
@@ -249,7 +249,8 @@ def test_cleaning_removes_results_and_keeps_what_cannot_be_made_again(packed, le
 def test_a_solution_is_drawn_against_every_channel(name, packed, legacy):
     if "_lite" in name:
         shutil.copytree("before", "DATA_org")
-    shutil.copyfile("CMTSOLUTION", "trial")
+    solution = "trial" if name.endswith(".py") else "CMTSOLUTION"
+    Path(solution).write_text(toy.CMTSOLUTION + toy.TENSOR_LINES)
     status, out, err = legacy(name, *(["trial"] if name.endswith(".py") else [1, 1, 1]))
     assert (status, out.endswith("---> wp_pages.pdf\n")) == (0, True), err
     assert (Path("wp_pages.pdf").read_bytes()[:4], Path("WCMTSOLUTION").exists()) == (b"%PDF", False)

@@ -14,6 +14,8 @@ from obspy.io.sac import SACTrace
 ORIGIN = obspy.UTCDateTime(2020, 3, 4, 5, 6, 7.5)
 EPICENTRE, DEPTH_KM = (0.0, 100.0), 20.5
 TENSOR = np.array([1.2, -0.9, -0.3, 0.8, -1.5, 0.4]) * 1e28
+ELEMENTS = ("rr", "tt", "pp", "rt", "rp", "tp")
+TENSOR_LINES = "".join(f"M{name}: {value:e}\n" for name, value in zip(ELEMENTS, TENSOR, strict=True))
 TIME_SHIFT_S, HALF_DURATION_S = 20.0, 20.0
 SAMPLES, INDICES = 1400, range(270, 331)
 POLES, CONSTANT = (-0.0123 + 0.0123j, -0.0123 - 0.0123j), 2.0e9

@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from matplotlib import rc_context
@@ -45,3 +45,22 @@ def png(figure: Figure, dpi: int = 110) -> bytes:
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=dpi, pil_kwargs={"compress_level": 1})
     return image.getvalue()
+
+
+#: By the suffix of a file's name.
+FORMATS = ("pdf", "png", "svg", "ps", "eps", "jpg", "jpeg", "tif", "tiff", "webp")
+
+
+def picture(figure: Figure, form: str) -> bytes:
+    figure.savefig(image := io.BytesIO(), format=form, dpi=200)
+    return image.getvalue()
+
+
+def pdf(figures: Iterable[Figure]) -> bytes:
+    """Give a generator, so that the pages are made under `drawing`, and one at a time."""
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    with drawing(), PdfPages(document := io.BytesIO(), metadata={"Creator": "seiswrap"}) as pages:
+        for figure in figures:
+            pages.savefig(figure)
+    return document.getvalue()

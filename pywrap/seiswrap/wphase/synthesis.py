@@ -57,10 +57,15 @@ def p_onset(distances_deg: ArrayLike, depth_km: float) -> Floats:
     return traveltimes.p_time(distances_deg, depth_km).astype(np.float32).astype(np.float64)
 
 
+def last_quiet_sample(onset_s: ArrayLike, begin_s: float, samples: int) -> NDArray[np.int64]:
+    """Where the baseline step ends in a trace; 0, for no step, where there is no room."""
+    ends = np.floor(np.nan_to_num(onset_s) - begin_s - _BASELINE_ENDS_BEFORE_P_S).astype(np.int64)
+    return np.where((ends > 0) & (ends < samples), ends, 0)
+
+
 def baseline_end(onset_s: Floats, layer: Layer, greens: GreensFunctions) -> NDArray[np.int64]:
     """The last sample of the baseline step; 0, for no step, where there is no need or no room."""
-    ends = np.floor(np.nan_to_num(onset_s) - layer.begin_s - _BASELINE_ENDS_BEFORE_P_S).astype(np.int64)
-    return np.where((ends > 0) & (ends < layer.samples) & greens._sharp, ends, 0)
+    return np.where(greens._sharp, last_quiet_sample(onset_s, layer.begin_s, layer.samples), 0)
 
 
 def delayed_begin(layer: Layer, time_shift_s: ArrayLike) -> Floats:
@@ -92,7 +97,7 @@ def whole_kernels(
     greens: GreensFunctions,
     channels: Sequence[Channel],
     centroid: Centroid,
-    sections: Floats,
+    sections: Floats | None,
     quirks: Quirks,
     shape: str = "triangle",
     level_before_p: bool = False,

@@ -11,6 +11,7 @@ from seiswrap.cli import write_err, write_out
 from seiswrap.workflows.directory import RunDirectory
 
 if TYPE_CHECKING:
+    from legacy_io.wphase.arguments import Arguments
     from seiswrap.greens import GreensFunctions
 
 
@@ -97,3 +98,39 @@ class Call:
             else:
                 fields[field] = value if not values else values[0] if len(values) == 1 else tuple(values)
         return fields
+
+    def script_options(
+        self, help_text: str, short: Mapping[str, str], long: Sequence[str] = (), with_words: bool = False
+    ) -> tuple[dict[str, str], list[str]]:
+        """The options of a Python script, by their long names, and its other words.
+
+        `short` gives the long name of each letter. A name that ends in = takes a value.
+        """
+        import getopt  # not needed by the compiled programs' names, whose start-up counts
+
+        short = {**short, "h": "help"}
+        letters = "".join(letter + ":" * name.endswith("=") for letter, name in short.items())
+        try:
+            pairs, words = getopt.gnu_getopt(self.arguments, letters, [*{*short.values(), *long}])
+        except getopt.GetoptError as error:
+            raise SeiswrapError(f"{error}; -h lists the options") from None
+        given = {short.get(key := option.lstrip("-"), key).rstrip("="): value for option, value in pairs}
+        if "help" in given:
+            self.run.say(help_text)
+            raise HelpRequested
+        if words and not with_words:
+            raise SeiswrapError(f"{words[0]!r} is not an option; -h lists them")
+        return given, words
+
+    def settings(self, fields: Sequence[str]) -> "Arguments":
+        from seiswrap.workflows.wphase import settings
+
+        installed = os.path.join(self.home, "bin", settings.SETTINGS_FILE) if self.home else None
+        return settings.read(self.run, installed, fields)
+
+    def script_settings(self, fields: Sequence[str], greens_name: str | None = None) -> "Arguments":
+        """With the two lines that a script prints as it reads them."""
+        self.run.say(
+            f"WPHASE_HOME is {self.home}\nGF_PATH is {greens_name or os.environ.get('GF_PATH', '')}\n"
+        )
+        return self.settings(fields)

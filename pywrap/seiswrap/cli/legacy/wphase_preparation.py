@@ -10,12 +10,19 @@ from seiswrap.wphase.selection import Identity
 
 _SHAPES = {"l": "triangle", "g": "gaussian", "q": "parabola", "b": "boxcar", "c": "cosine"}
 _IDENTITIES: dict[str, Identity] = {"": "network", "-u": "station", "-a": "channel"}
-_KERNEL_FLAGS = {
+KERNEL_FLAGS = {
     "-imas": Flag("master", "t", "parameter file (i_master)"),
     "-icmtf": Flag("cmt_file", "t", "event file (CMTFILE)"),
     "-gfdir": Flag("directory", "t", "where the kernels go (GFDIR, or ./GF/)"),
     "-t": Flag("level_before_p", "", "also remove the mean before P, and taper up to P"),
 }
+SHAPES_HELP = ", ".join(f"{letter} {shape}" for letter, shape in _SHAPES.items())
+
+
+def source_shape(letter: str) -> str:
+    if letter[:1] not in _SHAPES:
+        raise SeiswrapError(f"the source time function {letter!r} is none of: {SHAPES_HELP}")
+    return _SHAPES[letter[0]]
 
 
 def prepare_wp(call: Call) -> None:
@@ -59,13 +66,10 @@ def rec_dec_filt(call: Call) -> None:
 
 
 def prep_kernels(call: Call) -> None:
-    shapes = ", ".join(f"{letter} {shape}" for letter, shape in _SHAPES.items())
-    fields = call.options(f"list stf [options]\n  stf is one of: {shapes}", _KERNEL_FLAGS, positionals=2)
-    name, letter = call.arguments[:2]
-    if letter[:1] not in _SHAPES:
-        raise SeiswrapError(f"the source time function {letter!r} is none of: {shapes}")
+    fields = call.options(f"list stf [options]\n  stf is one of: {SHAPES_HELP}", KERNEL_FLAGS, positionals=2)
+    name, shape = call.arguments[0], source_shape(call.arguments[1])
     stations = inputs.read_station_list(call.run, name)
     if call.name.endswith("_only_Z"):
         stations = [row for row in stations if row.codes.component == "Z"]
-    options = kernel_files.KernelOptions(shape=_SHAPES[letter[0]], **fields)
+    options = kernel_files.KernelOptions(shape=shape, **fields)
     kernel_files.prepare_kernels(call.run, call.greens()[0], stations, options)

@@ -1,8 +1,6 @@
 """The arguments of `wpinversion_gs` and `wp_grid_search.py`."""
 
-import getopt
-import os
-
+from legacy_io.wphase import arguments
 from seiswrap import SeiswrapError
 from seiswrap.cli.legacy.call import Call, Flag
 from seiswrap.cli.legacy.wphase_inversion import SHARED_FLAGS, with_fields
@@ -50,13 +48,12 @@ _SHORT = {
     "z": "xyz",
     "s": "hdsafe",
     "d": "hdind",
-    "i": "imas",
+    "i": "imas=",
     "n": "noref",
     "S": "npar",
-    "h": "help",
 }
 _PASSED_ON = ("old", "nont", "dc", "noref", "strike", "dip", "rake", "mom")
-_WITH_VALUES = ("imas", "strike", "dip", "rake", "mom")
+_LONG = ("old", "nont", "dc", "strike=", "dip=", "rake=", "mom=")
 
 
 def _half_duration(each: bool, never: bool) -> search.HalfDuration:
@@ -88,22 +85,8 @@ def wpinversion_gs(call: Call) -> None:
     search.search(Job(call.run, with_fields(search.DEFAULTS, fields)), call.greens()[0], plan)
 
 
-def _script_options(arguments: list[str]) -> dict[str, str]:
-    long = [name + "=" * (name in _WITH_VALUES) for name in {*_SHORT.values(), *_PASSED_ON}]
-    try:
-        pairs, rest = getopt.gnu_getopt(arguments, "".join(_SHORT).replace("i", "i:"), long)
-    except getopt.GetoptError as error:
-        raise SeiswrapError(f"{error}; -h lists the options") from None
-    if rest:
-        raise SeiswrapError(f"{rest[0]!r} is not an option; -h lists them")
-    return {_SHORT.get(option.lstrip("-"), option.lstrip("-")): value for option, value in pairs}
-
-
 def wp_grid_search(call: Call) -> None:
-    given = _script_options(call.arguments)
-    if "help" in given:
-        call.run.say(_SCRIPT_HELP)
-        return
+    given, _ = call.script_options(_SCRIPT_HELP, _SHORT, _LONG)
     if "onlyts" in given and "onlyxy" in given:
         raise SeiswrapError("-t and -p exclude each other")
     mode = _half_duration("hdsafe" in given, "hdind" in given)
@@ -113,7 +96,6 @@ def wp_grid_search(call: Call) -> None:
     passed = [word for name in _PASSED_ON if name in given for word in (f"-{name}", given[name]) if word]
     fields = Call(call.name, passed).options("", _FLAGS) | {"program": call.installed("wpinversion_gs")}
     greens, greens_name = call.greens()
-    call.run.say(f"WPHASE_HOME is {call.home}\nGF_PATH is {greens_name}\n")
-    installed = os.path.join(call.home, "bin", grid_search.SETTINGS) if call.home else None
-    settings, options = grid_search.read_settings(call.run, installed), with_fields(search.DEFAULTS, fields)
+    settings = call.script_settings(arguments.SEARCH_FIELDS, greens_name)
+    options = with_fields(search.DEFAULTS, fields)
     grid_search.grid_search(call.run, greens, greens_name, settings, wishes, options, " ".join(passed))

@@ -6,7 +6,7 @@ from legacy_io import sac
 from legacy_io.errors import FormatError
 from legacy_io.files import read_bytes
 from legacy_io.text import to_real
-from legacy_io.wphase import header_listing
+from legacy_io.wphase import arguments, header_listing
 from seiswrap import SeiswrapError
 from seiswrap.cli import write_err
 from seiswrap.cli.legacy.call import Call
@@ -84,5 +84,9 @@ def wp_cmt_test(call: Call) -> None:
     ):
         raise SeiswrapError(f"usage: {call.name} (no arguments, or three weights, which are ignored)")
     driver.check_solution(
-        call.run, lambda: call.greens()[0], solution, with_extraction="_lite" not in call.name
+        call.run,
+        lambda: call.greens()[0],
+        call.settings(arguments.TRACE_FIELDS),
+        solution,
+        with_extraction="_lite" not in call.name,
     )

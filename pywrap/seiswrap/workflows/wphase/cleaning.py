@@ -1,4 +1,4 @@
-"""`clean_run.csh` and `clean_run_lite.csh`: remove what a run has made, and nothing that it cannot make again."""
+"""`clean_run.csh` and its lite form: remove what a run has made, and nothing that it cannot make again."""
 
 import contextlib
 import os

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from legacy_io.errors import SeiswrapError
 from legacy_io.text import to_real
 from legacy_io.wphase import VERSION
+from legacy_io.wphase.arguments import Arguments
 from legacy_io.wphase.master import Master
 from seiswrap.greens.source import GreensFunctions
 from seiswrap.workflows.directory import RunDirectory
@@ -36,6 +37,9 @@ class Variant(NamedTuple):
     extracts: bool = False
     component: str | None = None
     screens_ratios: bool = False
+
+
+_LITE = Variant()
 
 
 def _later_stage(kind: str, word: str, page_suffix: str, screening: str | None) -> Stage:
@@ -90,8 +94,8 @@ def run_inversions(
     greens: GreensFunctions,
     greens_name: str,
     customise: Callable[[Options], Options],
-    user_arguments: str,
-    variant: Variant,
+    user_arguments: str = "",
+    variant: Variant = _LITE,
 ) -> None:
     """`customise` lays the user's options, spelled as `user_arguments`, over those of every stage."""
     master = inputs.read_master(run)
@@ -144,7 +148,11 @@ def run_inversions(
 
 
 def check_solution(
-    run: RunDirectory, source: Callable[[], GreensFunctions], solution: str | None, with_extraction: bool
+    run: RunDirectory,
+    source: Callable[[], GreensFunctions],
+    settings: Arguments,
+    solution: str | None,
+    with_extraction: bool,
 ) -> None:
     """Draw every channel, unscreened, against the synthetics of a solution; by default the event file's."""
     from seiswrap.workflows.wphase import summary, trace_pages
@@ -160,5 +168,5 @@ def check_solution(
         options = Options(out_synthetics=SYNTHETICS, write_page=False)
         inversion.invert(Job(run, options._replace(out_solution=(unwanted := "LOG/_unscreened"))))
         run.forget(unwanted)
-    trace_pages.draw(run, greens, solution)
-    run.say("---> wp_pages.pdf\n")
+    trace_pages.draw(run, greens, settings, solution)
+    run.say(f"---> {settings.opdffile}\n")

@@ -1,4 +1,4 @@
-"""`extract.csh`: from SEED volumes, or miniSEED and any form of responses, to `DATA_org`. It needs no rdseed."""
+"""`extract.csh`: from SEED volumes, or miniSEED and any form of responses, to `DATA_org`, with no rdseed."""
 
 import contextlib
 import glob
@@ -111,7 +111,8 @@ def _files(
             )
         elif known.remark:
             doubts[str(codes)] = known.remark
-        for name, content in (*(_as_sac(own, known) for own in runs), _as_polezero(codes, known)):
+        files: list[tuple[str, Sac | str]] = [_as_sac(own, known) for own in runs]
+        for name, content in (*files, _as_polezero(codes, known)):
             run.note(f"Writing {name}")
             yield name, content
     if len(dropped) == len(channels):
@@ -124,7 +125,7 @@ def _files(
 
 
 def extract(run: RunDirectory) -> None:
-    """Nothing in `DATA_org` changes until all has been read. It is then written at once, for the next step."""
+    """Nothing in `DATA_org` changes until all has been read. It is then written, for the next step."""
     master, origin = inputs.read_master(run), None
     paths = volumes(run, master)
     with contextlib.suppress(FormatError):  # the records' own time then picks the epoch

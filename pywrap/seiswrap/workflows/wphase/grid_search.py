@@ -10,11 +10,11 @@ from seiswrap.workflows.directory import RunDirectory
 from seiswrap.workflows.wphase import inputs, outputs, search
 from seiswrap.workflows.wphase.job import Job
 from seiswrap.workflows.wphase.options import Options
+from seiswrap.workflows.wphase.settings import SETTINGS_FILE
 from seiswrap.wphase.position_search import PositionPlan
 from seiswrap.wphase.time_search import TimePlan
 
 SYNTHETICS, LOG = "gs_SYNTH", "LOG/gs_o_wpinversion.log"
-SETTINGS = "Arguments.py"
 _SECOND_START = "_tmp_CMTSOLUTION.xyz"
 
 
@@ -26,22 +26,6 @@ class Wishes(NamedTuple):
     depth: bool = False
     half_duration: search.HalfDuration = "after"
     master: str | None = None
-
-
-def read_settings(run: RunDirectory, installed: str | None) -> arguments.Arguments:
-    """Those of the run directory, or else of the `installed` file, or else the defaults."""
-    for name in (SETTINGS, installed):
-        if name and run.exists(name):
-            settings = arguments.parse(run.read_text(name), name, arguments.SEARCH_FIELDS)
-            for field in ("ts_nit", "ts_dt", "xy_nit", "xy_dx", "xy_nopt", "xyz_nit", "xyz_dx", "xyz_nopt"):
-                if getattr(settings, field) <= 0:
-                    raise FormatError(name, f"{field.upper()} must be positive")
-            if min(settings.xy_nx, settings.xyz_nx, settings.ddep) < 0:
-                raise FormatError(name, "XY_NX, XYZ_NX and DDEP must not be negative")
-            if len(settings.tsbounds) == 2 and settings.tsbounds[0] > settings.tsbounds[1]:
-                raise FormatError(name, "TSBOUNDS must be the earliest time, then the latest")
-            return settings
-    return arguments.Arguments()
 
 
 def _time_bounds(event: cmtsolution.CmtSolution, name: str) -> tuple[float, float]:
@@ -117,7 +101,7 @@ def grid_search(
     if wishes.time:
         bounds = settings.tsbounds if len(settings.tsbounds) == 2 else _time_bounds(event, master.cmt_file)
         if bounds[0] < 0 and wishes.half_duration != "never":
-            raise FormatError(SETTINGS, "a negative time in TSBOUNDS needs --hdind")
+            raise FormatError(SETTINGS_FILE, "a negative time in TSBOUNDS needs --hdind")
         time = TimePlan(round(bounds[0], 5), round(settings.ts_dt, 5), round(bounds[1], 5), settings.ts_nit)
     shallowest = round(settings.mindep, 5)
     flat = PositionPlan(

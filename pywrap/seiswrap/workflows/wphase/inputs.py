@@ -1,8 +1,11 @@
 """Reading a run's inputs into the method's terms."""
 
+import re
+
 import numpy as np
 
 from legacy_io import cmtsolution
+from legacy_io.codes import Codes
 from legacy_io.errors import FormatError
 from legacy_io.sac import Sac
 from legacy_io.wphase import lists
@@ -35,6 +38,23 @@ def read_station_list(run: RunDirectory, name: str) -> list[lists.StationRow]:
     if not (rows := lists.parse_stations(run.read_text(name), name)):
         raise FormatError(name, "lists no channels")
     return rows
+
+
+def read_channels(run: RunDirectory, name: str) -> list[lists.ChannelRow]:
+    if not (rows := lists.parse_channels(run.read_text(name), name)):
+        raise FormatError(name, "lists no channels")
+    return rows
+
+
+def codes_of(run: RunDirectory, file: str) -> Codes:
+    """From a name such as rdseed gives, so that the file need not exist; or else from the header."""
+    named = re.search(r"\d{4}\.\d{3}(?:\.\d\d){3}\.\d{4}" + r"\.([^.]*)" * 4, file)
+    return Codes.of(*named.groups()) if named else run.read_sac(file).codes
+
+
+def latest(run: RunDirectory, name: str) -> str:
+    """The file of this kind from the position search, or else the time search, or else the driver."""
+    return next((stage + name for stage in ("xy_", "ts_") if run.exists(stage + name)), name)
 
 
 def is_at_one_second(record: Sac) -> bool:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from legacy_io.sac import UNDEFINED, Sac
 from legacy_io.wphase import lists
 from seiswrap import kernels
 from seiswrap.greens.source import GreensFunctions
-from seiswrap.kernels.checks import Singles
+from seiswrap.kernels.checks import Floats, Singles
 from seiswrap.workflows.directory import RunDirectory
 from seiswrap.workflows.wphase import inputs
 from seiswrap.wphase import synthesis
@@ -39,7 +39,7 @@ def file_stem(codes: Codes) -> str:
     return f"{codes.station}.{codes.network}.{codes.channel}.{codes.dashed_location}"
 
 
-def _folders(directory: str) -> list[str]:
+def element_folders(directory: str) -> list[str]:
     return [os.path.join(directory, f"gf_{element}") for element in ELEMENTS]
 
 
@@ -53,28 +53,71 @@ def warn_of_reach(run: RunDirectory, file: str) -> None:
     run.warn(f"{file}: beyond 89.9 degrees; as in the legacy package, the functions for 89.9 are used")
 
 
+class Made(NamedTuple):
+    """A channel's kernels at each stage, as (element, sample).
+
+    The header's `khole`, `cmpaz` and `cmpinc` are still the database's, and its `b` is not delayed.
+    """
+
+    source: str
+    channel: Channel
+    header: Sac
+    raw: Singles
+    smoothed: Singles
+    filtered: Singles
+
+
 def _header(made: synthesis.WholeKernels, index: int, channel: Channel, event: CmtSolution) -> Sac:
     header = made.layer.header(made.snapped_deg[index], channel.vertical)
     header.reference_time = event.hypocentre.time.replace(microsecond=0)
-    header.codes = channel.codes._replace(location=channel.codes.dashed_location)
+    header.knetwk, header.kstnm, _, header.kcmpnm = channel.codes
     header.o, header.t0, header.kt0 = 0.0, made.onset_s[index], "P"
     header.evla, header.evlo, header.evdp = event.centroid[2:]
     header.gcarc, header.az, header.baz = (angles[index] for angles in made.seen)
     header.stla, header.stlo = channel.latitude, channel.longitude
-    header.cmpaz, header.cmpinc = (0.0, 0.0) if channel.vertical else (channel.sensor_azimuth, 90.0)
     return header
 
 
-def _usable(run: RunDirectory, row: lists.StationRow) -> bool:
-    if row.codes.component not in COMPONENTS:
-        run.drop(f"{row.file}: the component of {row.codes.channel} is none of Z, N, E, 1 and 2")
-    elif row.codes.component != "Z" and row.sensor_azimuth == UNDEFINED:
-        run.drop(f"{row.file}: the azimuth of this horizontal is not set")
-    elif "/" in str(row.codes):
-        run.drop(f"{row.file}: the codes {row.codes} cannot be used in file names")
+def is_usable(run: RunDirectory, source: str, channel: Channel) -> bool:
+    if channel.codes.component not in COMPONENTS:
+        run.drop(f"{source}: the component of {channel.codes.channel} is none of Z, N, E, 1 and 2")
+    elif not channel.vertical and channel.sensor_azimuth == UNDEFINED:
+        run.drop(f"{source}: the azimuth of this horizontal is not set")
+    elif "/" in str(channel.codes):
+        run.drop(f"{source}: the codes {channel.codes} cannot be used in file names")
     else:
         return True
     return False
+
+
+def make_kernels(
+    run: RunDirectory,
+    greens: GreensFunctions,
+    event: CmtSolution,
+    wanted: Sequence[tuple[str, Channel]],
+    sections: Floats | None = None,
+    shape: str = "triangle",
+    level_before_p: bool = False,
+) -> Iterator[Made]:
+    """Each channel comes with the name by which messages know it. Those that can have none are dropped."""
+    warn_of_depth(run, greens, event.centroid.depth_km)
+    for start in range(0, len(wanted), _BATCH):
+        batch = wanted[start : start + _BATCH]
+        channels = [channel for _, channel in batch]
+        made = synthesis.whole_kernels(
+            greens, channels, event.centroid, sections, LEGACY, shape, level_before_p
+        )
+        clamped = made.snapped_deg != made.layer.snap(made.seen.distance)
+        for index, (source, channel) in enumerate(batch):
+            if index in made.failures:
+                run.drop(f"{source}: {made.failures[index]}")
+                continue
+            if clamped[index]:
+                warn_of_reach(run, source)
+            for caution in greens._cautions(made.seen.distance[index]):
+                run.warn(f"{source}: {caution}")
+            stages = made.raw[:, index], made.smoothed[:, index], made.filtered[:, index]
+            yield Made(source, channel, _header(made, index, channel, event), *stages)
 
 
 def prepare_kernels(
@@ -82,41 +125,29 @@ def prepare_kernels(
 ) -> set[Codes]:
     """Replace the kernel files in the kernel directory. Returns the channels that now have some."""
     master = inputs.read_master(run, options.master)
-    sections, folders = (
-        kernels.butterworth(*master.filter),
-        _folders(options.directory or master.kernel_directory),
-    )
+    sections = kernels.butterworth(*master.filter)
+    folders = element_folders(options.directory or master.kernel_directory)
     event = inputs.read_event(run, options.cmt_file or master.cmt_file)
     greens._check_band(master.filter.high_hz)
-    warn_of_depth(run, greens, event.centroid.depth_km)
-    rows = [row for row in stations if _usable(run, row)]
+    listed = [
+        (row.file, Channel(row.codes, row.latitude, row.longitude, row.sensor_azimuth)) for row in stations
+    ]
+    wanted = [(file, channel) for file, channel in listed if is_usable(run, file, channel)]
     done: list[Codes] = []
-    for start in range(0, len(rows), _BATCH):
-        batch = rows[start : start + _BATCH]
-        channels = [Channel(row.codes, row.latitude, row.longitude, row.sensor_azimuth) for row in batch]
-        made = synthesis.whole_kernels(
-            greens, channels, event.centroid, sections, LEGACY, options.shape, options.level_before_p
-        )
-        clamped = made.snapped_deg != made.layer.snap(made.seen.distance)
-        for index, (row, channel) in enumerate(zip(batch, channels, strict=True)):
-            if index in made.failures:
-                run.drop(f"{row.file}: {made.failures[index]}")
-                continue
-            if clamped[index]:
-                warn_of_reach(run, row.file)
-            for caution in greens._cautions(made.seen.distance[index]):
-                run.warn(f"{row.file}: {caution}")
-            header = _header(made, index, channel, event)
-            delayed = header.with_data(())
-            delayed.b = header.b + event.centroid.time_shift_s
-            stem = file_stem(row.codes)
-            for element, folder in enumerate(folders):
-                if not done:
-                    run.renew(folder, lambda name: bool(_KERNEL_FILE.fullmatch(name)))
-                run.write(f"{folder}/{stem}{_RAW}", header.with_data(made.raw[element, index]))
-                run.write(f"{folder}/{stem}{_SMOOTHED}", delayed.with_data(made.smoothed[element, index]))
-                run.write(f"{folder}/{stem}{_FILTERED}", delayed.with_data(made.filtered[element, index]))
-            done.append(row.codes)
+    for made in make_kernels(run, greens, event, wanted, sections, options.shape, options.level_before_p):
+        header, channel = made.header, made.channel
+        header.khole = channel.codes.dashed_location
+        header.cmpaz, header.cmpinc = (0.0, 0.0) if channel.vertical else (channel.sensor_azimuth, 90.0)
+        delayed = header.with_data(())
+        delayed.b = header.b + event.centroid.time_shift_s
+        stem = file_stem(channel.codes)
+        for element, folder in enumerate(folders):
+            if not done:
+                run.renew(folder, lambda name: bool(_KERNEL_FILE.fullmatch(name)))
+            run.write(f"{folder}/{stem}{_RAW}", header.with_data(made.raw[element]))
+            run.write(f"{folder}/{stem}{_SMOOTHED}", delayed.with_data(made.smoothed[element]))
+            run.write(f"{folder}/{stem}{_FILTERED}", delayed.with_data(made.filtered[element]))
+        done.append(channel.codes)
     if not done:
         raise SeiswrapError("no kernels were made: none of the listed channels has Green's functions")
     names = "".join(f"{codes.station:<5}" for codes in done)
@@ -136,7 +167,7 @@ class Stored(NamedTuple):
 
 
 def read_kernels(run: RunDirectory, directory: str, codes: Codes) -> Stored:
-    files = [run.read_sac(f"{folder}/{file_stem(codes)}{_FILTERED}") for folder in _folders(directory)]
+    files = [run.read_sac(f"{folder}/{file_stem(codes)}{_FILTERED}") for folder in element_folders(directory)]
     first = files[0]
     first.require("b", "o")
     for file in files:

@@ -25,7 +25,8 @@ def stamp(time: datetime) -> str:
 
 
 def response_name(codes: Codes, start: str, end: str) -> str:
-    return f"{polezero.PREFIX}{codes.network}_{codes.station}_{codes.channel}_{codes.dashed_location}_{start}_{end}"
+    words = codes.network, codes.station, codes.channel, codes.dashed_location, start, end
+    return polezero.PREFIX + "_".join(words)
 
 
 def response_text(block: polezero.Block) -> str:
@@ -43,7 +44,7 @@ def response_text(block: polezero.Block) -> str:
 
 
 def replace(run: RunDirectory, folder: str, files: Mapping[str, Content]) -> None:
-    """Old records and responses go, and other files stay. A link is replaced, and what it points to is kept."""
+    """Old records and responses go, and other files stay. A link is replaced, and its target is kept."""
     path = run.path(os.path.normpath(folder))
     target = os.readlink(path) if os.path.islink(path) else None
     run.renew(folder, is_original)

@@ -1,7 +1,6 @@
 """`cmtascii` and `gcmtascii`: a solution in words."""
 
 import math
-import re
 from datetime import UTC, datetime
 from itertools import groupby
 
@@ -13,7 +12,6 @@ from seiswrap.workflows.directory import RunDirectory
 from seiswrap.workflows.wphase import inputs
 from seiswrap.workflows.wphase.outputs import display_exponent
 
-_NAMED = re.compile(r"\d{4}\.\d{3}(?:\.\d\d){3}\.\d{4}\.([^.]*)\.([^.]*)\.")
 _NETWORKS = 9
 _NEARLY = 0.001  # of the vertical part of a plane's normal
 
@@ -82,18 +80,11 @@ def describe(run: RunDirectory, name: str) -> None:
     run.say("\n".join(lines) + "\n\n" + text_ball(tensor))
 
 
-def _stations(run: RunDirectory, channel_list: str) -> list[tuple[str, str]]:
-    """Each channel's network and station: from a name such as rdseed gives, or else from the header."""
-    return [
-        (found[1], found[2]) if (found := _NAMED.search(name)) else run.read_sac(name).codes[:2]
-        for name in inputs.read_file_list(run, channel_list)
-    ]
-
-
 def bulletin(run: RunDirectory, name: str, channel_list: str, agency: str, minutes: int) -> None:
     """In the style of the Global CMT Project."""
     (first, _, centroid, _), tensor = read_solution(run, name)
-    stations, exponent, time = _stations(run, channel_list), display_exponent(tensor), first.time
+    stations = [inputs.codes_of(run, file)[:2] for file in inputs.read_file_list(run, channel_list)]
+    exponent, time = display_exponent(tensor), first.time
     networks = [*dict.fromkeys(network for network, _ in stations), *[""] * _NETWORKS][:_NETWORKS]
     period, (t, n, p) = (
         math.floor(1 / inputs.read_master(run).high_corner_hz + 1e-6),
