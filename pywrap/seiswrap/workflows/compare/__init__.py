@@ -1,0 +1,1 @@
+"""Whether two files, or two run directories, hold the same numbers."""
