@@ -49,3 +49,29 @@ def shell(command, folder, home, **variables):
     done = subprocess.run(command, shell=True, cwd=folder, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, f"{command}: {done.stderr}"
     return done
+
+
+def old_wphase_run(reference, name, folder, database=None):
+    """A case's outputs laid over its inputs, without the description of what was run."""
+    sumatra(reference, folder)
+    copy_writable(reference / "wphase/sumatra2004/expected" / name, folder)
+    (folder / "case.txt").unlink()
+    if (extra := folder / "extra_DATA_org").exists():
+        for pattern in ("*.IC.ENH.10.LH[NE].*", "*.II.WRAB.10.LH[NE].*"):
+            for file in folder.glob(f"DATA_org/{pattern}"):
+                file.unlink()
+        copy_writable(extra, folder / "DATA_org")
+        shutil.rmtree(extra)
+    if database:
+        (folder / "GFS").unlink()
+        (folder / "GFS").symlink_to(database)
+    return folder
+
+
+def old_bodywave_run(case, folder):
+    """The same for a body-wave run."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for path in (*case.iterdir(), *(case / "expected").iterdir()):
+        if path.is_file() and path.name != "commands.txt":
+            shutil.copyfile(path, folder / path.name)
+    return folder

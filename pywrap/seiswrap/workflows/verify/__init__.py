@@ -1,0 +1,1 @@
+"""Working out what the legacy ran in a directory, repeating it in a copy, and comparing."""
