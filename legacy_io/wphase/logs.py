@@ -40,13 +40,13 @@ class Log:
     def value(self, key: str) -> str:
         return self.entries[key][-1][1] if key in self.entries else ""
 
-    def words(self, key: str) -> list[str]:
-        """The numbers of the key's last line, as printed."""
-        return _NUMBER.findall(self.value(key))
+    def words(self, key: str, at: int = -1) -> list[str]:
+        """The numbers on one of the key's lines, as printed."""
+        return _NUMBER.findall(self.entries[key][at][1]) if key in self.entries else []
 
-    def numbers(self, key: str, least: int = 0) -> list[float]:
-        line = self.entries[key][-1][0] if key in self.entries else None
-        if len(words := self.words(key)) < least:
+    def numbers(self, key: str, least: int = 0, at: int = -1) -> list[float]:
+        line = self.entries[key][at][0] if key in self.entries else None
+        if len(words := self.words(key, at)) < least:
             raise FormatError(self.name, f"`{key}:` needs {least} number{'s' * (least > 1)}", line)
         return [measured(word, key, self.name, line or 0) for word in words]
 

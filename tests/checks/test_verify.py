@@ -57,6 +57,7 @@ def state(folder):
         ["RUNA3_lite.csh -dts 3 -dc -dip 40"],
         ["RUNA3_lite.csh", "wp_grid_search.py -t -s --nont"],
         ["RUNA3_lite.csh", "wpinversion -ifil o_wpinversion -wn 0.5 -th 0.8 -old -log wpinversion.log"],
+        ["RUNA3_lite.csh", "wpinversion -ifil o_wpinversion -old -nont -log wpinversion.log"],
         [
             "prepare_wp.csh N",
             "prep_kernels scr_dat_fil_list g -gfdir GF",

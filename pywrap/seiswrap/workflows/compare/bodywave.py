@@ -110,6 +110,7 @@ def _fits(old: Sequence[results.Fit], new: Sequence[results.Fit], tolerance: flo
     names = [[_label(fit.name, fit.phase) for fit in each] for each in (old, new)]
     yield from members("records", *names)
     for name, i, j in in_both(*names):
+        yield equal(f"instrument and component of {name}", old[i][6:], new[j][6:])
         yield relative(f"ray of {name}", old[i][2:4], new[j][2:4], 10 * _SINGLE)
         yield of_peak(f"window of {name}", old[i].observed_um, new[j].observed_um, tolerance)
         yield of_peak(f"synthetic of {name}", old[i].predicted_um, new[j].predicted_um, tolerance)
@@ -119,6 +120,8 @@ def _mechanism(what: str, old: results.Mechanism, new: results.Mechanism, limits
     yield of_peak(f"{what}: tensor", old.tensor, new.tensor, limits.moment)
     yield of_peak(f"{what}: moment", old[:2], new[:2], limits.moment)
     yield planes(f"{what}: nodal plane", old.plane, new.plane, limits)
+    alignment = abs(old.tension_axis @ new.tension_axis)  # it may point either way
+    yield within(f"{what}: T axis, cosine", old.tension_axis @ old.tension_axis, alignment, limits.moment)
     if np.isfinite([old.tensor, new.tensor]).all():
         yield from mechanisms(f"{what}: ", as_moment_tensor(old.tensor), as_moment_tensor(new.tensor), limits)
 

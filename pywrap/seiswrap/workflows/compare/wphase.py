@@ -37,8 +37,17 @@ _PURE = 1e-5  # a double couple's middle eigenvalue and trace, over its moment, 
 _FAR = 1.5  # times the best score
 _SETTINGS = ("rms_treshold", "cond_thre", "damp_fac", "med_val", "WP_WIN", "accepted_channels", "n_used_rec")
 _START = ("R_time_shift", "R_half_duration", "R_latitude", "R_longitude", "R_depth", "R_Moment_tensor")
-_FIGURES = ("p2p_med", "Gap", "Cond_number", "W_cmt_err", "Wmag")
-_OF_THE_REFERENCE = ("R_cmt_err", "Rmag", "ratio")
+_OF_THE_SOLUTION = (
+    "p2p_med",
+    "Gap",
+    "Cond_number",
+    "WCMT",
+    "W_bestnodal planes",
+    "W_eigenvalues",
+    "W_cmt_err",
+    "Wmag",
+)
+_OF_THE_REFERENCE = ("R_bestnodal planes", "R_eigenvalues", "R_cmt_err", "Rmag", "ratio")
 
 
 def channel_name(file: str) -> str:
@@ -81,7 +90,7 @@ def _eased(tolerance: float, is_constrained: bool, limits: Tolerances) -> float:
 def solution(old: File, new: File, limits: Tolerances) -> Measures:
     a, b = (cmtsolution.parse(file.text, file.name) for file in (old, new))
     yield equal("origin time", a.hypocentre.time, b.hypocentre.time)
-    yield equal("hypocentre", a.hypocentre[2:5], b.hypocentre[2:5])
+    yield equal("hypocentre", a.hypocentre[2:], b.hypocentre[2:])
     for label, x, y in zip(_CENTROID, a.centroid, b.centroid, strict=True):
         yield within(label, x, y, limits.centroid, 1.0, _PLACE_DIGIT)
     if a.tensor and b.tensor:
@@ -170,6 +179,7 @@ def search_table(old: File, new: File, limits: Tolerances) -> Measures:
     if len(a.trials) != len(b.trials) or not a.trials:
         return
     names = [f"trial {number}" for number in range(len(a.trials))]
+    yield within("iteration", [t[0] for t in a.trials], [t[0] for t in b.trials], 0, labels=names)
     first, second = (np.array([(*t.centroid, *t[2:]) for t in table.trials]) for table in (a, b))
     yield within("centroid", first[:, :5], second[:, :5], limits.centroid, 1.0, _PLACE_DIGIT, names)
     is_constrained = _is_of_double_couple(old)
@@ -200,29 +210,34 @@ def _logged_channels(old: Log, new: Log, tolerance: float) -> Measures:
         yield relative("misfit", a[:, 4], b[:, 4], tolerance, _MISFIT_DIGIT, names)
 
 
+def _logged_line(old: Log, new: Log, key: str, at: int, limits: Tolerances) -> Measures:
+    x, y, is_constrained = old.numbers(key, 0, at), new.numbers(key, 0, at), "OPTIMUM" in old.entries
+    places = [last_place(word) if word[-1].isdigit() else 0 for word in old.words(key, at)]
+    if key in _SETTINGS:
+        yield equal(key, x, y)
+    elif key in _START:
+        yield within(key, x, y, limits.centroid, 1.0, places)
+    elif key.endswith("planes"):
+        x, y = old.numbers(key, 6, at), new.numbers(key, 6, at)
+        yield from (planes(key, x[own], y[own], limits) for own in (slice(3), slice(3, 6)))
+    elif key.endswith(("CMT", "eigenvalues")):
+        yield of_peak(key, x, y, _eased(limits.tensor, is_constrained, limits), places)
+    else:
+        yield relative(key, x, y, _eased(limits.misfit, is_constrained, limits), places)
+
+
 def log(old: File, new: File, limits: Tolerances) -> Measures:
-    """The settings, the channels and the last solution."""
+    """The settings, the channels and each solution."""
     a, b = Log(old.text, old.name), Log(new.text, new.name)
-    misfit, tensor = (_eased(own, "OPTIMUM" in a.entries, limits) for own in (limits.misfit, limits.tensor))
-    yield from _logged_channels(a, b, misfit)
-    yield equal("number of solutions", *(len(each.entries.get("Wmag", ())) for each in (a, b)))
+    yield from _logged_channels(a, b, _eased(limits.misfit, "OPTIMUM" in a.entries, limits))
     # For a reference tensor of zeros the legacy prints inf and nan; here it counts as absent.
-    figures = _FIGURES + _OF_THE_REFERENCE * any(a.numbers("R_Moment_tensor"))
-    for key in (*_SETTINGS, *_START, *figures, "WCMT", "W_eigenvalues", "W_bestnodal planes"):
-        if not (x := a.numbers(key)):
-            if key in figures and key in b.entries:
-                yield Measure(f"the line `{key}` is missing in OLD")
-            continue
-        y, places = b.numbers(key), [last_place(word) if word[-1].isdigit() else 0 for word in a.words(key)]
-        if key not in b.entries:
-            yield Measure(f"the line `{key}` is missing in NEW")
-        elif key in _SETTINGS:
-            yield equal(key, x, y)
-        elif key in _START:
-            yield within(key, x, y, limits.centroid, 1.0, places)
-        elif key in figures:
-            yield relative(key, x, y, misfit, places)
-        elif key == "W_bestnodal planes":
-            yield planes("nodal planes", a.numbers(key, 3)[:3], b.numbers(key, 3)[:3], limits)
-        else:
-            yield of_peak(key, x, y, tensor, places)
+    for key in (
+        *_SETTINGS,
+        *_START,
+        *_OF_THE_SOLUTION,
+        *_OF_THE_REFERENCE * any(a.numbers("R_Moment_tensor")),
+    ):
+        counts = [len(each.entries.get(key, ())) for each in (a, b)]
+        yield equal(f"number of lines `{key}`", *counts)
+        for at in range(counts[0] * (counts[0] == counts[1])):
+            yield from _logged_line(a, b, key, at, limits)

@@ -208,6 +208,10 @@ class _Run:
                 earlier = []
             ratio = self._ratio_threshold(log, earlier)
             is_output = bool(ratio or given.misfit_threshold)
+            if {row.weight for row in earlier} == {
+                1
+            } and not log.is_search:  # other weights tell by themselves
+                is_output = is_output or self.evidence.has_rounded_synthetics(log)
             options = given._replace(channel_list=name, ratio_threshold=ratio, list_is_output=is_output)
             options = reading.weighted(options, rows, groups, {row.file: row.weight for row in earlier})
             seen = {

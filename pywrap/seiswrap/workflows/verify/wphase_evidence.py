@@ -8,16 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from legacy_io import cmtsolution, text
+from legacy_io import cmtsolution, sac, text
 from legacy_io.codes import Codes
-from legacy_io.errors import SeiswrapError
+from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.wphase import lists
 from legacy_io.wphase.logs import Log, is_log
 from legacy_io.wphase.master import Master
 from seiswrap import greens
 from seiswrap.workflows.verify.replay import Replay
-from seiswrap.workflows.wphase import inputs, prepare
+from seiswrap.workflows.wphase import inputs, kernel_files, outputs, prepare
 
+_SINGLE_DEG = 2e-5  # the rounding of an azimuth to 32 bits
 _SIMILAR = 0.05  # of the largest element: the same solution, though perhaps a damaged copy
 
 
@@ -109,6 +110,8 @@ class Evidence:
         ):
             return None
         tensor *= moment[1] / size
+        if not 0 < np.abs(tensor).max() < np.inf:
+            return None
         gaps = {
             name: np.abs(found.tensor - tensor).max() / np.abs(tensor).max()
             for name, note in self._notes.items()
@@ -119,6 +122,17 @@ class Evidence:
         }
         best = min(gaps, key=lambda name: (gaps[name], name in self.replay.made), default=None)
         return best if best and gaps[best] < _SIMILAR else None
+
+    def has_rounded_synthetics(self, log: Log) -> bool:
+        """With `-old`, their azimuth and distance come from the list, which has two decimals."""
+        ends = {kernel_files.file_stem(row.codes) + outputs.SYNTHETIC for row in log.channels}
+        names = [name for name in self.replay.named(r"(?!gs_)([^/]*/)?[^/]*") if Path(name).name in ends]
+        try:
+            found = [sac.parse(self.replay.read(name), name) for name in names]
+        except FormatError:
+            return False
+        places = np.array([(file.az, file.gcarc) for file in found])
+        return bool(found) and np.allclose(places, places.round(2), 0, _SINGLE_DEG)
 
     def prepared(self) -> dict[str, Codes]:
         """The filtered records of the copy."""
