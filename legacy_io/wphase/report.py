@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 from legacy_io.cmtsolution import CmtSolution
 from legacy_io.codes import Codes
-from legacy_io.errors import FormatError
-from legacy_io.text import data_lines, measured
 
 UNIT_EXPONENT = 28  # kernels are made for 1e28 dyne cm
 
@@ -166,41 +164,3 @@ def log_solution(report: Report) -> str:
         text += _log_mechanism("R", comparison.reference, UNIT_EXPONENT)
         text += f"ratio = {comparison.moment_ratio:12.8f} ;  epsilon = {comparison.epsilon:12.8f}\n"
     return text
-
-
-class LoggedSolution(NamedTuple):
-    """What other software takes from a log."""
-
-    channels: int
-    gap_deg: float
-    planes: tuple[float, ...]
-    eigenvalues: tuple[float, ...]
-    rms_mm: float
-    magnitude: float
-    stations: list[Codes]  # older logs give no location
-
-
-def parse_log(text: str, name: str) -> LoggedSolution:
-    """The last solution of a log, which is the final one."""
-    counts = {
-        "n_used_rec": 1,
-        "Gap": 1,
-        "W_bestnodal planes": 6,
-        "W_eigenvalues": 3,
-        "W_cmt_err": 1,
-        "Wmag": 1,
-    }
-    found: dict[str, tuple[float, ...]] = {}
-    stations = []
-    for number, line in data_lines(text):
-        key, _, rest = line.partition(":")
-        words = rest.split()
-        if key == "stat" and len(words) >= 7:
-            location, channel = words[2:4] if len(words) > 7 else ("", words[2])
-            stations.append(Codes.of(words[1], words[0], location, channel))
-        elif key in counts and len(words) >= counts[key]:
-            found[key] = tuple(measured(word, key, name, number) for word in words[: counts[key]])
-    if missing := [key for key in counts if key not in found]:
-        raise FormatError(name, f"holds no complete solution: `{missing[0]}:` is missing")
-    (channels,), (gap,), planes, eigenvalues, (rms,), (magnitude,) = (found[key] for key in counts)
-    return LoggedSolution(int(channels), gap, planes, eigenvalues, rms, magnitude, stations)

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from seiswrap import checks, cli
-from support import damage, halfspace, toy
+from support import damage, halfspace, toy, volumes
 
 QUICK_SEARCH = "XY_NX = 1\nXY_NIT = 2\nXY_NOPT = 2\nXY_DX = 0.25\nTSBOUNDS = [8, 30]\nTS_DT = 3\n"
 
@@ -79,13 +79,20 @@ def test_outputs_under_names_of_the_users_own_are_checked(toy_run, operate):
     assert differing(toy_run) == {"full.cmt", "list.txt"}
 
 
-def test_a_last_screening_by_ratio_may_have_given_the_final_files(toy_run, operate):
-    names = "-ofil o_wpinv.r_2.0 -log LOG/wpinversion.r_2.0.log -osyndir SYNTH -ocmtf WCMTSOLUTION.r_2.0"
-    operate("RUNA3_lite.csh -wn 0.5", f"wpinversion -nr 2.0 -old -ifil o_wpinversion {names} -wn 0.5")
-    shutil.copyfile("o_wpinv.r_2.0", "o_wpinversion")
-    shutil.copyfile("WCMTSOLUTION.r_2.0", "WCMTSOLUTION")
-    shutil.copyfile("LOG/wpinversion.r_2.0.log", "LOG/wpinversion.log")
-    assert "-wn 0.5 -nr 2 -old" in steps(toy_run)[1]
+def test_a_run_from_volumes_is_repeated_with_its_ratio_screening_and_its_synthetics(toy_run, operate):
+    volumes.pack(toy_run / "DATA_org", "records.mseed", "stations.xml")
+    Path("i_master").write_text(toy.I_MASTER + "SEED: records.mseed stations.xml\n")
+    operate("RUNA3r.csh -wn 0.5", "traces.py")
+    _, ratio, synthetics = steps(toy_run)
+    assert ("-wn 0.5 -nr 2 -old" in ratio, synthetics) == (
+        True,
+        "synth_v6 i_master WCMTSOLUTION LIST SYNTH_traces l",
+    )
+    first, *_, last = sorted(toy_run.glob("SYNTH_traces/*.bp.sac"))
+    shutil.copyfile(first, last)
+    assert {each["file"] for each in checks.verify(toy_run).as_dict()["differences"]} == {
+        f"SYNTH_traces/{last.name}"
+    }
 
 
 def test_lost_search_settings_are_read_from_the_tables(toy_run, operate):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from legacy_io import cmtsolution, polezero, text
 from legacy_io.codes import Codes
 from legacy_io.errors import FormatError
-from legacy_io.wphase import arguments, lists, matrices, report, search_tables
+from legacy_io.wphase import arguments, lists, logs, matrices, search_tables
 from legacy_io.wphase.master import Master
 from support import toy
 
@@ -170,7 +170,7 @@ def test_a_setting_that_would_need_running_is_refused(line):
         lists.parse_channels,
         lists.parse_coefficients,
         search_tables.parse,
-        report.parse_log,
+        logs.Log,
     ],
 )
 def test_a_cut_off_table_is_refused(parse):

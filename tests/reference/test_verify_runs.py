@@ -44,10 +44,12 @@ def test_every_output_of_a_body_wave_run_is_repeated(name, reference, tmp_path):
     assert len(found["known_faults"]) == 4 * ("all_phases" in name)  # two SV records, in two files
 
 
-def test_tapered_kernels_are_recognised_and_what_cannot_be_repeated_is_counted(reference, tmp_path):
+def test_the_tools_kernels_and_synthetics_are_recognised(reference, tmp_path):
     report = checks.verify(runs.old_wphase_run(reference, "tools", tmp_path))
+    assert report, str(report)
     assert "prep_kernels scr_dat_fil_list l -t -gfdir GF_tapered" in str(report)
-    assert str(report).endswith("3 files compared; results not checked: 17")
+    assert "synth_v6 i_master WCMTSOLUTION LIST synth_q q" in str(report)
+    assert str(report).endswith("20 files compared; assumptions: 1")
 
 
 def test_altered_legacy_outputs_fail(reference, tmp_path):

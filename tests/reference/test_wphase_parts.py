@@ -7,7 +7,7 @@ import obspy
 import pytest
 
 from legacy_io import cmtsolution, sac
-from legacy_io.wphase import lists, matrices, report, search_tables
+from legacy_io.wphase import lists, logs, matrices, search_tables
 from seiswrap import greens, wphase
 from seiswrap.plot.raster_ball import pgm_ball
 from support import agreement as agree
@@ -71,13 +71,9 @@ def test_the_outputs_of_2015_are_read_and_tell_the_same_story(expected):
     )
     agree.near_peak(parsed["xy_WCMTSOLUTION"].tensor, toy.tensor_in(new / "xy_WCMTSOLUTION"), agree.TENSOR)
     for folder in (old, new):
-        log = report.parse_log((folder / "LOG/gs_o_wpinversion.log").read_text(), "")
-        assert (log.magnitude, log.channels, log.stations[-1].station, log.stations[-1].channel) == (
-            9.25,
-            23,
-            "WRAB",
-            "LHZ",
-        )
+        log = logs.Log((folder / "LOG/gs_o_wpinversion.log").read_text(), "")
+        assert (log.numbers("Wmag")[0], log.numbers("n_used_rec")[0]) == (9.25, 23)
+        assert (log.channels[-1].codes.station, log.channels[-1].codes.channel) == ("WRAB", "LHZ")
 
 
 def test_with_the_legacys_coefficients_data_and_tensor_agree_to_a_millionth(sumatra, expected, legacy):

@@ -126,7 +126,7 @@ class Call:
         from seiswrap.workflows.wphase import settings
 
         installed = os.path.join(self.home, "bin", settings.SETTINGS_FILE) if self.home else None
-        return settings.read(self.run, installed, fields)
+        return settings.read_settings(self.run, installed, fields)
 
     def script_settings(self, fields: Sequence[str], greens_name: str | None = None) -> "Arguments":
         """With the two lines that a script prints as it reads them."""

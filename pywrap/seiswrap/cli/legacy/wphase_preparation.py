@@ -8,7 +8,6 @@ from seiswrap.workflows.wphase import deconvolution, inputs, kernel_files, prepa
 from seiswrap.wphase.channels import COMPONENTS
 from seiswrap.wphase.selection import Identity
 
-_SHAPES = {"l": "triangle", "g": "gaussian", "q": "parabola", "b": "boxcar", "c": "cosine"}
 _IDENTITIES: dict[str, Identity] = {"": "network", "-u": "station", "-a": "channel"}
 KERNEL_FLAGS = {
     "-imas": Flag("master", "t", "parameter file (i_master)"),
@@ -16,13 +15,13 @@ KERNEL_FLAGS = {
     "-gfdir": Flag("directory", "t", "where the kernels go (GFDIR, or ./GF/)"),
     "-t": Flag("level_before_p", "", "also remove the mean before P, and taper up to P"),
 }
-SHAPES_HELP = ", ".join(f"{letter} {shape}" for letter, shape in _SHAPES.items())
+SHAPES_HELP = ", ".join(f"{letter} {shape}" for letter, shape in kernel_files.SHAPES.items())
 
 
 def source_shape(letter: str) -> str:
-    if letter[:1] not in _SHAPES:
+    if letter[:1] not in kernel_files.SHAPES:
         raise SeiswrapError(f"the source time function {letter!r} is none of: {SHAPES_HELP}")
-    return _SHAPES[letter[0]]
+    return kernel_files.SHAPES[letter[0]]
 
 
 def prepare_wp(call: Call) -> None:

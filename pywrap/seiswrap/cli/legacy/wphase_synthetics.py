@@ -4,8 +4,6 @@ from seiswrap.cli.legacy.call import Call
 from seiswrap.cli.legacy.wphase_preparation import KERNEL_FLAGS, SHAPES_HELP, source_shape
 from seiswrap.workflows.wphase import inputs, kernel_files, raw_synthetics, refiltering, synthetics
 
-_COMPONENTS = {"fast_synth": "ZLT", "fast_synth_rot": "ZNE", "fast_synth_only_Z": "Z"}
-
 
 def synth_v6(call: Call) -> None:
     usage = f"i_master cmtfile list out_dir [stf: {SHAPES_HELP}]"
@@ -20,7 +18,7 @@ def fast_synth(call: Call) -> None:
     solution, name, *rest = call.positionals("cmtfile stations [-t]", 2, 3)
     if rest not in ([], ["-t"]):
         call.run.warn(f"{rest[0]!r} is ignored: the only option is -t, to taper up to P")
-    components = _COMPONENTS[call.name]
+    components = raw_synthetics.COMPONENTS[call.name]
     raw_synthetics.for_solution(call.run, call.greens()[0], solution, name, components, rest == ["-t"])
 
 

@@ -12,7 +12,7 @@ from legacy_io.wphase import lists
 from legacy_io.wphase.logs import Log
 from seiswrap.workflows.compare import formats
 from seiswrap.workflows.compare.wphase import channel_name
-from seiswrap.workflows.verify import wphase_by_hand
+from seiswrap.workflows.verify import wphase_by_hand, wphase_synthetics
 from seiswrap.workflows.verify import wphase_options as reading
 from seiswrap.workflows.verify.replay import Copy, Replay, Trial
 from seiswrap.workflows.verify.wphase_evidence import Databases, Evidence
@@ -139,7 +139,12 @@ class _Run:
             return self.replay.attempt(
                 f"GF_PATH={name} RUNA3_lite{'_only_Z' * only_z}.csh{reading.spelled(options)}",
                 lambda run: driver.run_inversions(
-                    run, greens, name, lambda stage: stage._replace(**own), "", "Z" if only_z else None
+                    run,
+                    greens,
+                    name,
+                    lambda stage: stage._replace(**own),
+                    "",
+                    driver.Variant(component="Z" if only_z else None),
                 ),
                 witnesses,
             )
@@ -320,6 +325,9 @@ class _Run:
             except FormatError as error:
                 self.replay.problems.append(str(error))
         self._unlogged_searches(searches)
+        if not self.has_driven and not self.calls and self.replay.named(wphase_synthetics.COMPLETE):
+            self.drive("the usual driver gave the solution of the synthetics, though it left no files")
+        wphase_synthetics.repeat(self.evidence)
         if not self.replay.problems:
             folders = map(os.path.dirname, filter(outputs.is_synthetic, self.replay.made))
             self.replay.renewed |= set(filter(None, folders))

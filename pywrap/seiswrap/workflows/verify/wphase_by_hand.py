@@ -13,7 +13,6 @@ from seiswrap.workflows.verify.wphase_evidence import Evidence
 from seiswrap.workflows.wphase import inputs, kernel_files, prepare, records
 
 KERNELS = r"([^/]*/)?gf_[rtp]{2}/[^/]*\.SAC(\.sac(\.bp)?)?"
-_SHAPES = {"l": "triangle", "g": "gaussian", "q": "parabola", "b": "boxcar", "c": "cosine"}  # by `stf`
 _WITNESSES = 3  # one channel's three forms
 
 
@@ -65,5 +64,5 @@ def kernels(evidence: Evidence) -> None:
                 ),
                 witnesses,
             )
-            for (letter, shape), taper in product(_SHAPES.items(), (False, True))
+            for (letter, shape), taper in product(kernel_files.SHAPES.items(), (False, True))
         )

@@ -6,7 +6,7 @@ from functools import partial
 
 from legacy_io.cmtsolution import Centroid
 from legacy_io.wphase import search_tables
-from legacy_io.wphase.arguments import Arguments
+from legacy_io.wphase.arguments import SEARCH_FIELDS, Arguments
 from legacy_io.wphase.logs import Log
 from seiswrap.workflows.verify import wphase_plans
 from seiswrap.workflows.verify.replay import Copy, Trial
@@ -16,6 +16,7 @@ from seiswrap.workflows.wphase import grid_search, inputs, search
 from seiswrap.workflows.wphase.grid_search import Wishes
 from seiswrap.workflows.wphase.job import Job
 from seiswrap.workflows.wphase.options import Options
+from seiswrap.workflows.wphase.settings import SETTINGS_FILE, read_settings
 from seiswrap.wphase.position_search import PositionPlan
 from seiswrap.wphase.time_search import TimePlan
 
@@ -30,8 +31,8 @@ def is_of_script(log: Log) -> bool:
 class Searches:
     def __init__(self, evidence: Evidence) -> None:
         self.evidence, self.replay = evidence, evidence.replay
-        self.replay.borrow(grid_search.SETTINGS)
-        self.settings = grid_search.read_settings(self.replay.fresh(), None)
+        self.replay.borrow(SETTINGS_FILE)
+        self.settings = read_settings(self.replay.fresh(), None, SEARCH_FIELDS)
 
     def _table(self, name: str) -> search_tables.SearchTable | None:
         return self.replay.parsed(name, search_tables.parse)
@@ -118,11 +119,11 @@ class Searches:
             grid_search.grid_search(run, *self.evidence.greens, settings, wishes, options)
 
         yield self.replay.attempt(command, partial(action, own), witnesses)
-        if not self.replay.has(grid_search.SETTINGS) and (tabled := self._tabled_settings(wishes)) != own:
+        if not self.replay.has(SETTINGS_FILE) and (tabled := self._tabled_settings(wishes)) != own:
             changed = (
                 f"{key.upper()} = {new}" for key, new in tabled._asdict().items() if new != getattr(own, key)
             )
-            assumption = f"{grid_search.SETTINGS} had what the tables show: {', '.join(changed)}"
+            assumption = f"{SETTINGS_FILE} had what the tables show: {', '.join(changed)}"
             yield self.replay.attempt(command, partial(action, tabled), witnesses).assuming(assumption)
 
     def direct(self, log: Log, options: Options) -> tuple[str, search.Searches]:

@@ -23,6 +23,8 @@ from seiswrap.wphase.quirks import LEGACY
 
 _RAW, _SMOOTHED, _FILTERED = ".SAC", ".SAC.sac", ".SAC.sac.bp"
 _KERNEL_FILE = re.compile(r"[^.]+\.[^.]+\.[^.]{2}[ZNE12]\.[^.]+\.SAC(\.sac(\.bp)?)?")
+#: The source time functions, by the letter that names each on a command line.
+SHAPES = {"l": "triangle", "g": "gaussian", "q": "parabola", "b": "boxcar", "c": "cosine"}
 _BATCH = 64  # channels at a time
 _NOTABLE_DEPTH_MISMATCH_KM = 10
 

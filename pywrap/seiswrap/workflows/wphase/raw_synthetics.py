@@ -16,6 +16,7 @@ from seiswrap.workflows.directory import RunDirectory
 from seiswrap.workflows.wphase import inputs, kernel_files, prepare, synthetics
 from seiswrap.wphase.channels import Channel, bearings
 
+COMPONENTS = {"fast_synth": "ZLT", "fast_synth_rot": "ZNE", "fast_synth_only_Z": "Z"}
 _OWN_FILE = re.compile(r"[^.]+\.[^.]+\.LH[ZNE]\.SAC(\.sac(\.bp)?)?")
 
 

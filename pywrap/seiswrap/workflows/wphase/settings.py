@@ -32,7 +32,7 @@ def _check(settings: arguments.Arguments, name: str) -> None:
         raise FormatError(name, "YLIMFIXED must be the two ends of the vertical axis")
 
 
-def read(run: RunDirectory, installed: str | None, fields: Sequence[str]) -> arguments.Arguments:
+def read_settings(run: RunDirectory, installed: str | None, fields: Sequence[str]) -> arguments.Arguments:
     """Those of the run directory, or else of the `installed` file, or else the defaults."""
     for name in (SETTINGS_FILE, installed):
         if name and run.exists(name):
