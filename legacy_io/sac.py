@@ -69,7 +69,7 @@ class Sac:
     stla, stlo, stel, evla, evlo, evdp = (_Real(word) for word in (31, 32, 33, 35, 36, 38))
     user0, user1, user2, user3, user4 = (_Real(word) for word in range(40, 45))
     dist, az, baz, gcarc, depmen, cmpaz, cmpinc = (_Real(word) for word in (50, 51, 52, 53, 56, 57, 58))
-    nzmsec, nvhdr, npts, iftype, leven = (_Integer(word) for word in (5, 6, 9, 15, 35))
+    nzmsec, nvhdr, npts, iftype, idep, leven = (_Integer(word) for word in (5, 6, 9, 15, 16, 35))
     kstnm, khole, kt0, kcmpnm, knetwk, kinst = (_Text(word) for word in (0, 3, 6, 20, 21, 23))
     kevnm = _Text(1, 16)
 
@@ -164,6 +164,10 @@ def _checked_words(content: bytes, name: str) -> "tuple[array[float], array[int]
         cause = f"{len(content)} bytes are fewer than a header" if short else "nvhdr is neither 6 nor 7"
         raise FormatError(name, f"is not a binary SAC file ({cause})")
     return header
+
+
+def is_swapped(content: bytes) -> bool:
+    return array("i", content[_INTEGERS_AT:_TEXT_AT])[6] not in (6, 7)
 
 
 def parse_header(content: bytes, name: str) -> Sac:

@@ -11,21 +11,8 @@ REALS = (
     f"depmen cmpaz cmpinc xminimum xmaximum yminimum ymaximum {_numbered('unused', 6, 12)}"
 ).split()
 INTEGERS = [
-    "nzyear",
-    "nzjday",
-    "nzhour",
-    "nzmin",
-    "nzsec",
-    "nzmsec",
-    "nvhdr",
-    "norid",
-    "nevid",
-    "npts",
-    "nsnpts",
-    "nwfid",
-    "xsize",
-    "ysize",
-    "unused15",
+    *("nzyear", "nzjday", "nzhour", "nzmin", "nzsec", "nzmsec", "nvhdr", "norid", "nevid", "npts"),
+    *("nsnpts", "nwfid", "xsize", "ysize", "unused15"),
 ]
 ENUMERATED = (
     f"iftype idep iztype unused16 iinst istreg ievreg ievtyp iqual "

@@ -1,14 +1,17 @@
 """Alphanumeric SAC files: the header in fixed columns on 30 lines, then the samples, five to a line."""
 
 from array import array
+from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from legacy_io.errors import FormatError
 from legacy_io.sac import Sac, check_time_series
-from legacy_io.text import encode, integer, real
+from legacy_io.text import encode, integer, measured
 
 _REAL_LINES, _NUMBER_LINES, _HEADER_LINES = 14, 22, 30
+_HALF = b" " * 8  # of kevnm
 _LOGICALS = slice(35, 39)
 
 
@@ -18,41 +21,63 @@ def is_sac(text: str) -> bool:
     return has_shape and rows[_REAL_LINES + 1][1] in ("6", "7")  # nvhdr
 
 
-def parse(text: str, name: str) -> Sac:
+def parse_header(text: str, name: str) -> tuple[Sac, list[str]]:
+    """That of any kind of file, and the words that follow it."""
     lines = text.split("\n", _HEADER_LINES)
     words = [(word, number) for number, line in enumerate(lines[:_NUMBER_LINES], 1) for word in line.split()]
     if len(lines) <= _HEADER_LINES or len(words) != 5 * _NUMBER_LINES:
         raise FormatError(name, "is not an alphanumeric SAC file: its header is incomplete")
     reals = array(
-        "f", (real(word, "a header field", name, number) for word, number in words[: 5 * _REAL_LINES])
+        "f", (measured(word, "a header field", name, number) for word, number in words[: 5 * _REAL_LINES])
     )
     whole = [integer(word, "a header field", name, number) for word, number in words[5 * _REAL_LINES :]]
     integers = array("i", (max(min(value, 2**31 - 1), -(2**31)) for value in whole))
     names, *rows = map(encode, lines[_NUMBER_LINES:_HEADER_LINES])
-    names = names[:8] + names[9:] if len(names) == 25 else names  # SAC2000 puts a blank between its two
-    check_time_series(integers, name)
-    npts, samples = integers[9], lines[_HEADER_LINES].split()
-    if not 0 <= npts <= len(samples):
-        raise FormatError(name, f"npts = {npts}, but the file has {len(samples)} samples")
+    if len(names) == 25:  # SAC2000 puts a blank between its two, and the second to the right
+        names = names[:8] + names[9:].removeprefix(_HALF)
+    strings = b"".join(row[:24].ljust(24) for row in (names, *rows))
+    return Sac(reals, integers, strings, (), name), lines[_HEADER_LINES].split()
+
+
+def parse_values(words: list[str], count: int, header: Sac) -> NDArray[np.float64]:
+    if not 0 <= count <= len(words):
+        cause = f"npts = {header.npts}, but the file has {len(words)} values after its header, not {count}"
+        raise FormatError(header.name, cause)
     try:
-        data = np.array(samples[:npts], np.float64)
+        return np.array(words[:count], np.float64)
     except ValueError as error:
-        raise FormatError(name, f"a sample is not a number ({error})") from None
-    return Sac(reals, integers, b"".join(row[:24].ljust(24) for row in (names, *rows)), data, name)
+        raise FormatError(header.name, f"a sample is not a number ({error})") from None
 
 
-def _rows(words: list[str]) -> str:
-    return "".join("".join(words[at : at + 5]) + "\n" for at in range(0, len(words), 5))
+def parse(text: str, name: str) -> Sac:
+    """An evenly sampled time series."""
+    header, words = parse_header(text, name)
+    check_time_series(header.integers, name)
+    return header.with_data(parse_values(words, header.npts, header))
+
+
+def _rows(words: list[str]) -> bytes:
+    return encode("".join("".join(words[at : at + 5]) + "\n" for at in range(0, len(words), 5)))
+
+
+def render_values(values: Iterable[float]) -> bytes:
+    """Seven digits do not keep every 32-bit number."""
+    return _rows([f"{value:#15.7g}" for value in values])
+
+
+def render_header(header: Sac, as_sac2000: bool = False) -> bytes:
+    integers = header.integers.tolist()
+    integers[_LOGICALS] = [int(bool(value)) for value in integers[_LOGICALS]]
+    plain = bytes(max(byte, ord(" ")) for byte in header.text)
+    names = b"".join(plain[at : at + 24] + b"\n" for at in range(0, len(plain), 24))
+    numbers = render_values(header.reals) + _rows([f"{value:10d}" for value in integers])
+    if as_sac2000:
+        event = names[8:24].removesuffix(_HALF).rjust(16) if header.kevnm else names[8:24]
+        names = names[:8] + b" " + event + names[24:]
+    return numbers + names
 
 
 def render(record: Sac) -> bytes:
-    """Version 6. Seven digits do not keep every 32-bit number."""
+    """Version 6."""
     record.pieces()  # brings the header up to date
-    integers = record.integers.tolist()
-    integers[_LOGICALS] = [int(bool(value)) for value in integers[_LOGICALS]]
-    numbers = _rows([f"{value:#15.7g}" for value in record.reals]) + _rows(
-        [f"{value:10d}" for value in integers]
-    )
-    plain = bytes(max(byte, ord(" ")) for byte in record.text)
-    names = b"".join(plain[at : at + 24] + b"\n" for at in range(0, len(plain), 24))
-    return encode(numbers) + names + encode(_rows([f"{value:#15.7g}" for value in record.data.tolist()]))
+    return render_header(record) + render_values(record.data.tolist())

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import settings
 
 from seiswrap import cli, greens
+from support import sac as sac_support
 from support import toy
 
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
@@ -74,3 +75,20 @@ def cache_home(tmp_path_factory, worker_id):
 @pytest.fixture(scope="session")
 def computed(cache_home):
     return greens.Computed()
+
+
+@pytest.fixture
+def sac(capsys, monkeypatch, tmp_path):
+    """Runs `seiswrap sac` in an empty directory, with no display."""
+    monkeypatch.chdir(tmp_path)
+    return sac_support.runner(capsys, monkeypatch)
+
+
+@pytest.fixture
+def saved(monkeypatch):
+    """The figures that are saved, in order."""
+    from matplotlib.figure import Figure
+
+    figures, save = [], Figure.savefig
+    monkeypatch.setattr(Figure, "savefig", lambda self, *a, **k: (figures.append(self), save(self, *a, **k)))
+    return figures

@@ -7,7 +7,6 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 import pytest
-from matplotlib.figure import Figure
 
 from legacy_io.wphase import etopo
 from seiswrap.plot.globe import Globe
@@ -18,13 +17,6 @@ PLACES = (
     "-17 179.8 25 2.0\n-17 -179.8 15 3.0\n"
     "0 0 5 5 -17 179.8 25 2.0 .1\n1 0 5 5 -17 -179.8 25 2.2 .1\n2 0 5 5 -17 -179.8 15 3.0 .1\n"
 )
-
-
-@pytest.fixture
-def saved(monkeypatch):
-    figures, save = [], Figure.savefig
-    monkeypatch.setattr(Figure, "savefig", lambda self, *a, **k: (figures.append(self), save(self, *a, **k)))
-    return figures
 
 
 @pytest.fixture

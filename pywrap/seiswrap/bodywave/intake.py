@@ -11,8 +11,8 @@ from legacy_io.bodywave.structure import Structure
 from legacy_io.codes import Codes
 from legacy_io.errors import SeiswrapError
 from seiswrap import kernels
-from seiswrap.bodywave import conversion, onsets, rays, sampling
-from seiswrap.core import geodesy, waveforms
+from seiswrap.bodywave import conversion, rays, sampling
+from seiswrap.core import geodesy, picking, waveforms
 from seiswrap.core.hypocentre import Hypocentre
 from seiswrap.core.metadata import Catalogue, Sensor
 from seiswrap.core.waveforms import Piece
@@ -95,7 +95,7 @@ def sites(
             dropped.update((str(channel.codes), str(error)) for channel in channels)
             continue
         found.append(
-            site._replace(p_delay_s=site.vertical and onsets.p_delay(site.vertical.pieces, site.p_time))
+            site._replace(p_delay_s=site.vertical and picking.p_delay(site.vertical.pieces, site.p_time))
         )
     return found, dropped
 

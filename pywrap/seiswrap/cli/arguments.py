@@ -16,13 +16,18 @@ def number(word: str) -> float:
     return value
 
 
-def event_parser(command: str, description: str, about_out: str) -> Parser:
+def event_parser(command: str, description: str, about_out: str, required: bool = True) -> Parser:
     """With what every command takes that works on one earthquake's records."""
     parser = Parser(prog=command, description=description)
     add = parser.add_argument
     add("data", metavar="DATA", help="a folder of SAC, miniSEED or SEED records, with their responses")
-    add("--event", required=True, metavar="FILE", help="QuakeML, or a CMTSOLUTION (its first line is enough)")
-    add("--out", required=True, metavar="DIR", help=about_out)
+    add(
+        "--event",
+        required=required,
+        metavar="FILE",
+        help="QuakeML, or a CMTSOLUTION (its first line is enough)",
+    )
+    add("--out", required=required, metavar="DIR", help=about_out)
     add("--json", action="store_true", help="print one JSON object in place of the summary")
     add(
         "--exclude",

@@ -13,6 +13,8 @@ from seiswrap.kernels.checks import Floats
 _RATE_TOLERANCE = 0.01
 #: How far all stages together can reach to each side, in samples of the result.
 REACH_SAMPLES = 48
+#: By factor, the gain at zero frequency of these filters as SAC scales them.
+SAC_GAINS = {2: 0.99120897, 3: 0.99109702, 4: 1.01035295, 5: 0.98920624, 6: 1.00989949, 7: 0.99239781}
 
 
 @cache

@@ -54,7 +54,9 @@ def bearings(
     return Bearings(np.degrees(distance), np.degrees(np.arctan2(east, north)) % 360, np.degrees(back) % 360)
 
 
-def section_length_km(source_lat: float, source_lon: float, latitude: Floats, longitude: Floats) -> Floats:
+def section_length_km(
+    source_lat: float, source_lon: float, latitude: ArrayLike, longitude: ArrayLike
+) -> Floats:
     """Length on the ellipsoid of the normal section from the source to each station (SAC's `dist`)."""
 
     # Stretching the polar axis makes the ellipsoid a unit sphere, and the section an arc of a circle.

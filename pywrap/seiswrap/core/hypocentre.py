@@ -88,6 +88,11 @@ def catalogue_tensor(source: object) -> tuple[float, ...] | None:
     return None
 
 
+def depth_in_km(evdp: float) -> float:
+    """Older SAC files have the depth in metres. No earthquake is 1000 km deep."""
+    return evdp / 1000 if evdp > 1000 else evdp
+
+
 def as_hypocentre(
     source: "Hypocentre | PathLike | obspy.core.event.Event | obspy.core.event.Origin",
 ) -> Hypocentre:

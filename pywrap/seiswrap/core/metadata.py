@@ -195,12 +195,29 @@ class Catalogue:
         ):
             self._by_codes.setdefault(info.codes, []).append(info)
 
-    def description(self, codes: Codes, time: datetime) -> Description:
-        """Raises, with the cause alone, if there is no usable response for this time."""
+    def _of(self, codes: Codes) -> list[ChannelInfo]:
         every = self._by_codes.get(codes, [])
         if not codes.network:  # old SAC files have none
             others = [own for key, own in self._by_codes.items() if key.network and key[1:] == codes[1:]]
             every = every + others[0] if len(others) == 1 else every
+        return every
+
+    def has_response(self, codes: Codes) -> bool:
+        """Of any time, usable or not."""
+        return any(info.response is not None for info in self._of(codes))
+
+    def place(self, codes: Codes, time: datetime) -> tuple[float, float]:
+        """Raises, with the cause alone, if it is not known for this time."""
+        place = next((info.place for info in self._of(codes) if info.place and info.epoch.covers(time)), None)
+        if place is None:
+            raise SeiswrapError("no station coordinates (stla, stlo) in its header or its metadata")
+        if abs(place[0]) > 90:
+            raise SeiswrapError(f"latitude {place[0]:g} is beyond 90: are latitude and longitude exchanged?")
+        return place
+
+    def description(self, codes: Codes, time: datetime) -> Description:
+        """Raises, with the cause alone, if there is no usable response for this time."""
+        every = self._of(codes)
         infos = [info for info in every if info.epoch.covers(time)]
         responses = [info.response for info in infos if info.response is not None]
         if not responses:
@@ -227,11 +244,8 @@ class Catalogue:
 
     def sensor(self, codes: Codes, time: datetime) -> Sensor:
         """Raises, with the cause alone, if something needed is not known for this time."""
-        response, remark, _, place, azimuth = self.description(codes, time)
-        if place is None:
-            raise SeiswrapError("no station coordinates (stla, stlo) in its header or its metadata")
-        if abs(place[0]) > 90:
-            raise SeiswrapError(f"latitude {place[0]:g} is beyond 90: are latitude and longitude exchanged?")
+        response, remark, _, _, azimuth = self.description(codes, time)
+        place = self.place(codes, time)
         if codes.component != "Z" and azimuth is None:
             raise SeiswrapError("no azimuth (cmpaz) in its header or its metadata")
         return Sensor(*place, azimuth or 0.0, response, remark)

@@ -34,6 +34,7 @@ class Holdings:
     pieces: list[waveforms.Piece] = field(default_factory=list)
     infos: list[metadata.ChannelInfo] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
+    sac_headers: list[sac.Sac] = field(default_factory=list)
 
 
 def _files(path: str, seen: set[str]) -> Iterator[str]:
@@ -64,7 +65,7 @@ def _volume_header_first(content: bytes) -> bytes:
 
 
 @contextmanager
-def _obspy_reading(kind: str, name: str) -> Iterator[list[warnings.WarningMessage]]:
+def obspy_reading(kind: str, name: str) -> Iterator[list[warnings.WarningMessage]]:
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
@@ -79,20 +80,20 @@ def inventory(content: bytes, kind: str, name: str) -> "obspy.Inventory":
 
     if kind == "RESP":
         content = text.decode(content, name).encode("ascii", "replace")
-    with _obspy_reading(kind, name):
+    with obspy_reading(kind, name):
         return obspy.read_inventory(io.BytesIO(content), format=kind)
 
 
 def _add_responses(content: bytes, kind: str, name: str, held: Holdings) -> None:
     found = inventory(content, kind, name)
-    with _obspy_reading(kind, name):
+    with obspy_reading(kind, name):
         held.infos += metadata.from_inventory(found)
 
 
 def _add_miniseed(content: bytes, name: str, held: Holdings) -> None:
     import obspy
 
-    with _obspy_reading("MSEED", name) as caught:
+    with obspy_reading("MSEED", name) as caught:
         held.pieces += waveforms.from_stream(obspy.read(io.BytesIO(content), format="MSEED"))[0]
     damage = [found for found in caught if "MSEED" in found.category.__name__]
     if damage and content[6:7] != b"V":  # a volume's own headers are taken for damage
@@ -115,6 +116,7 @@ def _read_seed(name: str, is_volume: bool, held: Holdings, records: bool) -> Non
 def _add_sac(record: sac.Sac, held: Holdings) -> None:
     held.pieces.append(waveforms.from_sac(record))
     held.infos.append(metadata.from_sac(record))
+    held.sac_headers.append(record)
 
 
 def _read_text(name: str, start: bytes, held: Holdings, records: bool) -> None:

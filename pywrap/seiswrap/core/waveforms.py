@@ -27,6 +27,7 @@ class Piece(NamedTuple):
     delta_s: float
     samples: NDArray[Any]
     quality: str = "D"  # SEED's letter
+    idep: int | None = None  # what a SAC header says the samples are
 
     @property
     def end(self) -> float:
@@ -47,7 +48,13 @@ def _runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
 
 def from_sac(record: Sac) -> Piece:
     record.require("kstnm", "kcmpnm", "b", "delta")
-    return Piece(record.codes, record.reference_time.timestamp() + record.b, record.delta, record.data)
+    return Piece(
+        record.codes,
+        record.reference_time.timestamp() + record.b,
+        record.delta,
+        record.data,
+        idep=record.idep,
+    )
 
 
 def from_stream(stream: "obspy.Stream") -> tuple[list[Piece], list[metadata.ChannelInfo]]:
@@ -63,7 +70,8 @@ def from_stream(stream: "obspy.Stream") -> tuple[list[Piece], list[metadata.Chan
         ):
             start = stats.starttime.timestamp + first * stats.delta
             quality = stats.get("mseed", {}).get("dataquality", "D")
-            pieces.append(Piece(codes, start, stats.delta, np.asarray(trace.data[first:after]), quality))
+            samples, idep = np.asarray(trace.data[first:after]), stats.get("sac", {}).get("idep")
+            pieces.append(Piece(codes, start, stats.delta, samples, quality, idep))
         if header := stats.get("sac"):
             infos.append(metadata.from_header(codes, *map(header.get, ("stla", "stlo", "cmpaz", "cmpinc"))))
         if place := stats.get("coordinates"):

@@ -1,6 +1,7 @@
 """What all figures share: colours, and settings under which users' text stays text."""
 
 import io
+import os
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -8,9 +9,11 @@ from contextlib import contextmanager
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
+from legacy_io.errors import FormatError
 from legacy_io.text import encode
 
 OBSERVED, PREDICTED, OTHER, FAINT = "#1a1a1a", "#c8372d", "#2c62b0", "#777777"
+_FORMATS = ("pdf", "png", "svg", "ps", "eps", "jpg", "jpeg", "tif", "tiff", "webp")
 
 
 @contextmanager
@@ -47,8 +50,11 @@ def png(figure: Figure, dpi: int = 110) -> bytes:
     return image.getvalue()
 
 
-#: By the suffix of a file's name.
-FORMATS = ("pdf", "png", "svg", "ps", "eps", "jpg", "jpeg", "tif", "tiff", "webp")
+def format_of(name: str) -> str:
+    """By its suffix; PDF if it has none."""
+    if (form := os.path.splitext(name)[1][1:].lower() or "pdf") not in _FORMATS:
+        raise FormatError(name, f"the suffix is none of {', '.join(_FORMATS)}")
+    return form
 
 
 def picture(figure: Figure, form: str) -> bytes:

@@ -39,6 +39,7 @@ PROGRAMS = {
     "traces.py": ("wphase_plots", "traces"),
     "make_cwp.py": ("wphase_plots", "make_cwp"),
     "make_grids.py": ("wphase_plots", "make_grids"),
+    **dict.fromkeys(("sac", "sac2000"), ("sac", "run")),
     "qed.pl": ("bodywave_preparation", "qed"),
     "mk_conv.farm.pl": ("bodywave_preparation", "mk_conv_farm"),
     "conv.sac.farm": ("bodywave_preparation", "conv_sac_farm"),

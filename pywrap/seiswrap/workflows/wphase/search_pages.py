@@ -1,7 +1,6 @@
 """`make_grids.py`: a picture of each search's table."""
 
 import math
-import os
 
 from matplotlib.figure import Figure
 
@@ -29,10 +28,7 @@ def _read(run: RunDirectory, name: str, of_times: bool = False) -> search_tables
 
 
 def _write(run: RunDirectory, name: str, figure: Figure) -> None:
-    form = os.path.splitext(name)[1][1:].lower() or "pdf"
-    if form not in style.FORMATS:
-        raise FormatError(name, f"the suffix is none of {', '.join(style.FORMATS)}")
-    run.write(name, style.picture(figure, form))
+    run.write(name, style.picture(figure, style.format_of(name)))
 
 
 def draw_times(run: RunDirectory, name: str, output: str) -> None:

@@ -1,0 +1,126 @@
+"""`transfer`: from one instrument to another."""
+
+import glob
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+from legacy_io import polezero, text
+from legacy_io.errors import FormatError
+from legacy_io.files import read_bytes
+from seiswrap import kernels
+from seiswrap.kernels.checks import Complexes, Floats
+from seiswrap.sac import fields
+from seiswrap.sac.errors import NO_FILE, RANGE, SacError, require
+from seiswrap.sac.registry import command
+from seiswrap.sac.state import State
+from seiswrap.sac.trace import Trace
+from seiswrap.sac.words import Words
+
+#: The value of `idep` for each, and how often it differentiates displacement.
+_MOTIONS = {"none": ("idisp", 0), "velocity": ("ivel", 1), "acceleration": ("iacc", 2)}
+_NOT_RISING, _NO_CHANNEL = 2111, 2114
+_NM_PER_M = 1e9
+
+
+class _Instrument(NamedTuple):
+    kind: str = "none"
+    file: str | None = None
+
+
+def _instrument(words: Words) -> _Instrument:
+    kind = words.one_of(*_MOTIONS, "polezero", "evalresp")
+    if kind == "polezero" and words.keyword("subtype"):
+        return _Instrument(kind, words.word())
+    return _Instrument(kind, words.word() if kind == "evalresp" and words.keyword("fname", least=2) else None)
+
+
+def _limits(words: Words) -> list[float]:
+    f1, f2, f3, f4 = limits = words.exactly(4)
+    require(f1 < f2 <= f3 < f4, _NOT_RISING, "the four frequency limits must increase")
+    return limits
+
+
+def _start(trace: Trace) -> datetime | None:
+    return (time := trace.reference_time) and time + timedelta(seconds=trace.header.get("b", 0.0))
+
+
+def _polezero_file(state: State, trace: Trace) -> str:
+    codes, time = trace.codes, _start(trace)
+    start = f"{polezero.PREFIX}{codes.network}_{codes.station}_{codes.channel}"
+    for name in state.matches(glob.escape(start) + "*"):
+        if polezero.codes_in_name(name) == codes and (
+            time is None or polezero.epoch_in_name(name).covers(time)
+        ):
+            return name
+    raise SacError(
+        NO_FILE, f"{trace.name}: no file {start}_{codes.location}* is for its time; name one with `subtype`"
+    )
+
+
+def _from_poles(state: State, trace: Trace, name: str | None, frequencies: Floats) -> Complexes:
+    name = name or _polezero_file(state, trace)
+    blocks = polezero.parse(text.decode(read_bytes(state.path(name), name), name), name)
+    try:
+        block = polezero.choose(blocks, trace.codes, _start(trace), name)
+    except FormatError as error:
+        raise SacError(_NO_CHANNEL, str(error)) from None
+    if block.constant is None:
+        state.warn(f"{name}: has no CONSTANT, so 1 is taken")
+    if block.codes and trace.codes.station and block.codes[1:] != trace.codes[1:]:
+        state.warn(f"{name}: is for {block.codes}, and {trace.name} is {trace.codes}")
+    constant = 1.0 if block.constant is None else block.constant
+    return kernels.pole_zero_response(frequencies, block.zeros, block.poles, constant)
+
+
+def _from_stages(state: State, trace: Trace, name: str | None, frequencies: Floats) -> Complexes:
+    from legacy_io.codes import Codes
+    from seiswrap.core import reading
+    from seiswrap.core.hypocentre import utc
+
+    codes, time = trace.codes, _start(trace)
+    name = name or f"RESP.{codes}"
+    for network in reading.inventory(read_bytes(state.path(name), name), "RESP", name):
+        for station, channel in ((site, own) for site in network for own in site):
+            own = Codes.of(
+                network.code if codes.network else "", station.code, channel.location_code, channel.code
+            )
+            epoch = polezero.Epoch(*(date and utc(date) for date in (channel.start_date, channel.end_date)))
+            if own == codes and (time is None or epoch.covers(time)):
+                with reading.obspy_reading("a response", name):
+                    response = channel.response.get_evalresp_response_for_frequencies(frequencies, "DISP")
+                return np.asarray(response / _NM_PER_M)
+    raise SacError(_NO_CHANNEL, f"{name}: has no response for {codes} at the time of {trace.name}")
+
+
+def _response(state: State, trace: Trace, instrument: _Instrument, frequencies: Floats) -> Complexes:
+    if instrument.kind in _MOTIONS:
+        return np.asarray((2j * np.pi * frequencies) ** _MOTIONS[instrument.kind][1])
+    return (_from_poles if instrument.kind == "polezero" else _from_stages)(
+        state, trace, instrument.file, frequencies
+    )
+
+
+@command("transfer trans", "[from TYPE] [to TYPE] [freqlimits F1 F2 F3 F4]")
+def transfer(state: State, words: Words) -> None:
+    """TYPE is none, vel, acc, `polezero [subtype FILE]` (in its unit) or `evalresp [fname FILE]` (nm)."""
+    given = words.options({"from": _instrument, "to": _instrument, "freqlimits": _limits})
+    old, new = given.get("from", _Instrument()), given.get("to", _Instrument())
+    size = 1 << (max(len(trace.data) for trace in state.to_change()) - 1).bit_length()
+
+    def transferred(trace: Trace) -> Trace:
+        x, frequencies = trace.samples, np.arange(size // 2 + 1) / (size * trace.delta)
+        require(np.isfinite(x).all(), RANGE, f"{trace.name}: has samples that are not finite")
+        below, above = (_response(state, trace, instrument, frequencies) for instrument in (old, new))
+        require(below.any(), RANGE, f"{trace.name}: the response to remove is zero")
+        change = np.nan_to_num(above / below, nan=0, posinf=0, neginf=0)
+        if limits := given.get("freqlimits"):
+            change *= np.sin(np.pi / 2 * np.interp(frequencies, limits, (0, 1, 1, 0))) ** 2
+        unknown = trace.header.get("idep") and fields.enumerated("iunkn")
+        idep = fields.enumerated(_MOTIONS[new.kind][0]) if new.kind in _MOTIONS else unknown
+        return trace.with_data(
+            np.fft.irfft(np.fft.rfft(x, size) * change, size)[: len(x)], idep=idep, scale=1.0
+        )
+
+    state.change(transferred)

@@ -1,0 +1,66 @@
+"""What is replaced before a command runs: `$arguments`, `%variables`, `&trace,fields` and `(functions)`."""
+
+import re
+from collections.abc import Callable
+
+from seiswrap.sac import arithmetic, fields, quoting
+from seiswrap.sac.errors import NO_VARIABLE, SYNTAX, SacError, require
+from seiswrap.sac.state import State
+
+_ARGUMENT, _VARIABLE = re.compile(r"\$(\w+)\$?"), re.compile(r"%(\w+)%?")
+_FIELD = re.compile(r"&([^\s,&]+),(\w+)&?")
+_PIECE = re.compile(rf"{quoting.QUOTED}|[()]|[^()\s]+|\s+")
+_INNERMOST = re.compile(r"\(([^()]*)\)")
+
+
+def variable(state: State, name: str) -> str:
+    require(name.lower() in state.blackboard, NO_VARIABLE, f"there is no blackboard variable {name!r}")
+    return state.blackboard[name.lower()]
+
+
+def _field(state: State, which: str, name: str) -> str:
+    trace = state.in_memory()[state.index(quoting.restore(which))]
+    value = fields.shown(trace, fields.known(name))
+    return "UNDEFINED" if value is None else quoting.protect(value.strip())
+
+
+def _in_quotes(text: str, state: State) -> str:
+    """Parentheses that hold no function and no arithmetic are only text here."""
+
+    def value(found: re.Match[str]) -> str:
+        try:
+            is_bare = len(found[1].split()) == 1 and found[1].lower() != "pi"
+            return quoting.protect(found[0]) if is_bare else arithmetic.inline(found[1], state)
+        except SacError as error:
+            if error.number != SYNTAX:
+                raise
+            return quoting.protect(found[0])
+
+    while _INNERMOST.search(text):
+        text = _INNERMOST.sub(value, text)
+    return text
+
+
+def _functions(command: str, state: State) -> str:
+    open_texts = [""]
+    for piece in _PIECE.findall(command):
+        if piece == "(":
+            open_texts.append("")
+        elif piece == ")":
+            require(
+                len(open_texts) > 1, SYNTAX, "a parenthesis is closed that was not opened; write @) for text"
+            )
+            value = arithmetic.inline(open_texts.pop(), state)
+            open_texts[-1] += value
+        else:
+            open_texts[-1] += _in_quotes(piece, state) if piece[0] in "\"'" else piece
+    require(len(open_texts) == 1, SYNTAX, "a parenthesis is not closed; write @( for text")
+    return open_texts[0]
+
+
+def expand(command: str, state: State, argument: Callable[[str], str]) -> str:
+    """`argument` gives a macro's argument by name, already protected."""
+    command = _ARGUMENT.sub(lambda found: argument(found[1]), command)
+    command = _VARIABLE.sub(lambda found: quoting.protect(variable(state, found[1])), command)
+    command = _FIELD.sub(lambda found: _field(state, found[1], found[2]), command)
+    return _functions(command, state) if "(" in command or ")" in command else command
