@@ -18,7 +18,7 @@ TLY = Path(obspy.__file__).parent / "realtime/tests/data/II.TLY.BHZ.SAC"
 
 
 def record(degrees=40, magnitude=7.5, late_s=0.0, ringing_s=40, name=None):
-    """Counts on the equator, of a displacement pulse with the area that Tsuboi's formula gives the magnitude."""
+    """Counts on the equator, of a displacement pulse whose area gives this magnitude by Tsuboi's formula."""
     since = np.arange(-250, 400, 1 / RATE_HZ)
     area = 10 ** (1.5 * (magnitude - 0.2) + 9.1) / (4 * np.pi * 3400 * 7900**3 * degrees * 1e7 / 90)
     velocity = 2 * np.pi * area / PULSE_S**2 * np.sin(2 * np.pi * since / PULSE_S) * (abs(since - 10) < 10)

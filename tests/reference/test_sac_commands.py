@@ -86,7 +86,8 @@ def same_text(ours, theirs):
     names = header.FLOATHDRS + header.INTHDRS
     ours, theirs = (dict(zip(names, map(float, " ".join(x[:22]).split()), strict=True)) for x in (a, b))
     for name in (name for name in names if not name.startswith(OWN)):
-        assert ours[name] == pytest.approx(theirs[name], rel=2e-6), name
+        scale = max(-theirs["depmin"], theirs["depmax"]) if name == "depmen" else abs(theirs[name])
+        assert ours[name] == pytest.approx(theirs[name], abs=2e-6 * scale), name
 
 
 def test_alphanumeric_files_are_sacs(commands, sac):
@@ -197,8 +198,9 @@ def test_the_published_interpolation_matches(reference, sac):
     folder = reference / "sac/published/sac-examples"
     assert sac(f"r {folder}/IP07.dHHZ; interpolate delta 0.0025; w out")[0] == 0
     ours, theirs = read("out").data, read(folder / "IP07_sac-int0.0025.dHHZ").data
-    assert len(ours) == len(theirs)
-    near_peak(ours[:-2], theirs[:-2], 1e-4)  # the last two lie beyond the record
+    near_peak(
+        ours, theirs[:-2], 1e-4
+    )  # later versions add two zeros beyond the record's end; SAC2000 does not
 
 
 @pytest.mark.parametrize("version", [6, 7])

@@ -57,8 +57,9 @@ def test_a_macro_takes_arguments_by_place_or_by_name_and_each_has_its_own(sac):
 
 def test_loops_and_conditions_nest_on_standard_input_too(sac):
     lines = (
-        "do i=1,3\n do x from 1 to 0 by -0.5\n  if $x lt 0.2; break; elseif $i eq 2; mes two; else; mes $i$:$x; endif\n"
-        " enddo\nenddo\ndo i = 2 , 1; mes never; enddo\nfg; if &1,t1 eq UNDEFINED; mes unset; endif"
+        "do i=1,3\n do x from 1 to 0 by -0.5\n  if $x lt 0.2; break; elseif $i eq 2; mes two\n"
+        "else; mes $i$:$x; endif\n enddo\nenddo\n"
+        "do i = 2 , 1; mes never; enddo\nfg; if &1,t1 eq UNDEFINED; mes unset; endif"
     )
     assert sac(lines)[1].split() == ["1:1", "1:0.5", "two", "two", "3:1", "3:0.5", "unset"]
 

@@ -53,8 +53,8 @@ def test_a_section_reduces_its_traces_and_its_curves_alike(sac, saved):
     time = TauPyModel("iasp91").get_travel_times(100, 40, ["P"])[0].time
     write("near", np.arange(900) == round(time), o=5, b=5, dist=40 * 111.195, evdp=100)
     write("far", np.arange(1800) == 7, o=0, delta=0.5, dist=9000)
-    lines = "r near far; sss; traveltime phase P S; prs r off ttime on red v 14; tw -50 50; dw units deg; prs red p P"
-    assert sac(lines)[::2] == (0, "")
+    lines = "r near far; sss; traveltime phase P S; prs r off ttime on red v 14\n"
+    assert sac(lines + "tw -50 50; dw units deg; prs red p P")[::2] == (0, "")
     for figure, distance, expected in zip(
         saved, (40 * 111.195, 40), (time - 40 * 111.195 / 14, 0), strict=True
     ):

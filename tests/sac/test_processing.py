@@ -104,14 +104,14 @@ def test_the_cosine_taper_is_sacs(count, after):
 def test_interpolation_is_sacs(delta, sac):
     sac(f"r {OF_SAC}/interpolation_test_random_waveform_delta_0.01_npts_50.sac; interp d {delta}; w out")
     ours, theirs = read("out").data, read(OF_SAC / f"interpolation_test_interpolated_delta_{delta}.sac").data
-    inside = int(0.49 / delta) + 1
-    near_peak(ours[:inside], theirs[:inside], 1e-4)
+    assert len(ours) == int(0.49 / delta) + 1
+    near_peak(ours[: len(theirs)], theirs[: len(ours)], 1e-4)
 
 
 def test_a_resp_file_is_found_by_its_name_and_removed_as_sac_removes_it(sac):
     shutil.copy(OF_SIGNAL / "RESP.NZ.CRLZ.10.HHZ", ".")
-    lines = f"r {OF_SIGNAL}/CRLZ.HHZ.10.NZ.SAC; rmean; taper t c; trans from evalresp to vel freq 0.00588 0.00625 30 35"
-    assert sac(lines + "; w out")[0] == 0
+    lines = f"r {OF_SIGNAL}/CRLZ.HHZ.10.NZ.SAC; rmean; taper t c\n"
+    assert sac(lines + "trans from evalresp to vel freq 0.00588 0.00625 30 35; w out")[0] == 0
     near_peak(read("out").data, read(OF_SIGNAL / "CRLZ.HHZ.10.NZ.SAC_resp").data, 1e-4)
     assert "ERROR 2114" in sac("r out; ch kcmpnm HHE; trans from evalresp fname RESP.NZ.CRLZ.10.HHZ")[2]
 

@@ -33,7 +33,7 @@ def gain(piece: Piece, catalogue: Catalogue, time: datetime, given: float | None
     if not 0 < level < math.inf:
         raise SeiswrapError(f"its response has a gain of {level:g}")
     if not 1 / _LEVEL_WITHIN < lower / level < _LEVEL_WITHIN:
-        hint = "; has it only two zeros at the origin?" * (lower > level)
+        hint = "; has it only two zeros at the origin?" * bool(lower > level)
         raise SeiswrapError(
             f"its response to velocity is not level: at {1 / _LEVEL_HZ:g} s it is {lower / level:.2g} times "
             f"that at {1 / _GAIN_HZ:g} s{hint}"

@@ -51,7 +51,7 @@ def against_time(result: Result) -> Figure:
         axes.plot(station.peak_time_s, station.mwp, "o", color=colour, markersize=5)
     axes.axhline(result.mwp, color=OBSERVED, linestyle="--", linewidth=1, label=f" mean  {result.mwp:.2f}")
     values = [station.mwp for station in stations]
-    axes.set(title=_title(result), xlabel="Time after P (s)", ylabel="Mwp from the record so far", xmargin=0)
+    axes.set(title=_title(result), xlabel="Time after P (s)", ylabel="Mwp, the largest so far", xmargin=0)
     axes.set_ylim(min(values) - _BELOW, max(values) + _ABOVE)
     axes.grid(color="#e5e5e5", linewidth=0.6)
     if len(stations) <= _MOST_NAMED:

@@ -48,7 +48,7 @@ def _picks(axes: Axes, curve: Curve, window: Limits, size: float) -> None:
 def _panels(figure: Figure, picture: Panels) -> None:
     curves, window, texts = picture.curves, picture.window_s, picture.texts
     count, height = 1 if picture.overlaid else len(curves), figure.get_figheight()
-    edges = {"left": 0.1, "right": 0.975, "top": 1 - 0.5 / height, "bottom": 0.65 / height, "hspace": 0.12}
+    edges = {"left": 0.1, "right": 0.975, "top": 1 - 0.55 / height, "bottom": 0.65 / height, "hspace": 0.3}
     rows = figure.subplots(count, squeeze=False, gridspec_kw=edges)[:, 0]
     size = min(9.0, max(3.0, 11 * height / count))
     for index, curve in enumerate(curves):
@@ -58,11 +58,8 @@ def _panels(figure: Figure, picture: Panels) -> None:
         axes.plot(*_visible(curve, window), color=colour, linewidth=0.7)
         _picks(axes, curve, window, size)
         if not picture.overlaid:
-            label, box = (
-                legible(f"{curve.label}\n{curve.remark}".strip()),
-                {"fc": "white", "lw": 0, "alpha": 0.7, "pad": 1},
-            )
-            axes.text(0.993, 0.95, label, transform=axes.transAxes, ha="right", va="top", size=size, bbox=box)
+            label = legible(f"{curve.label}    {curve.remark}")
+            axes.text(1, 1, label, transform=axes.transAxes, ha="right", va="bottom", size=size - 1)
     if picture.overlaid:
         lines = [line for line in rows[0].lines if line.get_linewidth() == 0.7]
         rows[0].legend(
@@ -78,7 +75,7 @@ def _panels(figure: Figure, picture: Panels) -> None:
         axes.ticklabel_format(axis="x", useOffset=False)
         axes.tick_params(labelsize=size, labelbottom=axes is rows[-1])
     rows[-1].set_xlabel(legible(texts.get("xlabel", "")))
-    rows[0].set_title(legible(texts.get("title", "")))
+    rows[0].set_title(legible(texts.get("title", "")), pad=16)
     figure.supylabel(legible(texts.get("ylabel", "")), size="medium", x=0.005)
 
 
@@ -95,7 +92,7 @@ def _apart(places: list[float], gap: float) -> list[float]:
 
 def _section(figure: Figure, picture: Section) -> None:
     across = picture.distance_across
-    axes = figure.add_axes((0.09, 0.09, 0.88, 0.74) if across else (0.09, 0.09, 0.77, 0.85))
+    axes = figure.add_axes((0.09, 0.09, 0.88, 0.74) if across else (0.09, 0.09, 0.75, 0.85))
     nearest, farthest = min(picture.distances), max(picture.distances)
     margin = _MARGIN * (farthest - nearest) or max(0.1 * abs(nearest), 1.0)
     low, high = picture.distance_range or (nearest - margin, farthest + margin)

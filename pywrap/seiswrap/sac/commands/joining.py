@@ -47,10 +47,10 @@ def _rotated(one: Trace, other: Trace, given: Options) -> list[Trace]:
         first = one.located().field("baz", _NO_PLACE) + 180 if angle is None else angle
         new = [first, first + (-90 if given["polarity"] == "reversed" else 90)]
     mixes = np.cos(np.radians(np.subtract.outer(new, old))) @ [one.samples, other.samples]
-    turns_right = int((new[1] - new[0]) % 360 < 180)
+    polarities = 1, int((new[1] - new[0]) % 360 < 180)
     return [
-        trace.with_data(x, cmpaz=azimuth % 360, lpspol=turns_right)
-        for trace, x, azimuth in zip(pair, mixes, new, strict=True)
+        trace.with_data(x, cmpaz=azimuth % 360, lpspol=polarity)
+        for trace, x, azimuth, polarity in zip(pair, mixes, new, polarities, strict=True)
     ]
 
 

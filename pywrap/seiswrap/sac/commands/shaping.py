@@ -190,10 +190,8 @@ def interpolate(state: State, words: Words) -> None:
         if count := given["npts"]:
             delta = (times[-1] - start) / (count - 1)
         else:
-            delta, old = given["delta"], trace.delta if trace.second is None else 0.0
-            stored = trace.with_header(delta=delta).header["delta"]  # in 32 bits, which can tip the count
-            count = math.floor((times[-1] + old - start) / stored + 1e-9) + (not old)
-            count -= start + (count - 1) * delta > times[-1] + 1e-4 * delta
+            delta = given["delta"]
+            count = math.floor((times[-1] - start) / delta * (1 + 1e-7)) + 1  # the old interval has 32 bits
         require(0 < count <= LONGEST, RANGE, f"{trace.name}: that would make {count} samples")
         samples = signals.interpolate(times, x, start + delta * np.arange(count))
         return trace._replace(second=None).with_data(samples, b=start, delta=delta, leven=1)

@@ -3,26 +3,19 @@
 import re
 from itertools import zip_longest
 
-from legacy_io import sac, sac_text
+from legacy_io import sac_fields, sac_file, sac_text
 from legacy_io.errors import FormatError
+from legacy_io.sac import UNDEFINED
 from seiswrap.workflows.compare.measures import File, Measure, Measures, equal, last_place, of_peak, within
 from seiswrap.workflows.compare.tolerances import Tolerances
 
 _NUMBER = re.compile(r"(?<![\w.])[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d{1,3})?(?![\w.])")
 # Dates, the progress of threads, and echoed commands with their continuation lines.
 _VARIABLE = re.compile(r"Date-Time|thread |COMMAND LINE|\t-|Command_line:|WPHASE_HOME is|GF_PATH")
-# The reals of a SAC header, seven to a row. A dash is one that is unused, or follows from the samples.
-_SAC_REALS = """
-    delta - - scale odelta b -
-    o a - t0 t1 t2 t3
-    t4 t5 t6 t7 t8 t9 f
-    resp0 resp1 resp2 resp3 resp4 resp5 resp6
-    resp7 resp8 resp9 stla stlo stel stdp
-    evla evlo evel evdp mag user0 user1
-    user2 user3 user4 user5 user6 user7 user8
-    user9 dist az baz gcarc - -
-    - cmpaz cmpinc
-""".split()  # noqa: SIM905
+_FOLLOWING = ("depmin", "depmax", "depmen", "e", "fmt", "sb", "sdelta")  # from the samples, or SAC's own
+_SAC_REALS = [
+    field for field in sac_fields.REALS[: sac_fields.REALS.index("xminimum")] if field not in _FOLLOWING
+]
 _SAC_TEXT_HEADER_BYTES = 4096
 _ENDINGS = {b"%!PS": (b"%%EOF", b"showpage"), b"%PDF": (b"%%EOF",), b"\x89PNG": (b"IEND",)}
 
@@ -31,20 +24,18 @@ def is_sac_text(content: bytes) -> bool:
     return sac_text.is_sac(content[:_SAC_TEXT_HEADER_BYTES].decode("ascii", "replace"))
 
 
-def _sac(file: File) -> sac.Sac:
-    if is_sac_text(file.content):
-        return sac_text.parse(file.text, file.name)
-    return sac.parse(file.content, file.name)
-
-
 def sac_files(old: File, new: File, tolerance: float) -> Measures:
-    a, b = _sac(old), _sac(new)
-    yield equal("channel", a.codes, b.codes)
-    yield equal("reference time", a.integers[:6].tolist(), b.integers[:6].tolist())
-    for field, x, y in zip(_SAC_REALS, a.reals, b.reals, strict=False):
-        if field != "-" and x != y:
+    a, b = (sac_file.parse(file.content, file.name, lambda _: None) for file in (old, new))
+    ours, theirs = sac_file.as_words(a.header), sac_file.as_words(b.header)
+    yield equal("channel", ours.codes, theirs.codes)
+    yield equal("reference time", ours.integers[:6].tolist(), theirs.integers[:6].tolist())
+    for field in _SAC_REALS:
+        if (x := a.header.get(field, UNDEFINED)) != (y := b.header.get(field, UNDEFINED)):
             yield within(field, x, y, 1e-6, x, 0 if field == "delta" else 1e-4)  # the rounding of 32 bits
     yield of_peak("samples", a.data, b.data, tolerance)
+    yield equal("being uneven or a spectrum", a.second is not None, b.second is not None)
+    if a.second is not None and b.second is not None:
+        yield of_peak("times, or second parts of the spectrum", a.second, b.second, tolerance)
 
 
 def traces(old: File, new: File, limits: Tolerances) -> Measures:
