@@ -33,8 +33,10 @@ def parse_header(text: str, name: str) -> tuple[Sac, list[str]]:
     whole = [integer(word, "a header field", name, number) for word, number in words[5 * _REAL_LINES :]]
     integers = array("i", (max(min(value, 2**31 - 1), -(2**31)) for value in whole))
     names, *rows = map(encode, lines[_NUMBER_LINES:_HEADER_LINES])
-    if len(names) == 25:  # SAC2000 puts a blank between its two, and the second to the right
-        names = names[:8] + names[9:].removeprefix(_HALF)
+    if (
+        len(names) >= 25 and names[8:9] == b" "
+    ):  # SAC2000 puts a blank between its two, and the second to the right
+        names = names[:8] + names[9:25].removeprefix(_HALF)
     strings = b"".join(row[:24].ljust(24) for row in (names, *rows))
     return Sac(reals, integers, strings, (), name), lines[_HEADER_LINES].split()
 

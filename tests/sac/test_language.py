@@ -13,9 +13,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from seiswrap import SeiswrapError
-from seiswrap.sac import Session
-from seiswrap.sac.commands import COMMANDS
+from seiswrap.sac import Session, commands
 from support.sac import read, write
+
+COMMANDS = commands.table()
 
 
 @pytest.mark.parametrize(

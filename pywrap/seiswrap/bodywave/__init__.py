@@ -7,7 +7,7 @@ print(solution.mw, solution.slip.slip_m.max(), solution.choices)
 
 from typing import TYPE_CHECKING
 
-from seiswrap.core.exports import on_first_use
+from seiswrap._exports import on_first_use
 
 if TYPE_CHECKING:
     from legacy_io.bodywave.parameters import Fault, Row, TimeFunction

@@ -5,10 +5,10 @@ import gc
 import os
 import sys
 from collections.abc import Iterator
+from types import SimpleNamespace
 
 from legacy_io import text
 from seiswrap.cli import write_err, write_out
-from seiswrap.cli.arguments import Parser
 from seiswrap.sac.interpreter import MOST_PASSES, Interpreter
 from seiswrap.sac.state import Host
 from seiswrap.workflows.sac_plotter import Plotter
@@ -16,7 +16,17 @@ from seiswrap.workflows.sac_plotter import Plotter
 _STDIN = "standard input"
 
 
-def _parser() -> Parser:
+def _given(arguments: list[str]) -> SimpleNamespace:
+    usual = SimpleNamespace(
+        macro=None, arguments=[], commands=None, allow_shell=False, max_passes=MOST_PASSES
+    )
+    if not any(
+        word.startswith("-") for word in arguments
+    ):  # argparse would add a twentieth to a macro's time
+        usual.macro, usual.arguments = next(iter(arguments), None), arguments[1:]
+        return usual
+    from seiswrap.cli.arguments import Parser
+
     parser = Parser(
         prog="seiswrap sac",
         description="Run SAC commands: those of MACRO, then those of standard input. `help` lists them.",
@@ -26,8 +36,9 @@ def _parser() -> Parser:
     add("arguments", nargs="*", metavar="ARGUMENT", help="the macro's")
     add("-c", dest="commands", metavar="COMMANDS", help="run these, and do not read standard input")
     add("--allow-shell", action="store_true", help="let `sc` run shell commands")
-    add("--max-passes", type=int, default=MOST_PASSES, metavar="N", help=f"of any one loop ({MOST_PASSES})")
-    return parser
+    add("--max-passes", type=int, metavar="N", help=f"of any one loop ({MOST_PASSES})")
+    parser.set_defaults(**vars(usual))
+    return SimpleNamespace(**vars(parser.parse_intermixed_args(arguments)))
 
 
 def _shell(line: str) -> int:
@@ -52,7 +63,7 @@ def _piped_lines() -> Iterator[str]:
 
 
 def main(arguments: list[str]) -> None:
-    given = _parser().parse_intermixed_args(arguments)
+    given = _given(arguments)
     gc.freeze()
     gc.enable()  # a run may be long
     at_prompt = given.commands is None and sys.stdin is not None and sys.stdin.isatty()

@@ -9,8 +9,8 @@ import platformdirs
 
 from seiswrap import __version__
 from seiswrap.cli import write_out
+from seiswrap.sac import commands
 from seiswrap.sac.interpreter import Interpreter
-from seiswrap.sac.registry import COMMANDS
 
 _HISTORY_LINES = 1000
 
@@ -26,7 +26,7 @@ def _line_editing() -> Iterator[None]:
     def complete(start: str, number: int) -> str | None:
         is_first = not readline.get_line_buffer()[: readline.get_begidx()].rpartition(";")[2].strip()
         found = (
-            [name for name in COMMANDS if name.startswith(start)]
+            [name for name in commands.table() if name.startswith(start)]
             if is_first
             else glob.glob(glob.escape(start) + "*")
         )

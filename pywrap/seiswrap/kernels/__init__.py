@@ -4,14 +4,19 @@ They release the GIL, use the threads that `OMP_NUM_THREADS` allows, and leave t
 A wrong shape, an empty array or a value that is not finite raises `KernelError`.
 """
 
-from seiswrap.kernels.checks import KernelError
-from seiswrap.kernels.filters import apply_filter, butterworth, decimate, deconvolve, fit_seismometers
-from seiswrap.kernels.inversion import LeastSquares, Solver, invert, score_trials
-from seiswrap.kernels.layered import body_wave_greens, pole_zero_response
-from seiswrap.kernels.modes import sum_modes
-from seiswrap.kernels.nonnegative import nnls, nnls_normal
-from seiswrap.kernels.subevents import SubeventSearch, find_subevents, score_onsets
-from seiswrap.kernels.synthesis import shape_greens, synthesize
+from typing import TYPE_CHECKING
+
+from seiswrap._exports import on_first_use
+
+if TYPE_CHECKING:
+    from seiswrap.kernels.checks import KernelError
+    from seiswrap.kernels.filters import apply_filter, butterworth, decimate, deconvolve, fit_seismometers
+    from seiswrap.kernels.inversion import LeastSquares, Solver, invert, score_trials
+    from seiswrap.kernels.layered import body_wave_greens, pole_zero_response
+    from seiswrap.kernels.modes import sum_modes
+    from seiswrap.kernels.nonnegative import nnls, nnls_normal
+    from seiswrap.kernels.subevents import SubeventSearch, find_subevents, score_onsets
+    from seiswrap.kernels.synthesis import shape_greens, synthesize
 
 __all__ = [
     "KernelError",
@@ -35,3 +40,18 @@ __all__ = [
     "sum_modes",
     "synthesize",
 ]
+
+if not TYPE_CHECKING:  # so that a misspelt name is still a type error
+    __getattr__, __dir__ = on_first_use(
+        __name__,
+        {
+            "seiswrap.kernels.checks": "KernelError",
+            "seiswrap.kernels.filters": "apply_filter butterworth decimate deconvolve fit_seismometers",
+            "seiswrap.kernels.inversion": "LeastSquares Solver invert score_trials",
+            "seiswrap.kernels.layered": "body_wave_greens pole_zero_response",
+            "seiswrap.kernels.modes": "sum_modes",
+            "seiswrap.kernels.nonnegative": "nnls nnls_normal",
+            "seiswrap.kernels.subevents": "SubeventSearch find_subevents score_onsets",
+            "seiswrap.kernels.synthesis": "shape_greens synthesize",
+        },
+    )

@@ -7,7 +7,7 @@ print(result.mwp, result.spread, result.duration)
 
 from typing import TYPE_CHECKING
 
-from seiswrap.core.exports import on_first_use
+from seiswrap._exports import on_first_use
 
 if TYPE_CHECKING:
     from seiswrap.core.hypocentre import Hypocentre

@@ -8,7 +8,7 @@ stream = session.stream()
 
 from typing import TYPE_CHECKING
 
-from seiswrap.core.exports import on_first_use
+from seiswrap._exports import on_first_use
 
 if TYPE_CHECKING:
     from seiswrap.sac.api import Session

@@ -216,7 +216,7 @@ class Interpreter:
     def _command(self, name: str, rest: str) -> None:
         if not name:
             return
-        if (entry := commands.COMMANDS.get(name.lower())) is None:
+        if (entry := commands.find(name.lower())) is None:
             raise SacError(NO_COMMAND, "is not a command, or is not supported; `help` lists those that are")
         require(self.state.is_stacking or not entry.only_stacking, NO_COMMAND, "is a command of `sss`")
         entry.function(self.state, Words(entry.names[0], rest, self.state.options[entry.names[0]]))

@@ -20,7 +20,9 @@ _Value = TypeVar("_Value")
 
 class Plotter(Protocol):
     def begin(self, wants_window: bool) -> None: ...
-    def show(self, picture: "Picture") -> None: ...
+    def show(self, picture: "Picture") -> bool:
+        """True if it went to a window, where the next will replace it."""
+
     def save(self, picture: "Picture", name: str) -> None: ...
 
 

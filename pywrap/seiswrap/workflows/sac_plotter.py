@@ -24,16 +24,16 @@ class Plotter:
     def begin(self, wants_window: bool) -> None:
         self._wants_window = wants_window
 
-    def show(self, picture: "Picture") -> None:
+    def show(self, picture: "Picture") -> bool:
         if self._wants_window and self._has_display:
             self._has_display = self._to_window(picture)
             if self._has_display:
-                return
+                return True
         for self._number in range(self._number + 1, _MOST_FILES + 1):  # noqa: B020
             if not os.path.lexists(os.path.join(self._directory, name := f"f{self._number:03d}.png")):
                 self.save(picture, name)
                 self._say(f" The plot is in {name}{', as no window can be opened' * self._wants_window}.\n")
-                return
+                return False
         raise SeiswrapError(f"f001.png to f{_MOST_FILES}.png are all taken; remove some")
 
     def save(self, picture: "Picture", name: str) -> None:

@@ -2,9 +2,9 @@
 
 import re
 
-from seiswrap.sac import arithmetic, expansion, quoting
+from seiswrap.sac import arithmetic, commands, expansion, quoting
 from seiswrap.sac.errors import NO_COMMAND, SYNTAX, Break, Quit, SacError, require
-from seiswrap.sac.registry import COMMANDS, command
+from seiswrap.sac.registry import command
 from seiswrap.sac.state import State
 from seiswrap.sac.words import Words
 
@@ -129,7 +129,7 @@ def help_(state: State, words: Words) -> None:
     if not words:
         import textwrap
 
-        names = sorted({"/".join(entry.names[:2]) for entry in COMMANDS.values()})
+        names = sorted({"/".join(entry.names[:2]) for entry in commands.table().values()})
         state.say(
             f"{textwrap.fill('  '.join(names), 100)}\n\n{_LANGUAGE}\n\n`help COMMAND` gives its options."
         )
@@ -138,7 +138,7 @@ def help_(state: State, words: Words) -> None:
             state.say(_LANGUAGE)
             continue
         require(
-            entry := COMMANDS.get(name.lower()), NO_COMMAND, f"{name} is not a command, or is not supported"
+            entry := commands.find(name.lower()), NO_COMMAND, f"{name} is not a command, or is not supported"
         )
         if entry:
             state.say(f"{' | '.join(entry.names)} {entry.usage}".rstrip() + f"\n    {entry.function.__doc__}")

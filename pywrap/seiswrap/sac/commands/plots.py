@@ -17,10 +17,9 @@ _TEXTS = ("title", "xlabel", "ylabel")
 _ALIGNMENTS = dict.fromkeys(("absolute", "relative"), "alignment")
 
 
-def show(state: State, picture: Picture) -> None:
+def show(state: State, picture: Picture) -> bool:
     state.options["saveimg"]["last"] = picture
-    if state.host.plotter:
-        state.host.plotter.show(picture)
+    return bool(state.host.plotter and state.host.plotter.show(picture))
 
 
 def texts(state: State, **usual: str) -> dict[str, str]:
@@ -124,7 +123,15 @@ def _panels(state: State, chosen: Sequence[tuple[Trace, Limits]], alignment: str
 def _plot(state: State, per_plot: int | None, alignment: str, overlaid: bool = False) -> None:
     chosen = list(zip(state.in_memory(), _ranges(state), strict=True))
     for first in range(0, len(chosen), per_plot or len(chosen)):
-        show(state, _panels(state, chosen[first:][:per_plot], alignment, overlaid))
+        page = chosen[first:][:per_plot]
+        in_window, is_last = show(state, _panels(state, page, alignment, overlaid)), page[-1] is chosen[-1]
+        if (
+            in_window
+            and not is_last
+            and state.host.ask
+            and state.host.ask("Return for the next, q to stop: ") == "q"
+        ):
+            return
 
 
 @command("plot p")

@@ -13,6 +13,7 @@ def on_first_use(
     def attribute(name: str) -> object:
         if name not in homes:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        return getattr(import_module(homes[name]), name)
+        setattr(import_module(package), name, value := getattr(import_module(homes[name]), name))
+        return value
 
     return attribute, lambda: sorted(homes)
