@@ -83,7 +83,7 @@ def test_help_ends_well_and_a_wrong_option_gets_one_line(name, toy_run, legacy):
     assert (status, f"usage: {name}" in out + err) == (0, True)
     status, _, err = legacy(name, "-wl")
     assert (status, err.count("\n"), err.startswith(f"{name}: error: ")) == (
-        255 if name == "saclst" else 1,
+        {"saclst": 255, "sac": 2, "sac2000": 2}.get(name, 1),
         1,
         True,
     )

@@ -16,19 +16,16 @@ from seiswrap.workflows.sac_plotter import Plotter
 _STDIN = "standard input"
 
 
-def _given(arguments: list[str]) -> SimpleNamespace:
-    usual = SimpleNamespace(
-        macro=None, arguments=[], commands=None, allow_shell=False, max_passes=MOST_PASSES
-    )
+def _given(arguments: list[str], name: str) -> SimpleNamespace:
     if not any(
         word.startswith("-") for word in arguments
     ):  # argparse would add a twentieth to a macro's time
-        usual.macro, usual.arguments = next(iter(arguments), None), arguments[1:]
-        return usual
+        usual = {"commands": None, "allow_shell": False, "max_passes": MOST_PASSES}
+        return SimpleNamespace(macro=next(iter(arguments), None), arguments=arguments[1:], **usual)
     from seiswrap.cli.arguments import Parser
 
     parser = Parser(
-        prog="seiswrap sac",
+        prog=name,
         description="Run SAC commands: those of MACRO, then those of standard input. `help` lists them.",
     )
     add = parser.add_argument
@@ -36,8 +33,7 @@ def _given(arguments: list[str]) -> SimpleNamespace:
     add("arguments", nargs="*", metavar="ARGUMENT", help="the macro's")
     add("-c", dest="commands", metavar="COMMANDS", help="run these, and do not read standard input")
     add("--allow-shell", action="store_true", help="let `sc` run shell commands")
-    add("--max-passes", type=int, metavar="N", help=f"of any one loop ({MOST_PASSES})")
-    parser.set_defaults(**vars(usual))
+    add("--max-passes", type=int, default=MOST_PASSES, metavar="N", help=f"of any one loop ({MOST_PASSES})")
     return SimpleNamespace(**vars(parser.parse_intermixed_args(arguments)))
 
 
@@ -62,8 +58,8 @@ def _piped_lines() -> Iterator[str]:
         yield from text.decode(content, _STDIN).removesuffix("\n").split("\n")
 
 
-def main(arguments: list[str]) -> None:
-    given = _given(arguments)
+def main(arguments: list[str], name: str = "seiswrap sac") -> None:
+    given = _given(arguments, name)
     gc.freeze()
     gc.enable()  # a run may be long
     at_prompt = given.commands is None and sys.stdin is not None and sys.stdin.isatty()

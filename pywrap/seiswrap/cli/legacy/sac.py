@@ -5,4 +5,4 @@ from seiswrap.cli.legacy.call import Call
 
 
 def run(call: Call) -> None:
-    sac.main(call.arguments)
+    sac.main(call.arguments, call.name)
