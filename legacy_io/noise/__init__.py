@@ -1,0 +1,1 @@
+"""The files of the FWANT ambient-noise tomography package."""

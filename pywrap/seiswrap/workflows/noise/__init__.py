@@ -1,0 +1,1 @@
+"""Ambient-noise projects: from continuous records to empirical Green's functions."""

@@ -1,0 +1,287 @@
+"""The project file, `noise.toml`: each setting's default, rule and comment stand once, in its section here."""
+
+import json
+import math
+import os
+import re
+import tomllib
+from collections.abc import Callable, Mapping
+from dataclasses import Field, dataclass, field, fields, replace
+from typing import Any
+
+from legacy_io import text
+from legacy_io.errors import FormatError, SeiswrapError
+from legacy_io.files import PathLike, read_bytes
+
+FILE, FORMAT_VERSION = "noise.toml", 1
+Rule = tuple[Callable[[Any], object], str]
+ANY: Rule = lambda _: True, ""
+POSITIVE: Rule = lambda x: x > 0, "above 0"
+NOT_NEGATIVE: Rule = lambda x: x >= 0, "0 or more"
+REGION: Rule = (
+    lambda x: (
+        not x or (len(x) == 4 and x[0] != x[1] and max(map(abs, x)) <= 360 and -90 <= x[2] < x[3] <= 90)
+    ),
+    "empty, or west, east, south and north in degrees",
+)
+
+
+def setting(default: object, comment: str, rule: Rule = ANY, of: type | None = None) -> Any:  # noqa: ANN401
+    """A list has a tuple as its default, and items `of` one type."""
+    return field(default=default, metadata={"comment": comment, "rule": rule, "of": of})
+
+
+@dataclass(frozen=True)
+class Data:
+    """Where the input is. Paths count from this file."""
+
+    folder: str = setting("raw", "miniSEED or SAC with responses, an SDS archive, or a legacy tree")
+    stations: str = setting(
+        "", "a list of `network station longitude latitude elevation_km`; it overrides other coordinates"
+    )
+    exclude: tuple[str, ...] = setting((), 'channels to leave out, such as "XX.BAD.*"', of=str)
+    sensors: tuple[str, ...] = setting(
+        ("LH", "MH", "BH", "HH", "?H"),
+        "the first of these that a station has on a day is used",
+        (bool, "not empty"),
+        str,
+    )
+    response_removed: bool = setting(
+        False, "response already removed: the records are ground motion, and need no responses"
+    )
+
+
+@dataclass(frozen=True)
+class Days:
+    """Day files (steps E to I)."""
+
+    delta_s: float = setting(
+        0.5,
+        "the sampling interval: about a seventh of the shortest period",
+        (
+            lambda x: x > 0 and abs(3600 / x - round(3600 / x)) < 1e-6 and 0.005 <= x <= 60,
+            "a whole fraction of an hour, from 0.005 to 60",
+        ),
+    )
+    low_pass_hz: float = setting(0.4, "four poles, forwards and backwards", POSITIVE)
+    response_band_hz: tuple[float, ...] = setting(
+        (0.001, 0.00125, 0.5, 1.0),
+        "the taper of the spectrum as the response is removed",
+        (lambda x: len(x) == 4 and 0 < x[0] < x[1] <= x[2] < x[3], "four rising frequencies"),
+        float,
+    )
+    most_pieces: int = setting(8, "a day in more pieces is skipped", POSITIVE)
+    least_coverage: float = setting(
+        0.995,
+        "and so is one with a smaller share of its samples",
+        (lambda x: 0 < x <= 1, "above 0, and at most 1"),
+    )
+
+
+@dataclass(frozen=True)
+class Normalisation:
+    """Frequency-time normalisation (step J)."""
+
+    lowest_hz: float = setting(0.0033, "half the lowest frequency that you will use", POSITIVE)
+    step_hz: float = setting(0.000825, "the width of each band", POSITIVE)
+    highest_hz: float = setting(0.4, "no higher than you can simulate", POSITIVE)
+
+
+@dataclass(frozen=True)
+class Earthquakes:
+    """Muting (step N)."""
+
+    catalogue: str = setting(
+        "", "all its events are muted; if empty, EQinfo/*.txt in the folder or under data/, or else nothing"
+    )
+    speeds_km_s: tuple[float, ...] = setting(
+        (14.5, 1.5),
+        "of the first and the last waves",
+        (lambda x: len(x) == 2 and x[0] > x[1] > 0, "the faster speed, then the slower"),
+        float,
+    )
+
+
+@dataclass(frozen=True)
+class Correlation:
+    """Correlation and stacking (steps O to S)."""
+
+    components: tuple[str, ...] = setting(
+        ("ZZ",),
+        "at the first and the second station",
+        (
+            lambda x: x and all(re.fullmatch("[ZNE]{2}", c) for c in x),
+            'pairs of Z, N and E, such as "ZZ" or "ZN"',
+        ),
+        str,
+    )
+    max_lag_s: float = setting(
+        1000.0, "on each side", (lambda x: 0 < x <= 20000, "above 0, and at most 20000")
+    )
+    min_days: int = setting(
+        91, "stations and pairs with fewer days are left out; the manual suggests 300", POSITIVE
+    )
+    substack_days: int = setting(30, "the errors come from the scatter of these monthly stacks", POSITIVE)
+    daily_files: bool = setting(False, "also write every pair's daily correlation, under data/xcorr")
+    legacy_quirks: bool = setting(
+        False, "mute with the legacy's reversed flanks, and leave its 30th days out of the substacks"
+    )
+
+
+@dataclass(frozen=True)
+class Source:
+    """The simulation's force, exp(-((t - shift) / width)^2), with which the Green's functions are convolved."""
+
+    shift_s: float = setting(6.0, "force_stf_timefactor in SeisSource.conf", POSITIVE)
+    width_s: float = setting(2.0, "force_stf_freqfactor", POSITIVE)
+
+
+@dataclass(frozen=True)
+class Model:
+    """Only pairs whose whole path is inside the model are kept."""
+
+    bounds: tuple[float, ...] = setting(
+        (), "west, east, south, north; if empty, every pair is kept", REGION, float
+    )
+    margin_deg: float = setting(0.0, "how far inside", NOT_NEGATIVE)
+
+
+@dataclass(frozen=True)
+class Sections:
+    data: Data = field(default_factory=Data)
+    days: Days = field(default_factory=Days)
+    normalisation: Normalisation = field(default_factory=Normalisation)
+    earthquakes: Earthquakes = field(default_factory=Earthquakes)
+    correlation: Correlation = field(default_factory=Correlation)
+    source: Source = field(default_factory=Source)
+    model: Model = field(default_factory=Model)
+
+
+_CLUSTER = """
+# To run on a cluster through dask-jobqueue, fill this in. All but `kind` and `jobs` go to its cluster class.
+# [cluster]
+# kind = "slurm"  # or pbs, sge, lsf, htcondor, oar, moab
+# jobs = 8
+# cores = 4
+# memory = "16GB"
+# walltime = "04:00:00"
+"""
+_KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text in quotes"}
+
+
+def _scalar(value: object, kind: type) -> object:
+    if kind is float and type(value) in (int, float) and math.isfinite(number := float(str(value))):
+        return number
+    if type(value) is not kind or kind is float:
+        raise ValueError(_KINDS[kind])
+    return value
+
+
+def _value(value: object, own: "Field[Any]") -> object:
+    """Raises ValueError with what it must be."""
+    (holds, rule), kind = own.metadata["rule"], own.metadata["of"]
+    if kind and not isinstance(value, list | tuple):
+        raise ValueError("a list in square brackets")
+    read = tuple(_scalar(item, kind) for item in value) if kind else _scalar(value, type(own.default))  # type: ignore[attr-defined]
+    if not holds(read):
+        raise ValueError(rule)
+    return read
+
+
+def _conflict(sections: Sections) -> str:
+    nyquist, bands = 0.5 / sections.days.delta_s, sections.normalisation
+    lags = sections.correlation.max_lag_s / sections.days.delta_s
+    rules = {
+        f"normalisation.highest_hz must be above lowest_hz, and 1.5 steps below {nyquist:g} Hz, which days.delta_s allows": bands.lowest_hz
+        <= bands.highest_hz
+        < nyquist - 1.5 * bands.step_hz,
+        "normalisation.step_hz must give at most 100000 bands, and lowest_hz be at least 0.0001": bands.highest_hz
+        / bands.step_hz
+        <= 1e5
+        and bands.lowest_hz >= 1e-4,
+        "correlation.max_lag_s must be ten or more whole steps of days.delta_s": lags >= 10
+        and abs(lags - round(lags)) < 1e-6,
+        "source.width_s must be at least days.delta_s": sections.source.width_s >= sections.days.delta_s,
+        "source.shift_s must be less than correlation.max_lag_s": sections.source.shift_s
+        < sections.correlation.max_lag_s,
+    }
+    return next((rule for rule, holds in rules.items() if not holds), "")
+
+
+def updated(sections: Sections, changes: Mapping[str, object], name: str, content: str = "") -> Sections:
+    """`changes` are by `section.key`. `content` is the text that they came from, to give a line in messages."""
+    known = {
+        f"{part.name}.{own.name}": own
+        for part in fields(sections)
+        for own in fields(getattr(sections, part.name))
+    }
+    for key, value in changes.items():
+        part, _, short = key.partition(".")
+        found = re.search(rf"(?ms)^\s*\[{re.escape(part)}\].*?^[ \t]*{re.escape(short)}\s*=", content)
+        line = content.count("\n", 0, found.end()) + 1 if found else None
+        if key not in known:
+            from difflib import get_close_matches
+
+            hint = "".join(f"; is {near} meant?" for near in get_close_matches(key, known, 1))
+            raise FormatError(name, f"there is no setting {key}{hint}", line)
+        try:
+            sections = replace(
+                sections, **{part: replace(getattr(sections, part), **{short: _value(value, known[key])})}
+            )
+        except ValueError as error:
+            raise FormatError(name, f"{key} must be {error}, not {value!r}", line) from None
+    if cause := _conflict(sections):
+        raise FormatError(name, cause)
+    return sections
+
+
+def render(sections: Sections) -> str:
+    lines = [
+        "# An ambient-noise project of seiswrap. The defaults are those of the FWANT manual.",
+        f"version = {FORMAT_VERSION}",
+    ]
+    for part in fields(sections):
+        section = getattr(sections, part.name)
+        lines += ["", f"# {section.__doc__}", f"[{part.name}]"]
+        for own in fields(section):
+            lines.append(
+                f"{own.name} = {json.dumps(getattr(section, own.name), ensure_ascii=False)}  # {own.metadata['comment']}"
+            )
+    return "\n".join(lines) + "\n" + _CLUSTER
+
+
+@dataclass(frozen=True)
+class Project:
+    """`root` is absolute, so that workers elsewhere find it."""
+
+    root: str
+    settings: Sections
+    cluster: Mapping[str, Any]
+
+    def path(self, *names: str) -> str:
+        return os.path.normpath(os.path.join(self.root, *map(os.path.expanduser, names)))
+
+    @property
+    def folder(self) -> str:
+        """Of the input."""
+        return self.path(self.settings.data.folder)
+
+
+def load(project: PathLike, changes: Mapping[str, object] | None = None) -> Project:
+    """From the project's folder, or its file. `changes` hold for this run alone."""
+    name = os.path.join(project, FILE) if not os.path.isfile(project) else os.fspath(project)
+    if not os.path.exists(name):
+        raise SeiswrapError(f"{name}: there is no such file; `seiswrap noise init` writes one")
+    content = text.decode(read_bytes(name), name)
+    try:
+        table = tomllib.loads(content)
+    except tomllib.TOMLDecodeError as error:
+        raise FormatError(name, f"is not valid TOML: {error}") from None
+    if (version := table.pop("version", FORMAT_VERSION)) != FORMAT_VERSION:
+        raise FormatError(name, f"is of version {version!r}, and this release reads {FORMAT_VERSION}")
+    if stray := [key for key, value in table.items() if not isinstance(value, dict)]:
+        raise FormatError(name, f"{stray[0]} stands outside any [section]")
+    cluster = table.pop("cluster", {})
+    given = {f"{part}.{key}": value for part, own in table.items() for key, value in own.items()}
+    sections = updated(updated(Sections(), given, name, content), changes or {}, "the options")
+    return Project(os.path.dirname(os.path.abspath(name)), sections, cluster)
