@@ -23,6 +23,7 @@ c_kernels = static_library(
     'filters.c',
     'inversion.c',
     'linalg.c',
+    'normalise.c',
     'search.c',
     'seismometer.c',
     'synthesis.c',

@@ -30,6 +30,11 @@ int sw_deconvolve(int n_traces, int n_samples, const double *counts, /* [n_trace
                   int n_sections, const double *sections,            /* [n_sections][SW_SECTION] */
                   double *displacement);                             /* like counts; m */
 
+/* The sum over bands of the trace, band-passed both ways and divided by its envelope. */
+int sw_normalise(int n_samples, const double *trace, const double *quadrature, /* and its Hilbert transform */
+                 int n_bands, const double *bands, /* [n_bands][5]: the gain, then a1 a2 of two sections */
+                 double *sum);                     /* [n_samples] */
+
 /* Fit a simple seismometer to each velocity response. A response with no fit gives NaN. */
 int sw_fit_seismometers(int n_responses, const int *bounds, /* [2 n_responses + 1]: zeros, poles, zeros... */
                         const double *roots,                /* (real, imaginary) pairs, rad/s */

@@ -66,12 +66,12 @@ class Sac:
     __slots__ = ("data", "integers", "name", "reals", "text")
 
     delta, depmin, depmax, b, e, o, t0 = (_Real(word) for word in (0, 1, 2, 5, 6, 7, 10))
-    stla, stlo, stel, evla, evlo, evdp = (_Real(word) for word in (31, 32, 33, 35, 36, 38))
+    stla, stlo, stel, evla, evlo, evel, evdp = (_Real(word) for word in (31, 32, 33, 35, 36, 37, 38))
     user0, user1, user2, user3, user4 = (_Real(word) for word in range(40, 45))
     dist, az, baz, gcarc, depmen, cmpaz, cmpinc = (_Real(word) for word in (50, 51, 52, 53, 56, 57, 58))
     nzmsec, nvhdr, npts, iftype, idep, leven = (_Integer(word) for word in (5, 6, 9, 15, 16, 35))
     kstnm, khole, kt0, kcmpnm, knetwk, kinst = (_Text(word) for word in (0, 3, 6, 20, 21, 23))
-    kevnm = _Text(1, 16)
+    kevnm, kuser0, kuser1_2 = _Text(1, 16), _Text(17), _Text(18, 16)
 
     def __init__(
         self, reals: "array[float]", integers: "array[int]", text: bytes, data: ArrayLike, name: str

@@ -18,6 +18,7 @@ _COMMANDS = {
     "bodywave": "subevents and slip on the fault, from a folder of records",
     "mwp": "the P-wave magnitude and the rupture's duration, from a folder of records",
     "sac": "SAC's commands, from a macro, from standard input or at a prompt",
+    "noise": "ambient-noise projects: empirical Green's functions from continuous records",
     "demo": "invert a synthetic earthquake, with no data and no network",
     "greens": "build, inspect or export the computed Green's functions",
     "compare": "whether two run directories, or two files, hold the same numbers",

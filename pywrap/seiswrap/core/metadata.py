@@ -47,6 +47,7 @@ class ChannelInfo(NamedTuple):
     azimuth: float | None = None
     points_down: bool | None = None  # of a vertical
     remark: str = ""  # any doubt about the response
+    elevation_m: float | None = None
 
 
 def _place(latitude: float | None, longitude: float | None) -> tuple[float, float] | None:
@@ -65,7 +66,8 @@ def from_header(
 
 
 def from_sac(record: Sac) -> ChannelInfo:
-    return from_header(record.codes, record.stla, record.stlo, record.cmpaz, record.cmpinc)
+    info = from_header(record.codes, record.stla, record.stlo, record.cmpaz, record.cmpinc)
+    return info if record.stel == UNDEFINED else info._replace(elevation_m=record.stel)
 
 
 def from_polezero(blocks: Iterable[polezero.Block], name: str) -> Iterator[ChannelInfo]:
@@ -162,6 +164,7 @@ def from_inventory(inventory: "obspy.Inventory") -> Iterator[ChannelInfo]:
                     azimuth,
                     down,
                     _remark_on_gains(channel.response),
+                    float(channel.elevation) if place and channel.elevation is not None else None,
                 )
 
 

@@ -35,9 +35,15 @@ class Holdings:
     infos: list[metadata.ChannelInfo] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     sac_headers: list[sac.Sac] = field(default_factory=list)
+    #: If set, a channel and two POSIX times: the rest of a SEED file need not be decoded.
+    only: tuple[Codes, float, float] | None = None
 
 
-def _files(path: str, seen: set[str]) -> Iterator[str]:
+def files(
+    path: str, is_unwanted: Callable[[str], bool] = lambda _: False, seen: set[str] | None = None
+) -> Iterator[str]:
+    """The file, or those in the folder and its subfolders, less the hidden ones. Each folder is entered once."""
+    seen = set() if seen is None else seen
     if not os.path.isdir(path):
         yield path
     elif (real := os.path.realpath(path)) not in seen:
@@ -46,10 +52,9 @@ def _files(path: str, seen: set[str]) -> Iterator[str]:
             names = sorted(os.listdir(path))
         except OSError as error:
             raise FormatError(path, f"cannot be read ({error.strerror})") from None
-        for name in names:
-            inner = os.path.join(path, name)
-            if not name.startswith(".") and (os.path.isdir(inner) or os.path.isfile(inner)):
-                yield from _files(inner, seen)
+        for inner in (os.path.join(path, name) for name in names if not name.startswith(".")):
+            if os.path.isfile(inner) or (os.path.isdir(inner) and not is_unwanted(inner)):
+                yield from files(inner, is_unwanted, seen)
 
 
 def _volume_header_first(content: bytes) -> bytes:
@@ -93,8 +98,13 @@ def _add_responses(content: bytes, kind: str, name: str, held: Holdings) -> None
 def _add_miniseed(content: bytes, name: str, held: Holdings) -> None:
     import obspy
 
+    chosen = {}
+    if held.only:
+        codes, start, end = held.only
+        chosen = {"starttime": obspy.UTCDateTime(start), "endtime": obspy.UTCDateTime(end)}
+        chosen["sourcename"] = f"*.{codes.station}.*.{codes.channel}"
     with obspy_reading("MSEED", name) as caught:
-        held.pieces += waveforms.from_stream(obspy.read(io.BytesIO(content), format="MSEED"))[0]
+        held.pieces += waveforms.from_stream(obspy.read(io.BytesIO(content), format="MSEED", **chosen))[0]
     damage = [found for found in caught if "MSEED" in found.category.__name__]
     if damage and content[6:7] != b"V":  # a volume's own headers are taken for damage
         held.problems.append(f"{name}: {' '.join(str(damage[0].message).split())}")
@@ -106,10 +116,12 @@ def _has_data_records(volume: bytes) -> bool:
 
 
 def _read_seed(name: str, is_volume: bool, held: Holdings, records: bool) -> None:
+    if not (records or is_volume):
+        return
     content = read_bytes(name)
     if records and (not is_volume or _has_data_records(content)):
         _add_miniseed(content, name, held)
-    if is_volume and re.search(rb"\d{6}S 050", content):
+    if is_volume and not held.only and re.search(rb"\d{6}S 050", content):
         _add_responses(_volume_header_first(content), "SEED", name, held)
 
 
@@ -150,16 +162,18 @@ def _read_file(name: str, held: Holdings, records: bool) -> None:
         _read_text(name, start, held, records)
 
 
-def read(paths: Iterable[PathLike], records: bool = True) -> Holdings:
+def read(
+    paths: Iterable[PathLike], records: bool = True, only: tuple[Codes, float, float] | None = None
+) -> Holdings:
     """Read SAC, miniSEED and SEED `records`, and StationXML, SEED, RESP and pole-zero responses.
 
     Folders are searched with their subfolders. Hidden files, and files of any other kind, are passed over.
     """
-    held, seen = Holdings(), set[str]()
+    held, seen = Holdings(only=only), set[str]()
     for path in (os.fspath(given) for given in paths):
         if not os.path.exists(path):
             raise FormatError(path, "there is no such file or folder")
-        for name in _files(path, seen):
+        for name in files(path, seen=seen):
             try:
                 _read_file(name, held, records)
             except FormatError as error:

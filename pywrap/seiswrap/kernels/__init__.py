@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from seiswrap.kernels.layered import body_wave_greens, pole_zero_response
     from seiswrap.kernels.modes import sum_modes
     from seiswrap.kernels.nonnegative import nnls, nnls_normal
+    from seiswrap.kernels.normalisation import sum_unit_bands
     from seiswrap.kernels.subevents import SubeventSearch, find_subevents, score_onsets
     from seiswrap.kernels.synthesis import shape_greens, synthesize
 
@@ -38,6 +39,7 @@ __all__ = [
     "score_trials",
     "shape_greens",
     "sum_modes",
+    "sum_unit_bands",
     "synthesize",
 ]
 
@@ -51,6 +53,7 @@ if not TYPE_CHECKING:  # so that a misspelt name is still a type error
             "seiswrap.kernels.layered": "body_wave_greens pole_zero_response",
             "seiswrap.kernels.modes": "sum_modes",
             "seiswrap.kernels.nonnegative": "nnls nnls_normal",
+            "seiswrap.kernels.normalisation": "sum_unit_bands",
             "seiswrap.kernels.subevents": "SubeventSearch find_subevents score_onsets",
             "seiswrap.kernels.synthesis": "shape_greens synthesize",
         },

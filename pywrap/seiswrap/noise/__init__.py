@@ -1,1 +1,43 @@
-"""Ambient noise."""
+"""The steps from continuous noise to empirical Green's functions, on arrays. `seiswrap.tomography` runs projects.
+
+from seiswrap import noise
+first, second = (noise.normalise(noise.day_trace(own, "2010-09-01", inventory), 0.5) for own in streams)
+green = noise.stack([noise.cross_correlate(first, second, lags=2000)], 0.5).full
+"""
+
+from typing import TYPE_CHECKING
+
+from seiswrap._exports import on_first_use
+
+if TYPE_CHECKING:
+    from seiswrap.noise.api import day_trace
+    from seiswrap.noise.correlation import cross_correlate
+    from seiswrap.noise.days import synchronise
+    from seiswrap.noise.normalisation import mute, normalise
+    from seiswrap.noise.sides import convolve, is_inside, split
+    from seiswrap.noise.stacking import Stack, stack
+
+__all__ = [
+    "Stack",
+    "convolve",
+    "cross_correlate",
+    "day_trace",
+    "is_inside",
+    "mute",
+    "normalise",
+    "split",
+    "stack",
+    "synchronise",
+]
+
+__getattr__, __dir__ = on_first_use(
+    __name__,
+    {
+        "seiswrap.noise.api": "day_trace",
+        "seiswrap.noise.correlation": "cross_correlate",
+        "seiswrap.noise.days": "synchronise",
+        "seiswrap.noise.normalisation": "mute normalise",
+        "seiswrap.noise.sides": "convolve is_inside split",
+        "seiswrap.noise.stacking": "Stack stack",
+    },
+)

@@ -7,6 +7,7 @@ import re
 import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import Field, dataclass, field, fields, replace
+from functools import cached_property
 from typing import Any
 
 from legacy_io import text
@@ -265,6 +266,13 @@ class Project:
     def folder(self) -> str:
         """Of the input."""
         return self.path(self.settings.data.folder)
+
+    @cached_property
+    def trees(self) -> list[str]:
+        """Where the files of the legacy's chain may be: the project's own `data`, then the input."""
+        places = self.path("data"), self.folder, os.path.join(self.folder, "data")
+        first: dict[str, str] = {}
+        return [place for place in places if first.setdefault(os.path.realpath(place), place) is place]
 
 
 def load(project: PathLike, changes: Mapping[str, object] | None = None) -> Project:

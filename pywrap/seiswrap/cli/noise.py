@@ -1,0 +1,114 @@
+"""`seiswrap noise`: ambient-noise projects."""
+
+import argparse
+import gc
+import json
+import tomllib
+
+from tqdm import tqdm
+
+from seiswrap.cli import write_out
+from seiswrap.cli.arguments import Parser
+from seiswrap.cli.messages import warn
+from seiswrap.workflows.noise import chain, handover, products, start, summary
+from seiswrap.workflows.noise import project as projects
+from seiswrap.workflows.tasks import Pool
+
+
+def _setting(word: str) -> tuple[str, object]:
+    key, sign, value = word.partition("=")
+    if not sign:
+        raise argparse.ArgumentTypeError(f"{word!r} is not of the form section.key=value")
+    try:
+        return key.strip(), tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return key.strip(), value  # text needs no quotes
+
+
+def _parser() -> Parser:
+    parser = Parser(
+        prog="seiswrap noise", description="From continuous records to empirical Green's functions."
+    )
+    actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
+    jobs = {
+        "init": "write a project file with the manual's values",
+        "download": "get records, responses and a catalogue from FDSN services",
+        "correlate": "take all the steps below that are not yet done, and draw the figures",
+    }
+    for name, about in (jobs | chain.STEPS).items():
+        add = actions.add_parser(name, help=about, description=f"{about[0].upper()}{about[1:]}.").add_argument
+        add("project", metavar="PROJECT", help="the project's folder")
+        add("--min-days", type=int, metavar="N", help="leave out stations and pairs with fewer days")
+        add("--response-removed", action="store_true", help="the records are ground motion already")
+        add(
+            "--set",
+            type=_setting,
+            action="append",
+            default=[],
+            metavar="KEY=VALUE",
+            help="any setting: days.delta_s=1",
+        )
+        if name == "init":
+            add(
+                "--data",
+                metavar="FOLDER",
+                help="miniSEED or SAC with responses, an SDS archive, or a legacy tree",
+            )
+        else:
+            add("--scheduler", metavar="ADDRESS", help="run the tasks on this Dask scheduler")
+            add("--json", action="store_true", help="print one JSON object in place of the summary")
+        if name == "correlate":
+            add("--no-figures", action="store_true")
+    return parser
+
+
+class _Bar:
+    """One for each stage in turn, on a terminal."""
+
+    def __init__(self) -> None:
+        self._bar: tqdm | None = None
+
+    def __call__(self, stage: str, done: int, count: int) -> None:
+        if not done:
+            self._bar = tqdm(desc=stage, total=count, disable=None, leave=False, delay=1)
+        elif self._bar is not None:
+            self._bar.update()
+        if done == count and self._bar is not None:
+            self._bar.close()
+
+
+def main(arguments: list[str]) -> None:
+    gc.enable()  # a run may be long
+    if arguments[:1] == ["download"]:
+        from seiswrap.cli import noise_download
+
+        noise_download.main(arguments[1:])
+        return
+    given = _parser().parse_args(arguments)
+    changes = dict(given.set) | {"data.response_removed": True} if given.response_removed else dict(given.set)
+    changes |= {} if given.min_days is None else {"correlation.min_days": given.min_days}
+    if given.action == "init":
+        path, findings = start.init(given.project, given.data, changes)
+        write_out("".join(f"{line}\n" for line in (f"Wrote {path}", *findings)))
+        return
+    project = projects.load(given.project, changes)
+    until = "select" if given.action == "correlate" else given.action
+    result = chain.run(project, Pool(given.scheduler, project.cluster, _Bar()), until)
+    for line in result.warnings:
+        warn(line)
+    places = [f"{products.DATA}/", *[summary.SKIPPED] * bool(result.listing())]
+    places += [f"{products.DATA}/{handover.hdf5_folder(project)}/"] * (until in ("convolve", "select"))
+    if given.action == "correlate" and not given.no_figures:
+        from seiswrap.workflows.noise import figures
+
+        figures.draw(project, result)
+        places.append(f"{figures.FOLDER}/")
+    if given.json:
+        write_out(json.dumps(result.as_dict()) + "\n")
+    elif until == "orientation":
+        write_out(
+            "\n".join(result.misoriented or ["By their metadata, all sensors point as they are named."])
+            + "\n"
+        )
+    else:
+        write_out(f"{result}\nfiles       {', '.join(places)} in {given.project}\n")

@@ -1,0 +1,48 @@
+"""Ambient-noise projects, as `seiswrap noise` runs them. `seiswrap.noise` has the steps on arrays.
+
+from seiswrap import tomography
+tomography.init("project", data="records")
+print(tomography.correlate("project", {"correlation.min_days": 30}))
+"""
+
+from collections.abc import Mapping
+
+from legacy_io.files import PathLike
+from seiswrap.workflows.noise import chain, start
+from seiswrap.workflows.noise import project as projects
+from seiswrap.workflows.noise.summary import Summary
+from seiswrap.workflows.tasks import Pool
+
+__all__ = ["Summary", "correlate", "init"]
+
+
+def init(
+    project: PathLike, data: PathLike | None = None, settings: Mapping[str, object] | None = None
+) -> list[str]:
+    """Write the project file, with these `settings` by `section.key`. Gives a line for each that the data decided."""
+    return start.init(project, data, settings or {})[1]
+
+
+def correlate(
+    project: PathLike,
+    settings: Mapping[str, object] | None = None,
+    *,
+    until: str = "select",
+    scheduler: str | None = None,
+    figures: bool = False,
+) -> Summary:
+    """Bring the project's Green's functions up to date.
+
+    Args:
+        settings: by `section.key`, in place of the project file's, for this run alone.
+        until: the last step to take; any of those of `seiswrap noise`.
+        scheduler: the address of a Dask scheduler.
+        figures: draw them too, if the run reaches its last step.
+    """
+    loaded = projects.load(project, settings)
+    summary = chain.run(loaded, Pool(scheduler, loaded.cluster), until)
+    if figures and until == "select":
+        from seiswrap.workflows.noise.figures import draw
+
+        draw(loaded, summary)
+    return summary
