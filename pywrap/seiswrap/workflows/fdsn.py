@@ -1,0 +1,400 @@
+"""A polite client of the FDSN web services, which hands on only whole replies to what was asked.
+
+ObsPy knows the data centres, forms the queries and reads the replies. The transfer is done here, because
+ObsPy's drops the headers that say how long to wait and whether a reply has ended.
+"""
+
+import contextlib
+import io
+import ipaddress
+import math
+import re
+import threading
+import time
+import urllib.error
+import urllib.request
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import UTC, datetime, timedelta
+from email.utils import parsedate_to_datetime
+from http import HTTPStatus
+from http.client import HTTPException
+from typing import Any, NamedTuple, TypeVar
+from urllib.parse import urlsplit
+
+import obspy
+from obspy.clients.fdsn import Client
+
+from legacy_io.codes import Codes
+from legacy_io.errors import FormatError, SeiswrapError
+from legacy_io.noise.catalogue import Earthquake
+from seiswrap import __version__
+from seiswrap.core.reading import obspy_reading
+
+T = TypeVar("T")
+
+_LONGEST_WAIT_S = 900.0
+_LARGEST_REPLY_BYTES = 1 << 29
+_SHORTEST_SPAN = timedelta(minutes=10)  # a refused request is not halved below this
+_RECORD_SLACK_S = 3600  # services send whole records, which may lie a little outside the span
+_MOST_UNANSWERED, _MOST_FAILED = 4, 200  # requests in a row, after which a service is left alone
+_STEIM2_STEP = 1 << 29  # its differences have 30 bits
+_BUSY = HTTPStatus.TOO_MANY_REQUESTS, HTTPStatus.SERVICE_UNAVAILABLE
+_UNREACHABLE = HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.BAD_GATEWAY, HTTPStatus.GATEWAY_TIMEOUT
+_PLAIN_CODES = re.compile(r"[A-Za-z0-9]{1,8}\.[A-Za-z0-9]{1,8}\.[A-Za-z0-9]{0,8}\.[A-Za-z0-9]{3}")
+_HARMLESS = re.compile("fractional second|Number of blockettes")  # odd headers on sound samples
+_CODEC = threading.Lock()  # libmseed's error handlers and Python's warning filters are global
+
+
+class ServiceError(SeiswrapError):
+    """A request that has failed for good. As itself, one that the service has refused."""
+
+
+class TooLargeError(ServiceError):
+    """Less might be granted."""
+
+
+class BadReplyError(ServiceError):
+    """Cut short, damaged, or not what was asked for."""
+
+
+class InternalError(ServiceError):
+    """The service is up, but fails at this request."""
+
+
+class UnavailableError(ServiceError):
+    """The service is busy, silent or out of reach."""
+
+
+class Limits(NamedTuple):
+    connections: int = 2
+    timeout_s: float = 120.0
+    attempts: int = 5
+    backoff_s: float = 2.0
+
+
+class Reply(NamedTuple):
+    """`framed` is whether HTTP vouches for the end: if not, a broken connection looks like a whole reply."""
+
+    content: bytes
+    framed: bool
+
+
+def are_plain(codes: Codes) -> bool:
+    """Whether codes from a service may go into a file's name, or into a query."""
+    return bool(_PLAIN_CODES.fullmatch(str(codes)))
+
+
+def cut(stream: obspy.Stream, start: datetime, end: datetime) -> obspy.Stream:
+    """The samples from `start` up to, and without, `end`: spans that adjoin share none and lose none."""
+    pieces = obspy.Stream()
+    for trace in stream:
+        stats = trace.stats
+        first, stop = (
+            max(0, math.ceil(round((obspy.UTCDateTime(edge) - stats.starttime) * stats.sampling_rate, 5)))
+            for edge in (start, end)
+        )
+        if len(samples := trace.data[first:stop]):
+            header = dict(stats, starttime=stats.starttime + first * stats.delta, npts=len(samples))
+            pieces.append(obspy.Trace(samples, header))
+    return pieces
+
+
+def miniseed(stream: obspy.Stream) -> bytes:
+    """The samples are kept exactly."""
+    content = io.BytesIO()
+    with _CODEC:
+        for trace in stream:
+            if trace.data.dtype.kind == "f":
+                samples, encoding = trace.data.copy(), f"FLOAT{8 * trace.data.itemsize}"
+            else:
+                samples = trace.data.astype("int32")
+                fits = int(samples.max()) - int(samples.min()) < _STEIM2_STEP
+                encoding = "STEIM2" if fits else "INT32"
+            stored = obspy.Trace(samples, trace.stats)
+            stored.write(content, format="MSEED", encoding=encoding, reclen=4096, byteorder=">")
+    return content.getvalue()
+
+
+def _line(words: object) -> str:
+    """What a service says, fit for a terminal."""
+    return " ".join("".join(c if c.isprintable() else " " for c in str(words)).split())[:160]
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def _seconds_to_wait(retry_after: str) -> float:
+    """The header holds seconds or a date."""
+    if retry_after.strip().isdecimal():
+        return float(retry_after)
+    try:
+        moment = parsedate_to_datetime(retry_after)
+    except (ValueError, OverflowError):
+        return 0.0
+    return (moment.replace(tzinfo=moment.tzinfo or UTC) - datetime.now(UTC)).total_seconds()
+
+
+@contextlib.contextmanager
+def _decoding(kind: str) -> Iterator[None]:
+    try:
+        with _CODEC, obspy_reading(kind, "the reply") as caught:
+            yield
+    except FormatError as error:
+        raise BadReplyError(f"the reply {_line(error.cause)}") from None
+    for found in caught:
+        if "MSEED" in found.category.__name__ and not _HARMLESS.search(str(found.message)):
+            raise BadReplyError(f"the reply is damaged ({_line(found.message)})")
+
+
+def _inventory(reply: Reply) -> obspy.Inventory:
+    with _decoding("StationXML"):
+        return obspy.read_inventory(io.BytesIO(reply.content), format="STATIONXML")
+
+
+def _earthquakes(reply: Reply) -> list[Earthquake]:
+    earthquakes = []
+    with _decoding("QuakeML"):
+        for event in obspy.read_events(io.BytesIO(reply.content), format="QUAKEML"):
+            origin = event.preferred_origin() or next(iter(event.origins), None)
+            size = event.preferred_magnitude() or next(iter(event.magnitudes), None)
+            if origin is None or size is None:
+                raise ValueError(f"{event.resource_id} has no origin or no magnitude")
+            when = origin.time.datetime.replace(tzinfo=UTC)
+            place = float(origin.latitude), float(origin.longitude), (origin.depth or 0) / 1000
+            kind = re.sub(r"\W", "", size.magnitude_type or "", flags=re.ASCII) or "m"
+            earthquakes.append(Earthquake(when, *place, float(size.mag), kind))
+    return earthquakes
+
+
+def _stream(reply: Reply, codes: Codes, start: datetime, end: datetime) -> obspy.Stream:
+    with _decoding("miniSEED"):
+        stream = obspy.read(io.BytesIO(reply.content), format="MSEED")
+    if not stream or len(reply.content) % min(trace.stats.mseed.record_length for trace in stream):
+        raise BadReplyError("the reply ends inside a record")
+    earliest, latest = obspy.UTCDateTime(start) - _RECORD_SLACK_S, obspy.UTCDateTime(end) + _RECORD_SLACK_S
+    for trace in stream:
+        if trace.id != str(codes):
+            raise BadReplyError(f"the reply holds another channel, {_line(trace.id)}")
+    series = obspy.Stream([t for t in stream if t.stats.sampling_rate > 0 and t.data.dtype.kind in "if"])
+    for trace in series:
+        if trace.stats.endtime < earliest or trace.stats.starttime > latest:
+            raise BadReplyError(f"the reply holds another time, {trace.stats.starttime}")
+    return cut(series, start, end)
+
+
+class _Queries(Client):  # type: ignore[misc]
+    """ObsPy's client, made to give the address of a query in place of its answer."""
+
+    def _download(self, url: str, *_: object, **__: object) -> io.BytesIO:
+        return io.BytesIO(url.encode())
+
+    def address(self, method: str, parameters: Mapping[str, object]) -> str:
+        given = {k: obspy.UTCDateTime(v) if isinstance(v, datetime) else v for k, v in parameters.items()}
+        getattr(self, method)(filename=(url := io.BytesIO()), **given)
+        return url.getvalue().decode()
+
+
+class Service:
+    """One data centre, by its address or ObsPy's name for it. Threads may share it, and then wait together.
+
+    `proxies` are by scheme, as urllib has them. None is ever used for this machine's own addresses.
+    """
+
+    def __init__(self, address: str, limits: Limits, proxies: Mapping[str, str] | None = None) -> None:
+        try:
+            self._queries = _Queries(address, _discover_services=False)
+            parts = urlsplit(self._queries.base_url)
+            if parts.scheme not in ("http", "https") or parts.port == 0:
+                raise ValueError(address)
+        except ValueError:
+            raise SeiswrapError(
+                f"{address!r} is neither an http(s) address nor a data centre that ObsPy knows"
+            ) from None
+        self.address: str = self._queries.base_url
+        self.abandoned = ""  #: why no more requests are made, once that is so
+        through = {} if _is_loopback(parts.hostname or "") else dict(proxies or {})
+        self._opener = urllib.request.build_opener(urllib.request.ProxyHandler(through))
+        self._opener.addheaders = [("User-Agent", f"seiswrap/{__version__} ObsPy/{obspy.__version__}")]
+        self._limits, self._connections = limits, threading.Semaphore(limits.connections)
+        self._stopped, self._lock = threading.Event(), threading.Lock()
+        self._quiet_until, self._unanswered, self._failed = 0.0, 0, 0
+        self._refused_spans: dict[str, timedelta] = {}  # the shortest, by kind of request
+
+    def abandon(self, reason: str) -> None:
+        """Every request that waits, and every later one, fails at once."""
+        self.abandoned = self.abandoned or reason
+        self._stopped.set()
+
+    def _wait(self, seconds: float) -> None:
+        until = time.monotonic() + seconds
+        while (left := max(until, self._quiet_until) - time.monotonic()) > 0 and not self.abandoned:
+            self._stopped.wait(left)
+        if self.abandoned:
+            raise UnavailableError(self.abandoned)
+
+    def _refusal(self, error: urllib.error.HTTPError, backoff_s: float) -> ServiceError:
+        said = ""
+        with contextlib.suppress(OSError, HTTPException), error:
+            said = _line(error.read(1000).decode(errors="replace"))
+        cause = f"HTTP {error.code}" + f" ({said})" * bool(said)
+        if error.code in _BUSY:
+            wait_s = max(backoff_s, _seconds_to_wait(error.headers.get("Retry-After", "")))
+            if wait_s > _LONGEST_WAIT_S:
+                self.abandon(f"HTTP {error.code}, and the service asks for a wait of {wait_s:.0f} s")
+            with self._lock:
+                self._quiet_until = max(self._quiet_until, time.monotonic() + wait_s)
+        if error.code in _BUSY + _UNREACHABLE:
+            return UnavailableError(self.abandoned or cause)
+        if error.code == HTTPStatus.REQUEST_ENTITY_TOO_LARGE:
+            return TooLargeError(cause)
+        return InternalError(cause) if error.code == HTTPStatus.INTERNAL_SERVER_ERROR else ServiceError(cause)
+
+    def _transfer(self, url: str, backoff_s: float) -> Reply | None:
+        try:
+            with self._opener.open(url, timeout=self._limits.timeout_s) as response:
+                if response.status == HTTPStatus.NO_CONTENT:
+                    return None
+                if response.status != HTTPStatus.OK:
+                    raise BadReplyError(f"HTTP {response.status}")
+                framed, content = bool(response.chunked) or response.length is not None, bytearray()
+                while piece := response.read(1 << 16):
+                    content += piece
+                    if self.abandoned:
+                        raise UnavailableError(self.abandoned)
+                    if len(content) > _LARGEST_REPLY_BYTES:
+                        raise TooLargeError(f"the reply is over {_LARGEST_REPLY_BYTES >> 20} MB")
+                if response.length:
+                    raise BadReplyError(f"the reply is cut short by {response.length} bytes")
+                return Reply(bytes(content), framed)
+        except urllib.error.HTTPError as error:
+            raise self._refusal(error, backoff_s) from None
+        except OSError as error:
+            cause = getattr(error, "reason", error)
+            if isinstance(cause, TimeoutError):
+                raise UnavailableError(f"no answer in {self._limits.timeout_s:g} s") from None
+            raise UnavailableError(f"no connection ({_line(cause)})") from None
+        except (HTTPException, ValueError) as error:
+            raise BadReplyError(f"the reply is cut short, or is not HTTP ({_line(repr(error))})") from None
+
+    def _ask(self, method: str, parameters: Mapping[str, object], read: Callable[[Reply], T]) -> T | None:
+        """None is the service's word that it has no such data."""
+        url, attempt = self._queries.address(method, parameters), 0
+        while True:
+            backoff_s = min(self._limits.backoff_s * 2**attempt, _LONGEST_WAIT_S)
+            try:
+                with self._connections:
+                    self._wait(0)
+                    reply = self._transfer(url, backoff_s)
+                found = None if reply is None else read(reply)
+                self._unanswered = self._failed = 0
+                return found
+            except (BadReplyError, InternalError, UnavailableError) as error:
+                if (attempt := attempt + 1) < self._limits.attempts:
+                    self._wait(backoff_s)
+                    continue
+                with self._lock:
+                    self._unanswered = self._unanswered + 1 if isinstance(error, UnavailableError) else 0
+                    self._failed += 1
+                    if self._unanswered >= _MOST_UNANSWERED or self._failed >= _MOST_FAILED:
+                        self.abandon(f"given up after {self._failed} failures in a row: {error}")
+                raise
+
+    def _in_parts(
+        self, kind: str, start: datetime, end: datetime, get: Callable[[datetime, datetime], list[T]]
+    ) -> list[T]:
+        """Halves a span that is refused as too large, or is as long as one that was."""
+        if (span := end - start) < self._refused_spans.get(kind, timedelta.max):
+            try:
+                return get(start, end)
+            except TooLargeError:
+                if span < 2 * _SHORTEST_SPAN:
+                    raise
+        middle = start + timedelta(seconds=span.total_seconds() // 2)
+        first = self._in_parts(kind, start, middle, get)
+        with self._lock:  # only now, as a request that is refused at any size says nothing of the limit
+            self._refused_spans[kind] = min(span, self._refused_spans.get(kind, span))
+        return first + self._in_parts(kind, middle, end, get)
+
+    def _channels_in(self, box: Sequence[float], query: Mapping[str, object], splits: int) -> list[Any]:
+        names = "minlongitude", "maxlongitude", "minlatitude", "maxlatitude"
+        try:
+            found = self._ask("get_stations", {**query, **dict(zip(names, box, strict=True))}, _inventory)
+            return [] if found is None else list(found.networks)
+        except TooLargeError:
+            if not splits:
+                raise
+        west, east, south, north = box
+        if east - west > north - south:
+            halves = (west, (west + east) / 2, south, north), ((west + east) / 2, east, south, north)
+        else:
+            halves = (west, east, south, (south + north) / 2), (west, east, (south + north) / 2, north)
+        return [network for half in halves for network in self._channels_in(half, query, splits - 1)]
+
+    def channels(self, region: Sequence[float], **query: object) -> obspy.Inventory:
+        """Without responses; a station may come twice. `query` holds parameters of the station service.
+
+        `region` is west, east, south and north, and may cross any meridian. If empty, it is the Earth.
+        """
+        west, east, south, north = region or (-180, 180, -90, 90)
+        width, west = (east - west) % 360 or 360, (west + 180) % 360 - 180
+        sides = [(west, min(west + width, 180))] + [(-180, west + width - 360)] * (west + width > 180)
+        query |= {"level": "channel"}
+        found = [self._channels_in((*side, south, north), query, splits=10) for side in sides]
+        return obspy.Inventory([network for networks in found for network in networks])
+
+    def response(self, codes: Codes) -> bytes:
+        """StationXML with every epoch of the channel."""
+
+        def checked(reply: Reply) -> bytes:
+            held = _inventory(reply)
+            epochs = [
+                channel
+                for network in held
+                for station in network
+                for channel in station
+                if Codes.of(network.code, station.code, channel.location_code, channel.code) == codes
+            ]
+            if not any(epoch.response and epoch.response.response_stages for epoch in epochs):
+                raise ServiceError("the reply holds no response of this channel")
+            return reply.content
+
+        if not (content := self._ask("get_stations", {**codes._asdict(), "level": "response"}, checked)):
+            raise ServiceError("the service has no response of this channel")
+        return content
+
+    def earthquakes(self, start: datetime, end: datetime, above_magnitude: float) -> list[Earthquake]:
+        """From `start` up to, and without, `end`, in order of time."""
+
+        def get(start: datetime, end: datetime) -> list[Earthquake]:
+            query = {"starttime": start, "endtime": end, "minmagnitude": above_magnitude}
+            found = self._ask("get_events", query, _earthquakes) or []
+            return sorted(e for e in found if start <= e.time < end and e.magnitude > above_magnitude)
+
+        return self._in_parts("events", start, end, get)
+
+    def waveforms(self, codes: Codes, start: datetime, end: datetime) -> obspy.Stream:
+        """From `start` up to, and without, `end`. Empty if the service has nothing."""
+
+        def get(start: datetime, end: datetime) -> list[obspy.Trace]:
+            traces: list[obspy.Trace] = []
+            while start < end:
+                query = {**codes._asdict(), "starttime": start, "endtime": end}
+                found = self._ask(
+                    "get_waveforms",
+                    query,
+                    lambda reply: (_stream(reply, codes, start, end), reply.framed),  # noqa: B023
+                )
+                stream, framed = found or ([], True)
+                traces += stream
+                if framed or not stream:
+                    break
+                # It may have broken off between two records, so ask whether more follows.
+                after = max(trace.stats.endtime + trace.stats.delta / 2 for trace in stream)
+                start = after.datetime.replace(tzinfo=UTC)
+            return traces
+
+        return obspy.Stream(self._in_parts(codes.channel[:2], start, end, get)).sort()
