@@ -147,8 +147,63 @@ class Model:
 
 
 @dataclass(frozen=True)
+class Download:
+    """What `seiswrap noise download` fetches into data.folder (steps A to D)."""
+
+    service: str = setting("", "the address of an FDSN data centre, or ObsPy's name for it")
+    event_service: str = setting("", "the same for the catalogue; if empty, the service above")
+    start: str = setting("", 'the first day, such as "2010-01-01"')
+    end: str = setting("", "the last day; if empty, the last that has settled")
+    settle_hours: float = setting(
+        12.0,
+        "a day is fetched this long after its end, when its records have arrived",
+        (lambda x: 0 <= x <= 8760, "from 0 to 8760"),
+    )
+    region: tuple[float, ...] = setting((), "west, east, south, north; if empty, model.bounds", REGION, float)
+    networks: tuple[str, ...] = setting(
+        ("*",),
+        "* and ? stand for any letters and any one",
+        (lambda x: x and all(re.fullmatch("[A-Z0-9*?]+", c) for c in x), 'codes such as "IU" or "X?"'),
+        str,
+    )
+    stations: tuple[str, ...] = setting(
+        ("*",),
+        "likewise; data.exclude holds too",
+        (lambda x: x and all(re.fullmatch("[A-Z0-9*?]+", c) for c in x), 'codes such as "ANMO" or "A*"'),
+        str,
+    )
+    channels: tuple[str, ...] = setting(
+        ("LH", "BH"),
+        "the first that a station runs on a day; with no third letter, as correlation.components needs",
+        (lambda x: x and all(re.fullmatch("[A-Z0-9?]{2,3}", c) for c in x), 'codes such as "LH" or "BHZ"'),
+        str,
+    )
+    min_days: int = setting(
+        0, "stations that ran on fewer of the days are left out; if 0, correlation.min_days", NOT_NEGATIVE
+    )
+    catalogue: bool = setting(True, "also fetch the earthquakes to mute")
+    magnitude: float = setting(5.5, "those above this", NOT_NEGATIVE)
+    connections: int = setting(2, "requests at one time", (lambda x: 1 <= x <= 5, "from 1 to 5"))
+    request_samples: int = setting(4000000, "a request is for as many days as fit, from 1 to 31", POSITIVE)
+    timeout_s: float = setting(
+        120.0, "how long a service may be silent", (lambda x: 0 < x <= 3600, "above 0, and at most 3600")
+    )
+    attempts: int = setting(5, "at each request", (lambda x: 1 <= x <= 20, "from 1 to 20"))
+    backoff_s: float = setting(2.0, "the wait after a failed attempt, which doubles each time", POSITIVE)
+    name: str = setting("", "yours, for BREQ_FAST requests", (str.isprintable, "one line"))
+    institution: str = setting("", "likewise", (str.isprintable, "one line"))
+    email: str = setting("", "likewise", (lambda x: re.fullmatch(r"(\S+@\S+)?", x), "an e-mail address"))
+    breq_fast_months: int = setting(
+        1,
+        "in a BREQ_FAST request for a channel faster than LH, which gets a year",
+        (lambda x: x in (1, 2, 3, 4, 6), "1, 2, 3, 4 or 6"),
+    )
+
+
+@dataclass(frozen=True)
 class Sections:
     data: Data = field(default_factory=Data)
+    download: Download = field(default_factory=Download)
     days: Days = field(default_factory=Days)
     normalisation: Normalisation = field(default_factory=Normalisation)
     earthquakes: Earthquakes = field(default_factory=Earthquakes)
