@@ -65,6 +65,8 @@ def spoiled(how):
     changes = {
         "clipped": lambda x: np.minimum(x, 0.7 * x.max()),
         "noisy": lambda x: x + np.random.default_rng(0).normal(0, 30 * x.max(), len(x)),
+        "zeros": lambda x: np.where(abs(np.arange(len(x)) - 5200) < 20, 0, x),
+        "held": lambda x: np.where(abs(np.arange(len(x)) - 5200) < 20, x[5180], x),
         "flat": lambda x: 0 * x + 7,
         "nan": lambda x: np.where(np.arange(len(x)) == 5500, np.nan, x),
         "short": lambda x: x[: 300 * RATE_HZ],
@@ -79,6 +81,8 @@ def spoiled(how):
     ("how", "reason"),
     [
         ("gap", "there is a gap"),
+        ("zeros", "a gap that has been filled"),
+        ("held", "a gap that has been filled"),
         ("clipped", "clipped"),
         ("noisy", "times the noise"),
         ("flat", "constant"),
@@ -92,6 +96,20 @@ def spoiled(how):
 def test_a_bad_record_is_left_out_with_its_reason(how, reason, method):
     result = measure(record(40), record(50), *spoiled(how), method=method)
     assert (len(result.stations), reason in result.dropped["XX.BAD..BHZ"]) == (2, True), result.dropped
+
+
+def test_clipping_is_found_in_metres_a_second_too():
+    (trace,) = spoiled("clipped")
+    trace.data /= GAIN
+    with pytest.raises(SeiswrapError, match="clipped"):
+        measure(trace, gain=None)
+
+
+def test_a_filled_gap_after_the_window_is_not_taken_for_the_end_of_the_rupture():
+    trace = record(ringing_s=200)
+    trace.data[(250 + 150) * RATE_HZ : (250 + 180) * RATE_HZ] = 0
+    result = measure(trace)
+    assert (result.mwp, result.duration) == (pytest.approx(7.5, abs=0.005), None)
 
 
 def seismometer(period_s):

@@ -19,6 +19,7 @@ from seiswrap.mwp.result import Station
 USUAL_RESIDUAL_S = 4.0
 _COARSEST_S, _BEFORE_P_S, _CLEAR_OF_P_S = 2.0, 210.0, 5.0
 _LEAST_RATIO, _LEAST_NOISE_S, _BELOW_MICROSEISMS_HZ = 2.5, 30.0, 0.1
+_FILLED_S, _FILLED_SAMPLES = 0.5, 20  # a live record is never level for as long as both
 
 
 class Settings(NamedTuple):
@@ -54,6 +55,27 @@ def _signal_to_noise(recipe: recipes.Recipe, times_s: Floats, velocity: Floats, 
     return float(min(signal / max(noise, 1e-9 * signal) for signal, noise in pairs))
 
 
+def _without_fill(run: Piece, p_time: float, window: tuple[float, float]) -> Piece:
+    """The part about the window that holds no gap filled with zeros, or with the last value."""
+    is_level = np.diff(run.samples) == 0
+    before_p = is_level[: max(round((p_time - run.start) / run.delta_s), 1)]
+    if before_p.mean() > 0.5:  # with no noise, a level stretch tells nothing
+        return run
+    edges = np.flatnonzero(np.diff(is_level, prepend=False, append=False)).reshape(-1, 2)
+    is_long = edges[:, 1] - edges[:, 0] + 1 >= max(_FILLED_SAMPLES, _FILLED_S / run.delta_s)
+    start, end = run.start - run.delta_s, run.end + run.delta_s
+    for first, last in run.start + run.delta_s * edges[is_long]:
+        if last < window[0]:
+            start = last + run.delta_s / 2
+        elif first > window[1]:
+            end = min(end, first - run.delta_s / 2)
+        else:
+            raise SeiswrapError(
+                f"it is level for {last - first:.1f} s in the window, like a gap that has been filled"
+            )
+    return run.between(start, end)
+
+
 def measure(
     pieces: Sequence[Piece], catalogue: Catalogue, hypocentre: Hypocentre, settings: Settings
 ) -> tuple[Station, list[str]]:
@@ -83,8 +105,14 @@ def measure(
         origin + p_time + max(min(duration.LONGEST_S, s_after_p), end - p_time + spare),
     )
     lead = p_time - start + recipe.lead_s - spare
-    run = waveforms.covering(pieces, (origin + p_time, origin + end - spare), wanted, lead, "P")
+    needed = origin + p_time, origin + end - spare
+    run = waveforms.covering(pieces, needed, wanted, lead, "P")
     gain, remark = units.gain(run, catalogue, hypocentre.time, settings.gain)
+    if np.abs(run.samples).max() < 1:  # clipping is judged in counts, and nm/s are about their size
+        run, gain = run._replace(samples=run.samples.astype(np.float64) * 1e9), gain * 1e9
+        if waveforms.is_clipped(run.between(*needed).samples):
+            raise SeiswrapError("the record is clipped")
+    run = _without_fill(run, needed[0], (needed[0] - lead, needed[1]))
     if s_after_p < end - p_time:
         remarks.append("S arrives within the window, and may raise its Mwp")
 
