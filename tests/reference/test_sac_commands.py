@@ -242,3 +242,13 @@ def test_travel_times_are_sacs(reference, sac):
     assert sac(f"{line}; traveltime depth 0; w b")[0] == 0
     assert (read("a").t0, read("b").t0) == pytest.approx((560.02, 563.54), abs=0.15)
     assert (read("a").kt0, read("a").kt1, read("a").t1) == ("P", "S", pytest.approx(1013.72, abs=0.02))
+
+
+def test_an_undefined_lcalda_counts_as_true(reference, sac):
+    """`tsum.sac` is SAC2000's cut of this record, which has neither lcalda nor distances."""
+    raw = reference / "sac/mwp/illapel/raw/IUTSUM_BHZ00.sac"
+    assert sac(f"r {raw}; w filled; ch evla &1,stla evlo &1,stlo; w moved")[0] == 0
+    ours, theirs = fields("filled"), fields(reference / "sac/commands/inputs/tsum.sac")
+    for name in ("dist", "az", "baz", "gcarc", "lcalda"):
+        assert ours[name] == pytest.approx(theirs[name], 2e-6), name
+    assert fields("moved")["gcarc"] == pytest.approx(0, abs=1e-3)

@@ -31,7 +31,7 @@ def load(state: State, name: str) -> Trace:
     file = _file(state, name)
     trace = Trace(name, file.header, file.data, file.second)
     trace = trace if trace.is_spectrum else trace.with_data(file.data)
-    return trace.located() if trace.header.get("lcalda") == 1 else trace
+    return trace.located() if trace.header.get("lcalda", 1) else trace
 
 
 def expanded(state: State, patterns: Sequence[str]) -> list[str]:

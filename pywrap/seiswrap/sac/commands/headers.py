@@ -133,7 +133,7 @@ def _change(state: State, words: Words) -> _Change:
         )
         return (
             changed.located()
-            if name in (*COORDINATES, "lcalda") and changed.header.get("lcalda") == 1
+            if name in (*COORDINATES, "lcalda") and changed.header.get("lcalda", 1)
             else changed
         )
 
