@@ -205,3 +205,10 @@ def test_python_passes_streams_in_and_out_and_raises_at_an_error(tmp_path):
     with pytest.raises(SeiswrapError, match="the commands, line 2: rmea: is not a command"):
         session.run("rmean\nrmea\nw d e f")
     assert sorted(os.listdir(tmp_path)) == ["a", "b", "c"]
+
+
+def test_a_fatal_cut_does_not_leave_the_last_stations_trace_to_be_processed(sac):
+    write("A", [1, 2, 3])
+    write("B", [5, 6, 7], b=100)
+    status, _, err = sac("cuterr fatal\ncut 0 2\nr A\nr B\nmul 2\nw B.out")
+    assert (status, "B was not read" in err, os.path.exists("B.out")) == (1, True, False)

@@ -59,6 +59,7 @@ def _read(state: State, patterns: Sequence[str], span: window.Window | None, mor
         if fault.number == NO_FILE:
             state.warn(fault.cause, NO_FILE)
         elif is_fatal and fault.number != errors.NOT_SAC:
+            state.failed_read = state.failed_read if more else " ".join(patterns)
             raise fault
         else:
             state.report(fault)
