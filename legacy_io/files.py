@@ -54,6 +54,8 @@ def write_bytes(path: PathLike, content: bytes, name: str | None = None) -> None
         temporary = os.path.join(folder, f".{base[:100]}.{os.getpid()}.part")
         try:
             write_in_place(temporary, [content])
+            with contextlib.suppress(OSError):  # a file that is replaced keeps its permissions
+                os.chmod(temporary, os.stat(target).st_mode & 0o777)
             os.replace(temporary, os.path.join(folder, base))
         except BaseException:
             with contextlib.suppress(OSError):

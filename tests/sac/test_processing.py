@@ -224,3 +224,13 @@ def test_odd_files_are_read_or_their_fault_is_named(name, status, message, sac):
 
 def test_overflow_is_not_silent(sac):
     assert "1 samples are no longer finite" in sac("fg; mul 1e30; mul 1e30")[2]
+
+
+def test_a_file_keeps_its_permissions_and_a_read_only_one_is_not_replaced(sac, monkeypatch):
+    write("a", [1, 2])
+    Path("a").chmod(0o600)
+    assert (sac("r a; mul 2; w over")[0], Path("a").stat().st_mode & 0o777) == (0, 0o600)
+    monkeypatch.setattr("os.access", lambda path, _: Path(path).name != "a")  # root may write anything
+    status, _, err = sac("r a a; mul 2; w new a")
+    assert (status, "a: is read-only" in err, Path("new").exists()) == (1, True, False)
+    assert read("a").data.tolist() == [2, 4]

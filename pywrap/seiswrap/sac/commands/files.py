@@ -121,7 +121,9 @@ def _renamed(name: str, rule: str, texts: Sequence[str]) -> str:
 
 
 def _check_unprotected(state: State, trace: Trace, name: str) -> None:
-    is_own = os.path.realpath(state.path(name)) == os.path.realpath(state.path(trace.name))
+    path = state.path(name)
+    require(not os.path.isfile(path) or os.access(path, os.W_OK), errors.PROTECTED, f"{name}: is read-only")
+    is_own = os.path.realpath(path) == os.path.realpath(state.path(trace.name))
     cause = f"{name}: is protected, as lovrok is false; write another name, or `ch lovrok true`"
     require(not is_own or trace.header.get("lovrok", 1), errors.PROTECTED, cause)
 
