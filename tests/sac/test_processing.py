@@ -226,6 +226,14 @@ def test_overflow_is_not_silent(sac):
     assert "1 samples are no longer finite" in sac("fg; mul 1e30; mul 1e30")[2]
 
 
+def test_prepend_goes_before_the_whole_name(sac):
+    for folder in ("raw", "out/raw"):
+        Path(folder).mkdir(parents=True)
+    write("raw/a", [1, 2])
+    assert sac("r raw/a; w prepend out/")[:2] == (0, "out/raw/a\n")
+    assert read("out/raw/a").data.tolist() == [1, 2]
+
+
 def test_a_file_keeps_its_permissions_and_a_read_only_one_is_not_replaced(sac, monkeypatch):
     write("a", [1, 2])
     Path("a").chmod(0o600)

@@ -113,11 +113,10 @@ def cutim(state: State, words: Words) -> None:
 
 
 def _renamed(name: str, rule: str, texts: Sequence[str]) -> str:
-    folder, base = os.path.split(name)
     if rule in ("delete", "change"):
         require(texts[0] in name, errors.RANGE, f"{texts[0]!r} is not in the name {name}")
         return name.replace(texts[0], "".join(texts[1:]), 1)
-    return os.path.join(folder, texts[0] + base) if rule == "prepend" else name + "".join(texts)
+    return texts[0] + name if rule == "prepend" else name + "".join(texts)
 
 
 def _check_unprotected(state: State, trace: Trace, name: str) -> None:
