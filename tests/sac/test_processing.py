@@ -242,3 +242,12 @@ def test_a_file_keeps_its_permissions_and_a_read_only_one_is_not_replaced(sac, m
     status, _, err = sac("r a a; mul 2; w new a")
     assert (status, "a: is read-only" in err, Path("new").exists()) == (1, True, False)
     assert read("a").data.tolist() == [2, 4]
+
+
+def test_limits_that_do_not_increase_are_a_warning_and_make_a_sharp_edge(sac):
+    write("in", NOISE[:512])
+    status, _, err = sac("r in; trans freq 0.1 0.1 0.3 0.3; w out")
+    assert (status, "WARNING 2111" in err) == (0, True)
+    passed = abs(np.fft.rfftfreq(512) - 0.2) < 0.1
+    near_peak(read("out").data, np.fft.irfft(np.fft.rfft(NOISE[:512]) * passed), 1e-5)
+    assert "pass no frequency" in sac("r in; trans freq 0.4 0.3 0.2 0.1")[2]

@@ -36,10 +36,10 @@ def _instrument(words: Words) -> _Instrument:
     return _Instrument(kind, words.word() if kind == "evalresp" and words.keyword("fname", least=2) else None)
 
 
-def _limits(words: Words) -> list[float]:
-    f1, f2, f3, f4 = limits = words.exactly(4)
-    require(f1 < f2 <= f3 < f4, _NOT_RISING, "the four frequency limits must increase")
-    return limits
+def _ramp(beyond: Floats, width: float) -> Floats:
+    """A raised cosine from 0 to `width`; a step if there is no room for one."""
+    share = np.clip(beyond / width, 0, 1) if width > 0 else beyond >= 0
+    return np.asarray(np.sin(np.pi / 2 * share) ** 2)
 
 
 def _start(trace: Trace) -> datetime | None:
@@ -105,8 +105,11 @@ def _response(state: State, trace: Trace, instrument: _Instrument, frequencies: 
 @command("transfer trans", "[from TYPE] [to TYPE] [freqlimits F1 F2 F3 F4]")
 def transfer(state: State, words: Words) -> None:
     """TYPE is none, vel, acc, `polezero [subtype FILE]` (in its unit) or `evalresp [fname FILE]` (nm)."""
-    given = words.options({"from": _instrument, "to": _instrument, "freqlimits": _limits})
+    given = words.options({"from": _instrument, "to": _instrument, "freqlimits": lambda own: own.exactly(4)})
     old, new = given.get("from", _Instrument()), given.get("to", _Instrument())
+    if (limits := given.get("freqlimits")) and not limits[0] < limits[1] <= limits[2] < limits[3]:
+        require(limits[0] < limits[3], RANGE, "the four limits pass no frequency; they must increase")
+        state.warn("the four frequency limits do not increase", _NOT_RISING)
     size = 1 << (max(len(trace.data) for trace in state.to_change()) - 1).bit_length()
 
     def transferred(trace: Trace) -> Trace:
@@ -115,8 +118,9 @@ def transfer(state: State, words: Words) -> None:
         below, above = (_response(state, trace, instrument, frequencies) for instrument in (old, new))
         require(below.any(), RANGE, f"{trace.name}: the response to remove is zero")
         change = np.nan_to_num(above / below, nan=0, posinf=0, neginf=0)
-        if limits := given.get("freqlimits"):
-            change *= np.sin(np.pi / 2 * np.interp(frequencies, limits, (0, 1, 1, 0))) ** 2
+        if limits:
+            f1, f2, f3, f4 = limits
+            change *= _ramp(frequencies - f1, f2 - f1) * _ramp(f4 - frequencies, f4 - f3)
         unknown = trace.header.get("idep") and fields.enumerated("iunkn")
         idep = fields.enumerated(_MOTIONS[new.kind][0]) if new.kind in _MOTIONS else unknown
         return trace.with_data(
