@@ -251,3 +251,12 @@ def test_limits_that_do_not_increase_are_a_warning_and_make_a_sharp_edge(sac):
     passed = abs(np.fft.rfftfreq(512) - 0.2) < 0.1
     near_peak(read("out").data, np.fft.irfft(np.fft.rfft(NOISE[:512]) * passed), 1e-5)
     assert "pass no frequency" in sac("r in; trans freq 0.4 0.3 0.2 0.1")[2]
+
+
+def test_interpolate_takes_an_interval_and_a_count_together(after, sac):
+    ramp = np.arange(11)
+    assert after("interp delta 0.5 begin 2 npts 3", ramp).data.tolist() == [2, 2.5, 3]
+    assert after("interp npts 3 delta 0.5", ramp).data.tolist() == [0, 0.5, 1]
+    assert after("interp d 2 n 2; r; interp n 3", ramp).data.tolist() == [0, 5, 10]
+    assert after("interp d 2 n 2; r; interp d 5", ramp).data.tolist() == [0, 5, 10]
+    assert "has data for only 6" in sac("r in; interp d 2 n 7")[2]

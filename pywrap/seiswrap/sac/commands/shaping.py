@@ -50,7 +50,7 @@ def rtrend(state: State, words: Words) -> None:
         rest, spread = x - start - slope * times, times.std()
         scatter = np.sqrt(rest @ rest / max(len(x) - 2, 1))
         of_slope = scatter / (spread * math.sqrt(len(x)))
-        values = (
+        values: tuple[float, ...] = (
             slope,
             start,
             of_slope,
@@ -159,20 +159,22 @@ def decimate(state: State, words: Words) -> None:
     state.change(decimated)
 
 
-@command("interpolate interp", "delta SECONDS | npts COUNT [begin SECONDS|off]")
+@command("interpolate interp", "[delta SECONDS] [npts COUNT] [begin SECONDS|off]")
 def interpolate(state: State, words: Words) -> None:
-    """Resample evenly by Wiggins's cubics, with no anti-alias filter."""
+    """Resample evenly by Wiggins's cubics, with no anti-alias filter. `npts` alone spans the record."""
+    spacing: dict[str, float] = {}
 
-    def step(words: Words) -> float:
-        words.saved.pop("npts", None)
-        return words.positive()
+    def step(words: Words) -> None:
+        spacing["delta"] = words.positive()
+
+    def length(words: Words) -> None:
+        spacing["npts"] = words.integer(2, LONGEST)
 
     def begin(words: Words) -> float | None:
         return None if words.keyword("off") else words.number()
 
-    given = words.options(
-        {"delta": step, "npts": integer(2, LONGEST), "begin": begin}, delta=0.025, npts=0, begin=None
-    )
+    given = words.options({"delta": step, "npts": length, "begin": begin}, begin=None)
+    asked = words.saved["spacing"] = spacing or given.get("spacing", {"delta": 0.025})
 
     def resampled(trace: Trace) -> Trace:
         x, times = trace.samples, trace.times
@@ -187,11 +189,10 @@ def interpolate(state: State, words: Words) -> None:
             RANGE,
             f"{trace.name}: has no data at {start:g} s",
         )
-        if count := given["npts"]:
-            delta = (times[-1] - start) / (count - 1)
-        else:
-            delta = given["delta"]
-            count = math.floor((times[-1] - start) / delta * (1 + 1e-7)) + 1  # the old interval has 32 bits
+        delta = asked.get("delta") or (times[-1] - start) / (asked["npts"] - 1)
+        most = math.floor((times[-1] - start) / delta * (1 + 1e-7)) + 1  # the old interval has 32 bits
+        count = asked.get("npts", most)
+        require(count <= most, RANGE, f"{trace.name}: has data for only {most} such samples")
         require(0 < count <= LONGEST, RANGE, f"{trace.name}: that would make {count} samples")
         samples = signals.interpolate(times, x, start + delta * np.arange(count))
         return trace._replace(second=None).with_data(samples, b=start, delta=delta, leven=1)
