@@ -97,3 +97,12 @@ def test_a_stack_adds_the_delayed_weighted_traces(lines, begin, samples, sac):
 def test_what_cannot_be_stacked_or_drawn_is_named(lines, message, sac):
     status, _, err = sac(lines)
     assert (status, message in err, sorted(os.listdir())) == (1, True, ["a", "b"]), err
+
+
+@pytest.mark.parametrize("orientation", ["portrait", "landscape"])
+def test_a_section_has_room_for_the_names_that_data_centres_give(orientation, sac, saved):
+    name = "2005.087.16.13.38.0231.IU.MAJO.00.BHZ.Q.SAC"
+    write(name, [1, 2], dist=100)
+    assert sac(f"r {Path(name).absolute()}; sss; prs orient {orientation}")[0] == 0
+    (label,) = saved[0].axes[0].texts
+    assert (label.get_text().strip(), saved[0].bbox.contains(*label.get_window_extent().max)) == (name, True)

@@ -12,6 +12,7 @@ _COLOURS = (OBSERVED, PREDICTED, OTHER, "#2a9d3f", "#e08a00", "#8046a8", "#1aa3b
 _MARGIN = 0.15  # of a record section's distances, at each end
 _COLUMNS = 4000  # more than any screen or page has
 _MOST_PANELS = 30  # before the figure stops growing
+_LETTER_IN, _LONGEST_LABEL = 0.07, 50  # of a record section's labels
 
 
 def size_in(picture: Picture) -> tuple[float, float]:
@@ -92,7 +93,11 @@ def _apart(places: list[float], gap: float) -> list[float]:
 
 def _section(figure: Figure, picture: Section) -> None:
     across = picture.distance_across
-    axes = figure.add_axes((0.09, 0.09, 0.88, 0.74) if across else (0.09, 0.09, 0.75, 0.85))
+    labels_in = _LETTER_IN * min(max(len(curve.label) for curve in picture.curves) + 2, _LONGEST_LABEL)
+    room = 0.91 - labels_in / figure.get_size_inches()[int(across)]
+    axes = figure.add_axes(
+        (0.09, 0.09, 0.88, min(room - 0.04, 0.74)) if across else (0.09, 0.09, min(room, 0.75), 0.85)
+    )
     nearest, farthest = min(picture.distances), max(picture.distances)
     margin = _MARGIN * (farthest - nearest) or max(0.1 * abs(nearest), 1.0)
     low, high = picture.distance_range or (nearest - margin, farthest + margin)

@@ -1,6 +1,7 @@
 """Record sections and travel times."""
 
 import math
+import os
 
 import numpy as np
 
@@ -160,8 +161,8 @@ def _reduction_s(state: State, given: Options, degrees: Floats, km: Floats) -> F
 def _curve(trace: Trace, given: Options, shift_s: float) -> Curve:
     x, own = trace.samples, trace.stacking
     scale = (own.weight if given["weights"] else 1) * (-1 if own.reversed and given["polarity"] else 1)
-    labels = given["labels"]
-    label = (fields.shown(trace, labels) or "") if isinstance(labels, str) else trace.name * labels
+    labels, name = given["labels"], os.path.basename(trace.name)
+    label = (fields.shown(trace, labels) or "") if isinstance(labels, str) else name * labels
     peak = np.abs(x[np.isfinite(x)]).max(initial=0) or 1
     return Curve(label, trace.times + shift_s + own.delay_s, x * (scale / peak))
 
