@@ -212,3 +212,14 @@ def test_a_fatal_cut_does_not_leave_the_last_stations_trace_to_be_processed(sac)
     write("B", [5, 6, 7], b=100)
     status, _, err = sac("cuterr fatal\ncut 0 2\nr A\nr B\nmul 2\nw B.out")
     assert (status, "B was not read" in err, os.path.exists("B.out")) == (1, True, False)
+
+
+def test_a_stream_keeps_its_rate_and_its_header_and_the_blackboard_takes_numbers(tmp_path):
+    kept = {"lcalda": 0, "nevid": 7, "dist": 5.0, "evla": 0.0, "evlo": 0.0, "stla": 0.0, "stlo": 9.0}
+    session = Session(tmp_path)
+    session.load(obspy.Stream([obspy.Trace(np.ones(3), {"sampling_rate": 30, "sac": kept})]))
+    session.blackboard["gain"] = 2.5
+    session.run("mul %gain; w a; r a")
+    (trace,) = session.stream()
+    assert (trace.stats.sampling_rate, trace.data[0]) == (30, 2.5)
+    assert {name: trace.stats.sac[name] for name in kept} == kept

@@ -19,6 +19,16 @@ if TYPE_CHECKING:
 
 _log = logging.getLogger("seiswrap.sac")
 _CODES = {"knetwk": "network", "kstnm": "station", "khole": "location", "kcmpnm": "channel"}
+_OF_STATS = (
+    *(*sac_fields.REALS, *sac_fields.ENUMERATED, *sac_fields.TEXTS, *sac_file.REFERENCE),
+    *("norid", "nevid", "lpspol", "lovrok", "lcalda"),
+)
+
+
+def _interval_s(delta: float) -> float:
+    """What 32 bits stand for: a round rate, such as 30 Hz, or else a round interval."""
+    of_rate = 1 / float(f"{1 / delta:.5g}")
+    return of_rate if np.float32(of_rate) == np.float32(delta) else float(f"{delta:.7g}")
 
 
 class Session:
@@ -63,7 +73,7 @@ class Session:
         for trace in self._state.traces:
             start = obspy.UTCDateTime(trace.reference_time or 0) + trace.header.get("b", 0)
             stats: dict[str, object] = dict(zip(_CODES.values(), trace.codes, strict=True))
-            stats |= {"delta": float(f"{trace.delta:.7g}"), "starttime": start, "sac": dict(trace.header)}
+            stats |= {"delta": _interval_s(trace.delta), "starttime": start, "sac": dict(trace.header)}
             stream += obspy.Trace(trace.data.copy(), stats)
         return stream
 
@@ -75,7 +85,7 @@ class Session:
             header = {
                 name: value.item() if isinstance(value, np.generic) else value
                 for name, value in stats.get("sac", {}).items()
-                if name in (*sac_fields.REALS, *sac_fields.ENUMERATED, *sac_fields.TEXTS, *sac_file.REFERENCE)
+                if name in _OF_STATS
             }
             zero = sac_file.reference_time(header) or utc(stats.starttime)
             header |= sac_file.reference_fields(zero) | {

@@ -15,7 +15,7 @@ _INNERMOST = re.compile(r"\(([^()]*)\)")
 
 def variable(state: State, name: str) -> str:
     require(name.lower() in state.blackboard, NO_VARIABLE, f"there is no blackboard variable {name!r}")
-    return state.blackboard[name.lower()]
+    return str(state.blackboard[name.lower()])  # a caller in Python may have put a number there
 
 
 def _field(state: State, which: str, name: str) -> str:
