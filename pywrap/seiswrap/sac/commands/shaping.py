@@ -48,9 +48,9 @@ def rtrend(state: State, words: Words) -> None:
         x, times = trace.samples, trace.times
         slope, start = signals.line(times, x)
         rest, spread = x - start - slope * times, times.std()
-        scatter = np.sqrt(rest @ rest / max(len(x) - 2, 1))
+        scatter = math.sqrt(rest @ rest / max(len(x) - 2, 1))
         of_slope = scatter / (spread * math.sqrt(len(x)))
-        values: tuple[float, ...] = (
+        values = (
             slope,
             start,
             of_slope,
