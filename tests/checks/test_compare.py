@@ -119,6 +119,12 @@ def test_a_moved_pick_in_a_sac_header_is_named(tmp_path):
     assert "t7: 3 -> 3.5" in str(checks.compare(tmp_path / "a", tmp_path / "b"))
 
 
+def test_sac_files_of_different_ground_motions_differ(tmp_path):
+    for name, motion in (("a", "ivel"), ("b", "iacc")):
+        SACTrace(data=np.ones(9, np.float32), idep=motion).write(str(tmp_path / name))
+    assert "idep: 7 -> 8" in str(checks.compare(tmp_path / "a", tmp_path / "b"))
+
+
 @pytest.mark.parametrize("names", [[], ["README", "i_master", "map.png"]])
 def test_directories_with_no_results_are_trouble(names, tmp_path, compare):
     for name in names:

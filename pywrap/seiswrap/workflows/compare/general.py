@@ -29,6 +29,8 @@ def sac_files(old: File, new: File, tolerance: float) -> Measures:
     ours, theirs = sac_file.as_words(a.header), sac_file.as_words(b.header)
     yield equal("channel", ours.codes, theirs.codes)
     yield equal("reference time", ours.integers[:6].tolist(), theirs.integers[:6].tolist())
+    if "idep" in a.header and "idep" in b.header:
+        yield equal("idep", a.header["idep"], b.header["idep"])
     for field in _SAC_REALS:
         if (x := a.header.get(field, UNDEFINED)) != (y := b.header.get(field, UNDEFINED)):
             yield within(field, x, y, 1e-6, x, 0 if field == "delta" else 1e-4)  # the rounding of 32 bits
