@@ -1,5 +1,6 @@
 """Extraction, the drivers that extract, and the small tools, on the synthetic earthquake."""
 
+import gzip
 import io
 import re
 import shutil
@@ -193,6 +194,15 @@ def test_a_nied_archive_gets_its_network_and_a_zero_more(toy_run, legacy):
 def test_a_damaged_archive_changes_nothing(toy_run, legacy):
     archive(before := contents("DATA_org"))
     Path("event.tgz").write_bytes(Path("event.tgz").read_bytes()[:-2000])
+    status, _, err = legacy("tgz2DATA_org.py", "event.tgz")
+    assert (status, "event.tgz: cannot be read" in err, contents("DATA_org")) == (1, True, before)
+
+
+def test_an_archive_whose_checksum_is_wrong_changes_nothing(toy_run, legacy):
+    archive(before := contents("DATA_org"))
+    stored = bytearray(gzip.compress(gzip.decompress(Path("event.tgz").read_bytes()), 0))
+    stored[stored.index(max(before.values(), key=len)[1000:1016])] ^= 1
+    Path("event.tgz").write_bytes(stored)
     status, _, err = legacy("tgz2DATA_org.py", "event.tgz")
     assert (status, "event.tgz: cannot be read" in err, contents("DATA_org")) == (1, True, before)
 

@@ -36,6 +36,8 @@ def _members(path: str, name: str) -> Iterator[tuple[str, bytes]]:
                     raise FormatError(name, f"its member {member.name!r} is over {_LARGEST_MEMBER >> 30} GB")
                 if member.isreg() and (file := archive.extractfile(member)):
                     yield posixpath.normpath(member.name), file.read()
+            while archive.fileobj and archive.fileobj.read(1 << 20):  # the checksum is tested at the end
+                pass
     except (tarfile.TarError, EOFError, OSError, zlib.error, lzma.LZMAError) as error:
         cause = getattr(error, "strerror", None) or "it is damaged, or no tar file"
         raise FormatError(name, f"cannot be read ({cause})") from None
