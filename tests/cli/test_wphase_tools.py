@@ -254,6 +254,15 @@ def test_cleaning_removes_results_and_keeps_what_cannot_be_made_again(packed, le
 
 
 @pytest.mark.parametrize(
+    ("seed", "is_kept"), [("records.mseed", True), ("records.mseed stations.xml", False)]
+)
+def test_cleaning_keeps_the_originals_if_their_only_responses_are_gone(seed, is_kept, packed, legacy):
+    shutil.copytree("before", "DATA_org")
+    name_volumes(f"SEED: {seed}\nDATALESS: gone.xml")
+    assert (legacy("clean_run.csh")[0], Path("DATA_org").exists()) == (0, is_kept)
+
+
+@pytest.mark.parametrize(
     "name", ["WP_cmt_test.py", "WP_cmt_test.csh", "WP_cmt_test_lite.py", "WP_cmt_test_lite.csh"]
 )
 def test_a_solution_is_drawn_against_every_channel(name, packed, legacy):

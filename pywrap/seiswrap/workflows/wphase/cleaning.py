@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
 from legacy_io.errors import FormatError
+from seiswrap.core import reading
 from seiswrap.workflows.directory import RunDirectory
 from seiswrap.workflows.wphase import extraction, inputs
 from seiswrap.workflows.wphase.prepare import ORIGINALS
@@ -21,6 +22,11 @@ _THE_REST = (
 )
 
 
+def _have_responses(volumes: Sequence[str]) -> bool:
+    """A DATALESS line may name a file that has gone, which matters unless the volumes are full SEED."""
+    return any(info.response is not None for info in reading.read(volumes, records=False).infos)
+
+
 def clean(run: RunDirectory, everything: bool, precious: Sequence[str]) -> None:
     """The event file, the volumes and the `precious` paths stay, whatever they are called."""
     master, kept = inputs.read_master(run), list(precious)
@@ -28,7 +34,10 @@ def clean(run: RunDirectory, everything: bool, precious: Sequence[str]) -> None:
         kept.append(run.path(master.cmt_file))
     kept += [run.path(word) for _, word, _ in master.volumes]
     try:
-        kept += extraction.volumes(run, master)
+        kept += (volumes := extraction.volumes(run, master))
+        is_any_gone = any(not os.path.exists(run.path(word)) for _, word, _ in master.volumes)
+        if everything and is_any_gone and not _have_responses(volumes):
+            kept.append(run.path(ORIGINALS))
     except FormatError:
         kept.append(run.path(ORIGINALS))
     patterns = f"{_RESULTS} {_THE_REST if everything else ''}".split()
