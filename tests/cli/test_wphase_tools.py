@@ -1,5 +1,6 @@
 """Extraction, the drivers that extract, and the small tools, on the synthetic earthquake."""
 
+import gzip
 import io
 import re
 import shutil
@@ -197,6 +198,15 @@ def test_a_damaged_archive_changes_nothing(toy_run, legacy):
     assert (status, "event.tgz: cannot be read" in err, contents("DATA_org")) == (1, True, before)
 
 
+def test_an_archive_whose_checksum_is_wrong_changes_nothing(toy_run, legacy):
+    archive(before := contents("DATA_org"))
+    stored = bytearray(gzip.compress(gzip.decompress(Path("event.tgz").read_bytes()), 0))
+    stored[stored.index(max(before.values(), key=len)[1000:1016])] ^= 1
+    Path("event.tgz").write_bytes(stored)
+    status, _, err = legacy("tgz2DATA_org.py", "event.tgz")
+    assert (status, "event.tgz: cannot be read" in err, contents("DATA_org")) == (1, True, before)
+
+
 def test_saclst_reads_either_byte_order_and_goes_on_past_a_bad_file(toy_run, legacy):
     SACTrace(data=np.ones(3, "f4"), kstnm="ABU", f=2.5, nzyear=2012, nzjday=60).write("big", byteorder="big")
     status, out, err = legacy("saclst", "KSTNM", "F", "npts", "kzdate", "f", "i_master", "big")
@@ -241,6 +251,15 @@ def test_cleaning_removes_results_and_keeps_what_cannot_be_made_again(packed, le
     Path("away").rename("stations.xml")
     assert legacy("clean_run.csh")[0] == 0
     assert ({path.name for path in packed.iterdir()}, bool(contents("before"))) == (inputs, True)
+
+
+@pytest.mark.parametrize(
+    ("seed", "is_kept"), [("records.mseed", True), ("records.mseed stations.xml", False)]
+)
+def test_cleaning_keeps_the_originals_if_their_only_responses_are_gone(seed, is_kept, packed, legacy):
+    shutil.copytree("before", "DATA_org")
+    name_volumes(f"SEED: {seed}\nDATALESS: gone.xml")
+    assert (legacy("clean_run.csh")[0], Path("DATA_org").exists()) == (0, is_kept)
 
 
 @pytest.mark.parametrize(

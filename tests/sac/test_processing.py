@@ -224,3 +224,39 @@ def test_odd_files_are_read_or_their_fault_is_named(name, status, message, sac):
 
 def test_overflow_is_not_silent(sac):
     assert "1 samples are no longer finite" in sac("fg; mul 1e30; mul 1e30")[2]
+
+
+def test_prepend_goes_before_the_whole_name(sac):
+    for folder in ("raw", "out/raw"):
+        Path(folder).mkdir(parents=True)
+    write("raw/a", [1, 2])
+    assert sac("r raw/a; w prepend out/")[:2] == (0, "out/raw/a\n")
+    assert read("out/raw/a").data.tolist() == [1, 2]
+
+
+def test_a_file_keeps_its_permissions_and_a_read_only_one_is_not_replaced(sac, monkeypatch):
+    write("a", [1, 2])
+    Path("a").chmod(0o600)
+    assert (sac("r a; mul 2; w over")[0], Path("a").stat().st_mode & 0o777) == (0, 0o600)
+    monkeypatch.setattr("os.access", lambda path, _: Path(path).name != "a")  # root may write anything
+    status, _, err = sac("r a a; mul 2; w new a")
+    assert (status, "a: is read-only" in err, Path("new").exists()) == (1, True, False)
+    assert read("a").data.tolist() == [2, 4]
+
+
+def test_limits_that_do_not_increase_are_a_warning_and_make_a_sharp_edge(sac):
+    write("in", NOISE[:512])
+    status, _, err = sac("r in; trans freq 0.1 0.1 0.3 0.3; w out")
+    assert (status, "WARNING 2111" in err) == (0, True)
+    passed = abs(np.fft.rfftfreq(512) - 0.2) < 0.1
+    near_peak(read("out").data, np.fft.irfft(np.fft.rfft(NOISE[:512]) * passed), 1e-5)
+    assert "pass no frequency" in sac("r in; trans freq 0.4 0.3 0.2 0.1")[2]
+
+
+def test_interpolate_takes_an_interval_and_a_count_together(after, sac):
+    ramp = np.arange(11)
+    assert after("interp delta 0.5 begin 2 npts 3", ramp).data.tolist() == [2, 2.5, 3]
+    assert after("interp npts 3 delta 0.5", ramp).data.tolist() == [0, 0.5, 1]
+    assert after("interp d 2 n 2; r; interp n 3", ramp).data.tolist() == [0, 5, 10]
+    assert after("interp d 2 n 2; r; interp d 5", ramp).data.tolist() == [0, 5, 10]
+    assert "has data for only 6" in sac("r in; interp d 2 n 7")[2]

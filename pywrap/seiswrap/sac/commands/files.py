@@ -31,7 +31,7 @@ def load(state: State, name: str) -> Trace:
     file = _file(state, name)
     trace = Trace(name, file.header, file.data, file.second)
     trace = trace if trace.is_spectrum else trace.with_data(file.data)
-    return trace.located() if trace.header.get("lcalda") == 1 else trace
+    return trace.located() if trace.header.get("lcalda", 1) else trace
 
 
 def expanded(state: State, patterns: Sequence[str]) -> list[str]:
@@ -59,6 +59,7 @@ def _read(state: State, patterns: Sequence[str], span: window.Window | None, mor
         if fault.number == NO_FILE:
             state.warn(fault.cause, NO_FILE)
         elif is_fatal and fault.number != errors.NOT_SAC:
+            state.failed_read = state.failed_read if more else " ".join(patterns)
             raise fault
         else:
             state.report(fault)
@@ -112,15 +113,16 @@ def cutim(state: State, words: Words) -> None:
 
 
 def _renamed(name: str, rule: str, texts: Sequence[str]) -> str:
-    folder, base = os.path.split(name)
     if rule in ("delete", "change"):
         require(texts[0] in name, errors.RANGE, f"{texts[0]!r} is not in the name {name}")
         return name.replace(texts[0], "".join(texts[1:]), 1)
-    return os.path.join(folder, texts[0] + base) if rule == "prepend" else name + "".join(texts)
+    return texts[0] + name if rule == "prepend" else name + "".join(texts)
 
 
 def _check_unprotected(state: State, trace: Trace, name: str) -> None:
-    is_own = os.path.realpath(state.path(name)) == os.path.realpath(state.path(trace.name))
+    path = state.path(name)
+    require(not os.path.isfile(path) or os.access(path, os.W_OK), errors.PROTECTED, f"{name}: is read-only")
+    is_own = os.path.realpath(path) == os.path.realpath(state.path(trace.name))
     cause = f"{name}: is protected, as lovrok is false; write another name, or `ch lovrok true`"
     require(not is_own or trace.header.get("lovrok", 1), errors.PROTECTED, cause)
 
