@@ -17,6 +17,7 @@ endif
 c_kernels = static_library(
   'c_kernels',
   files(
+    'cross_spectra.c',
     'decimate.c',
     'dispatch.c',
     'double_couple.c',

@@ -35,6 +35,12 @@ int sw_normalise(int n_samples, const double *trace, const double *quadrature, /
                  int n_bands, const double *bands, /* [n_bands][5]: the gain, then a1 a2 of two sections */
                  double *sum);                     /* [n_samples] */
 
+/* For each pair, the sum over blocks of conj(first) second. Complex numbers are (real, imaginary). */
+int sw_cross_spectra(int n_blocks, int n_frequencies, const float *firsts, /* [][n_blocks][n_frequencies] */
+                     const float *seconds,                                 /* likewise */
+                     int n_pairs, const int *pairs,                        /* [n_pairs][2] */
+                     float *sums);                                         /* [n_pairs][n_frequencies] */
+
 /* Fit a simple seismometer to each velocity response. A response with no fit gives NaN. */
 int sw_fit_seismometers(int n_responses, const int *bounds, /* [2 n_responses + 1]: zeros, poles, zeros... */
                         const double *roots,                /* (real, imaginary) pairs, rad/s */

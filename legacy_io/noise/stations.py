@@ -6,6 +6,8 @@ from typing import NamedTuple
 from legacy_io.errors import FormatError
 from legacy_io.text import columns, data_lines, real
 
+_SAME_DEG = 0.01
+
 
 class Site(NamedTuple):
     """The elevation is NaN where it is unknown."""
@@ -16,10 +18,13 @@ class Site(NamedTuple):
 
 
 def parse(text: str, name: str) -> dict[str, Site]:
-    """By `NET.STA`. Under a heading with the latitude first, the elevation is in metres."""
+    """By `NET.STA`. Under a heading with the latitude first, the elevation is in metres.
+
+    A station that is listed at places over about a kilometre apart is left out, as the list gives it no one place.
+    """
     heading = text.lstrip().partition("\n")[0].lower()
     latitude_first = heading.startswith("#") and 0 <= heading.find("lat") < heading.find("lon")
-    sites: dict[str, Site] = {}
+    sites, moved = dict[str, Site](), set()
     for number, line in data_lines(text):
         network, station, *words = columns(line, 4, name, number)
         first, second, *rest = (real(word, "a coordinate", name, number) for word in words[:3])
@@ -31,11 +36,12 @@ def parse(text: str, name: str) -> dict[str, Site]:
                 f"latitude {site.latitude:g} is beyond 90, or the longitude beyond 360: are they exchanged?",
                 number,
             )
-        if sites.setdefault(f"{network}.{station}", site)[:2] != site[:2]:
-            raise FormatError(name, f"{network}.{station} is listed before, at another place", number)
+        earlier = sites.setdefault(f"{network}.{station}", site)
+        if max(abs(earlier.latitude - site.latitude), abs(earlier.longitude - site.longitude)) > _SAME_DEG:
+            moved.add(f"{network}.{station}")
     if not sites:
         raise FormatError(name, "lists no stations")
-    return sites
+    return {station: site for station, site in sites.items() if station not in moved}
 
 
 def render(sites: Mapping[str, Site]) -> str:

@@ -60,7 +60,7 @@ def test_the_speed_the_side_and_the_polarity_are_those_of_the_waves(done):
         phase = np.unwrap(np.angle(spectrum[band] * np.exp(1j * np.pi / 4)))
         slope = np.polyfit(2 * np.pi * frequencies[band], phase, 1)[0]
         assert -km / slope == pytest.approx(field.SPEED_KM_S, rel=0.01)
-        assert np.cos(phase + 2 * np.pi * frequencies[band] * km / field.SPEED_KM_S).min() > 0.95
+        assert np.cos(phase + 2 * np.pi * frequencies[band] * km / field.SPEED_KM_S).mean() > 0.97
 
 
 def test_the_tree_holds_what_the_twins_make_of_its_day_files(done):

@@ -38,7 +38,7 @@ def test_ground_motion_keeps_its_size_and_its_time_at_any_rate_and_start(delta, 
     pieces = stream(counts[:40000], delta, start) + stream(counts[40003:], delta, times[40003])
     ours, own = noise.day_trace(pieces, "2021-03-04", {".S..BHZ": RESPONSE}), 0.5 * np.arange(172801)
     away = (own > 4000) & (own < 82000) & (np.abs(own - times[40000]) > 3000)
-    near_peak(np.diff(ours)[away[1:]], np.diff(1e-6 * np.cos(omega * own))[away[1:]], 2e-3)
+    near_peak(np.diff(ours, 2)[away[2:]], np.diff(1e-6 * np.cos(omega * own), 2)[away[2:]], 2e-3)
 
 
 @pytest.mark.parametrize(

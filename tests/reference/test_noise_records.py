@@ -36,9 +36,8 @@ def test_swiss_noise_crosses_the_alps_at_the_known_speed(reference, tmp_path):
     green = obspy.read(f"{tmp_path}/data/stacked_xcorr/*/*.sym.SAC")[0].data
     arrival = np.abs(signal.hilbert(in_band(green, 0.5, (5, 30)))).argmax() / 2 - 1000
     forwards, backwards = np.corrcoef(ours, theirs)[0, 1], np.corrcoef(ours[::-1], theirs)[0, 1]
-    print(arrival, lags[near][np.abs(ours).argmax()], forwards, backwards)
     assert (len(days), arrival) == (4, pytest.approx(55, abs=4))
-    assert forwards > 0.6 > backwards + 0.15
+    assert forwards > 0.9 > 0.5 > backwards
 
 
 def test_the_volcanos_noise_has_the_known_correlations_on_the_known_side(reference, tmp_path):
@@ -48,8 +47,7 @@ def test_the_volcanos_noise_has_the_known_correlations_on_the_known_side(referen
     for pair, theirs in zip(("UV05.YA.UV06", "UV05.YA.UV10", "UV06.YA.UV10"), others, strict=True):
         ours, theirs = (in_band(own, 0.2, (1, 5)) for own in (days_of(tmp_path, f"YA.{pair}")[0], theirs))
         forwards, backwards = np.corrcoef(ours, theirs)[0, 1], np.corrcoef(ours[::-1], theirs)[0, 1]
-        print(forwards, backwards)
-        assert forwards > 0.7 > backwards + 0.05
+        assert forwards > 0.9 > 0.65 > backwards
 
 
 def test_real_station_lists_are_read(reference):

@@ -26,7 +26,7 @@ SETTINGS = {
 
 def trace(station, day, channel="LHZ", **header):
     """Each sixtieth of the day has its own direction, so that together they cover the western half evenly."""
-    random, count = np.random.default_rng(day), round(86400 / DELTA_S)
+    random, count = np.random.default_rng(day % 1000), round(86400 / DELTA_S)
     angles = np.pi * ((np.arange(60) + random.uniform()) / 60 - 0.5)
     spectra = np.fft.rfft(random.normal(size=(60, count // 60)), count // 30)
     delays = LONGITUDES[station] * KM_PER_DEG * np.cos(angles)[:, None] / SPEED_KM_S

@@ -6,7 +6,7 @@ from scipy.signal.windows import tukey
 
 
 def levelled(x, share):
-    x, m = signal.detrend(x), int(share * (len(x) + 1))
+    x, m = signal.detrend(x), max(2, int(share * (len(x) + 1)))
     ramp = 0.5 - 0.5 * np.cos(np.pi * np.arange(m) / m)
     return x * np.concatenate((ramp, np.ones(len(x) - 2 * m), ramp[::-1]))
 

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _UNIT = re.compile(r"(|N|U|C|M)M(?:ETERS?|ETRES?)?((?:/\(?S(?:EC)?){0,2})(\*\*2|\^2|2)?\)?")
 _PER_METRE = {"": 1.0, "C": 1e2, "M": 1e3, "U": 1e6, "N": 1e9}
 _SAME_GAIN, _COMPARED_HZ = 1.15, 0.01
+_NO_HEIGHT = 123456  # ObsPy's mark
 _LONG_AGO = datetime(1800, 1, 1, tzinfo=UTC)
 _DOTTED = re.compile(
     r"(?:^|[._])([A-Z0-9]{1,2})[._]([A-Z0-9]{1,6})[._]([A-Z0-9_-]{0,2})[._]([A-Z0-9]{3})(?:[._]|$)"
@@ -139,6 +140,7 @@ def from_response(response: "obspy.core.inventory.Response") -> PolesZeros | str
 
 
 def from_inventory(inventory: "obspy.Inventory") -> Iterator[ChannelInfo]:
+    has_places = any(station.latitude or station.longitude for network in inventory for station in network)
     for network in inventory:
         for station in network:
             for channel in station:
@@ -148,11 +150,10 @@ def from_inventory(inventory: "obspy.Inventory") -> Iterator[ChannelInfo]:
                 )
                 response = None if channel.response is None else from_response(channel.response)
                 # A RESP file has no geometry, and ObsPy then puts the channel at 0 N 0 E.
-                place = (
-                    _place(channel.latitude, channel.longitude)
-                    if channel.latitude or channel.longitude
-                    else None
+                is_placed = (
+                    channel.latitude or channel.longitude or (has_places and channel.elevation != _NO_HEIGHT)
                 )
+                place = _place(channel.latitude, channel.longitude) if is_placed else None
                 azimuth = None if channel.azimuth is None else float(channel.azimuth)
                 down = None if channel.dip is None else bool(channel.dip > 45)
                 yield ChannelInfo(

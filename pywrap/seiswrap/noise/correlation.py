@@ -1,20 +1,23 @@
 """Correlations of many traces with each other, at lags much shorter than the traces.
 
-A trace is cut in blocks, which are transformed once. A pair's cross-spectrum is then a sum over blocks, so for
-many pairs it is a matrix product at each frequency, and each pair needs only one short inverse transform.
+A trace is cut in blocks, which are transformed once. A pair's cross-spectrum is then a sum over blocks, and
+needs only one short inverse transform.
 """
 
 from collections.abc import Callable, Iterator
+from itertools import product
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 from seiswrap.kernels.checks import Floats, Singles, checked, require
+from seiswrap.kernels.cross_spectra import Spectra, cross_spectra
 from seiswrap.noise.windows import tukey
 
 _TAPER = 0.01
-_TILE = 16, 32  # first and second traces that are multiplied at once
+_TILE = 12  # first and second traces that are multiplied at once
+_SPARE = 143  # zeros after each spectrum, without which all rows would compete for the same cache lines
 _Indices = NDArray[np.intp]
 
 
@@ -28,49 +31,46 @@ class _Blocks:
         self.count = -(-samples // self.step)
         self.overlaps = (samples - np.abs(np.arange(-lags, lags + 1))).astype(np.float32)
 
-    def spectra(self, trace: Singles, is_second: bool) -> NDArray[np.complex64]:
-        """(frequency, block). A second trace's blocks reach as far as the largest lag on both sides."""
+    def transform(self, trace: Singles, first: Spectra | None, second: Spectra | None) -> None:
+        """Fill in (block, frequency). A second trace's blocks reach as far as the largest lag on both sides."""
         padded = np.zeros(self.count * self.step + 2 * self.lags, np.float32)
-        padded[self.lags :][: len(trace)] = trace * self.window
-        if is_second:
-            return np.asarray(self.fft.rfft(sliding_window_view(padded, self.size)[:: self.step]).T)
-        blocks = padded[self.lags : -self.lags].reshape(self.count, self.step)
-        return np.asarray(self.fft.rfft(blocks, self.size).T.conj())
+        np.multiply(trace, self.window, out=padded[self.lags :][: len(trace)])
+        if first is not None:
+            first[:, :-_SPARE] = self.fft.rfft(
+                padded[self.lags : -self.lags].reshape(self.count, self.step), self.size
+            )
+        if second is not None:
+            second[:, :-_SPARE] = self.fft.rfft(sliding_window_view(padded, self.size)[:: self.step])
 
-    def correlations(
-        self, firsts: NDArray[np.complex64], seconds: NDArray[np.complex64], wanted: _Indices
-    ) -> Singles:
-        crossed = (firsts @ seconds.transpose(0, 2, 1)).reshape(len(firsts), -1)
-        crossed = crossed if len(wanted) == crossed.shape[1] else np.take(crossed, wanted, axis=1)
-        lagged = self.fft.irfft(crossed, self.size, axis=0, overwrite_x=True)[: len(self.overlaps)]
-        return np.ascontiguousarray(lagged.T / self.overlaps)
+    def correlations(self, crossed: Spectra) -> Singles:
+        return np.asarray(
+            self.fft.irfft(crossed[:, :-_SPARE], self.size)[:, : len(self.overlaps)] / self.overlaps
+        )
 
 
 def pairwise(
     trace_of: Callable[[int], Singles], wanted: NDArray[np.bool_], samples: int, lags: int
 ) -> Iterator[tuple[_Indices, _Indices, Singles]]:
     """In batches, the indices of the first and second traces that `wanted` marks, and their correlations."""
-    blocks = _Blocks(samples, lags)
-
-    def tile(indices: _Indices, is_second: bool) -> NDArray[np.complex64]:
-        return np.stack([blocks.spectra(trace_of(int(index)), is_second) for index in indices], axis=1)
-
-    firsts, seconds = (np.flatnonzero(wanted.any(axis=axis)) for axis in (1, 0))
-    columns = [
-        (own := seconds[at : at + _TILE[1]], tile(own, True)) for at in range(0, len(seconds), _TILE[1])
-    ]
-    for at in range(0, len(firsts), _TILE[0]):
-        rows = firsts[at : at + _TILE[0]]
-        spectra = tile(rows, False)
-        for own, others in columns:
-            if (marks := wanted[np.ix_(rows, own)]).any():
-                start = int(marks.any(axis=0).argmax())
-                i, j = np.nonzero(marks[:, start:])
-                yield (
-                    rows[i],
-                    own[start + j],
-                    blocks.correlations(spectra, others[:, start:], i * (len(own) - start) + j),
-                )
+    blocks, (is_first, is_second) = (
+        _Blocks(samples, lags),
+        (np.asarray(wanted.any(axis=axis)) for axis in (1, 0)),
+    )
+    places = np.cumsum([is_first, is_second], axis=1) - 1
+    firsts, seconds = (
+        np.zeros((n + 1, blocks.count, blocks.size // 2 + 1 + _SPARE), np.complex64) for n in places[:, -1]
+    )
+    for k in np.flatnonzero(is_first | is_second).tolist():
+        blocks.transform(
+            trace_of(k),
+            firsts[places[0, k]] if is_first[k] else None,
+            seconds[places[1, k]] if is_second[k] else None,
+        )
+    for row, column in product(range(0, len(wanted), _TILE), repeat=2):
+        i, j = np.argwhere(wanted[row : row + _TILE, column : column + _TILE]).T + np.array([[row], [column]])
+        if len(i):
+            crossed = cross_spectra(firsts, seconds, np.column_stack((places[0, i], places[1, j])))
+            yield i, j, blocks.correlations(crossed)
 
 
 def cross_correlate(first: ArrayLike, second: ArrayLike, lags: int) -> Floats:

@@ -15,7 +15,7 @@ from seiswrap.core.waveforms import Piece
 from seiswrap.kernels.checks import Complexes, Floats, checked
 from seiswrap.noise.windows import DAY_S, day_samples, levelled
 
-_PADDED_S = 90_000  # a day and an hour, whose factors suit the Fourier transform
+_PADDED_S = 108_000  # six hours more than a day, in which the longest periods die away
 _TAPER, _LOBES = 0.01, 12
 _SAME_TIME = 0.01  # of a sample
 

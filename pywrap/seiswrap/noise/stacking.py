@@ -44,10 +44,10 @@ def plan(days: int, size: int, legacy_quirks: bool) -> Plan:
 
 def green(total: Floats, delta_s: float) -> Floats:
     """-dS/d|lag| of a sum of correlations, less its mean. Both sides have the polarity of displacement."""
-    slope = np.zeros(len(total))
-    slope[1:-1] = (
-        np.sign(len(total) // 2 - np.arange(1, len(total) - 1)) * (total[2:] - total[:-2]) / (2 * delta_s)
-    )
+    slope, middle = np.zeros(len(total)), len(total) // 2
+    slope[1:-1] = (total[2:] - total[:-2]) / (2 * delta_s)
+    slope[middle:] *= -1
+    slope[middle] = 0
     return np.asarray(slope - slope.mean())
 
 

@@ -25,6 +25,7 @@ _BATCH, _IN_FLIGHT = 64, 2000
 
 def _queue(settings: Mapping[str, Any]) -> Any:  # noqa: ANN401
     import dask_jobqueue
+    from distributed import Status
 
     options = dict(settings)
     kind, jobs = str(options.pop("kind", "")).lower(), options.pop("jobs", 1)
@@ -38,12 +39,12 @@ def _queue(settings: Mapping[str, Any]) -> Any:  # noqa: ANN401
     except (TypeError, ValueError, RuntimeError, OSError) as error:
         raise SeiswrapError(f"[cluster] cannot be started: {' '.join(str(error).split())}") from None
     try:
-        cluster.scale(jobs=jobs)
-        cluster.sync(
-            cluster._correct_state
-        )  # submits the jobs now, so that a refusal is an error and no wait
+        for _ in range(jobs):  # `scale` would only log a refusal, and leave the run to wait for ever
+            cluster.worker_spec.update(cluster.new_worker_spec())
+        cluster.sync(cluster._correct_state)
     except Exception as error:
-        cluster.scale(jobs=0)
+        for job in cluster.workers.values():
+            job.status = job.status if job.job_id else Status.closed
         cluster.close()
         raise SeiswrapError(
             f"[cluster] its jobs cannot be submitted: {' '.join(str(error).split())}"

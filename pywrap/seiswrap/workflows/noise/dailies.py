@@ -33,6 +33,7 @@ class Dailies:
     def __init__(self, project: Project, station: str, days: Sequence[int]) -> None:
         self._project, self._station = project, station
         self.lags = store.Day(project, 0).lags
+        self._trees = [root for root in project.trees if os.path.isdir(os.path.join(root, tree.DAILY))]
         self._files: list[store.Chunk | str] = []
         self._numbers: dict[tree.Pair, int] = {}
         entries = np.concatenate([np.empty(0, _ENTRY), *(own for day in days for own in self._stored(day))])
@@ -69,7 +70,7 @@ class Dailies:
 
     def _legacy_files(self, pair: tree.Pair) -> Mapping[int, str]:
         found = {}
-        for root in self._project.trees:
+        for root in self._trees:
             for name in products.names_in(os.path.join(root, tree.DAILY, pair.folder)):
                 day = tree.day_of(name[3:11])
                 path = "" if day is None else os.path.join(root, pair.daily_file(day))
@@ -106,8 +107,9 @@ class Dailies:
                 )
             except SeiswrapError as error:
                 bad[day] = str(error)
-        entries = np.concatenate((np.array(added, _ENTRY), entries))
-        entries = entries[np.unique(entries["day"], return_index=True)[1]]
+        entries = np.concatenate((np.array(added, _ENTRY), entries)) if added else entries
+        if (np.diff(entries["day"]) <= 0).any():
+            entries = entries[np.unique(entries["day"], return_index=True)[1]]
         is_good = np.isfinite(entries["peak"]) & (entries["peak"] > 0)
         bad |= dict.fromkeys(entries["day"][~is_good].tolist(), "the correlation is zero, or not finite")
         return entries[is_good], bad

@@ -110,18 +110,16 @@ class _Day:
         ):
             products.link(source.path, path)
         else:
-            if stage == tree.MUTED:
-                x = normalisation.mute(
-                    x, self.delta_s, self._intervals(record.site), settings.correlation.legacy_quirks
-                )
-            file = file.with_data(x)
+            intervals = self._intervals(record.site) if stage == tree.MUTED else ()
+            file = file.with_data(
+                normalisation.mute(x, self.delta_s, intervals, settings.correlation.legacy_quirks)
+            )
             file.reference_time, file.b = tree.midnight(day), 0
             products.write(path, file, result.key)
         return result
 
     def trace(self, record: Record) -> Singles:
-        x = on_grid(products.read(record.path), self.job.day, self.delta_s)
-        return x.astype(np.float32)
+        return on_grid(products.read(record.path), self.job.day, self.delta_s)
 
 
 def _wanted(project: Project, records: Sequence[Record]) -> NDArray[np.bool_]:

@@ -21,9 +21,9 @@ from legacy_io.sac import UNDEFINED, Sac
 from seiswrap.core import waveforms
 from seiswrap.core.metadata import Catalogue
 from seiswrap.core.response import PolesZeros
-from seiswrap.kernels.checks import Floats
+from seiswrap.kernels.checks import Floats, Singles
 from seiswrap.noise import days
-from seiswrap.noise.windows import DAY_S
+from seiswrap.noise.windows import DAY_S, day_samples
 from seiswrap.workflows.noise import archive, products
 from seiswrap.workflows.noise.project import Project
 
@@ -89,11 +89,13 @@ def is_excluded(project: Project, codes: Codes) -> bool:
     )
 
 
-def on_grid(record: Sac, day: int, delta_s: float) -> Floats:
+def on_grid(record: Sac, day: int, delta_s: float) -> Singles:
     """A day file's samples at the day's own times. Raises, with the cause alone, if they cannot be used."""
     if not (np.isfinite(record.data).all() and record.data.any()):
         raise SeiswrapError("its samples are all zero, or some are not finite")
-    return days.synchronise(record.data, start_s(record, day), delta_s)
+    if (start := start_s(record, day)) == 0 and len(record.data) == day_samples(delta_s):
+        return record.data
+    return days.synchronise(record.data, start, delta_s).astype(np.float32)
 
 
 def start_s(record: Sac, day: int) -> float:
@@ -232,7 +234,7 @@ class _Day:
             raise SeiswrapError("its horizontals were normalised before they were turned to north and east")
 
         def trace(path: str) -> Floats:
-            return on_grid(products.read(path), self.day, self.recipe.delta_s)
+            return on_grid(products.read(path), self.day, self.recipe.delta_s).astype(np.float64)
 
         inputs = [
             _Input(

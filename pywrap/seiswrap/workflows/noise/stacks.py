@@ -85,7 +85,7 @@ def stacked(
     parts, fresh = dict[str, Part](), dict[str, Floats]()
 
     def path(kind: str) -> str:
-        return project.path(products.DATA, pair.green_file(kind))
+        return f"{project.trees[0]}/{pair.green_file(kind)}"
 
     def file(data: object, days: int, two_sided: bool = True) -> Sac:
         record = pair_header(pair, sites, delta, data, -found.lags * delta * two_sided)
@@ -107,7 +107,9 @@ def stacked(
     @cache
     def whole() -> stacking.Stack:
         rows = [fresh[name] if name in fresh else _samples(path(f"sym.{name}")) for name in parts]
-        others = stacking.green(found.total(entries[list(layout.others)]), delta)
+        others = (
+            stacking.green(found.total(entries[list(layout.others)]), delta) if layout.others else 0 * rows[0]
+        )
         return stacking.combine(layout, size, np.array(rows), others)
 
     makers = {
