@@ -60,7 +60,7 @@ def key_of(path: str) -> str:
 
 
 def render(side: Side, processing: Mapping[str, object], key: str) -> bytes:
-    """`processing` has the attributes that say how it was made. The distance is that on the WGS84 ellipsoid."""
+    """`processing` has the attributes that say how it was made. The distance is on the WGS84 ellipsoid."""
     import h5py
     from obspy.geodetics import gps2dist_azimuth
 

@@ -1,5 +1,6 @@
-"""Station lists: `network station longitude latitude elevation_km`, or the columns that a `#` heading names."""
+"""Station lists: `network station longitude latitude elevation_km`, or as a `#` heading orders them."""
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -20,7 +21,7 @@ class Site(NamedTuple):
 def parse(text: str, name: str) -> dict[str, Site]:
     """By `NET.STA`. Under a heading with the latitude first, the elevation is in metres.
 
-    A station that is listed at places over about a kilometre apart is left out, as the list gives it no one place.
+    A station that is listed at places over a kilometre apart is left out: the list gives it no one place.
     """
     heading = text.lstrip().partition("\n")[0].lower()
     latitude_first = heading.startswith("#") and 0 <= heading.find("lat") < heading.find("lon")
@@ -46,6 +47,7 @@ def parse(text: str, name: str) -> dict[str, Site]:
 
 def render(sites: Mapping[str, Site]) -> str:
     return "".join(
-        f"{station.replace('.', ' ', 1)} {longitude:.6f} {latitude:.6f} {height / 1000 if height == height else 0:.6f}\n"
+        f"{station.replace('.', ' ', 1)} {longitude:.6f} {latitude:.6f} "
+        f"{0 if math.isnan(height) else height / 1000:.6f}\n"
         for station, (latitude, longitude, height) in sorted(sites.items())
     )

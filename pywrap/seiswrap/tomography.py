@@ -5,7 +5,9 @@ tomography.init("project", data="records")
 print(tomography.correlate("project", {"correlation.min_days": 30}))
 """
 
+import urllib.request
 from collections.abc import Mapping
+from typing import Any
 
 from legacy_io.files import PathLike
 from seiswrap.workflows.noise import chain, start
@@ -13,14 +15,21 @@ from seiswrap.workflows.noise import project as projects
 from seiswrap.workflows.noise.summary import Summary
 from seiswrap.workflows.tasks import Pool
 
-__all__ = ["Summary", "correlate", "init"]
+__all__ = ["Summary", "correlate", "download", "init"]
 
 
 def init(
     project: PathLike, data: PathLike | None = None, settings: Mapping[str, object] | None = None
 ) -> list[str]:
-    """Write the project file, with these `settings` by `section.key`. Gives a line for each that the data decided."""
+    """Write the project file, with these `settings` by `section.key`. Gives those that the data decided."""
     return start.init(project, data, settings or {})[1]
+
+
+def download(project: PathLike, settings: Mapping[str, object] | None = None) -> dict[str, Any]:
+    """Fetch what the project's `[download]` section selects. Failed requests are under `failures`."""
+    from seiswrap.workflows.noise import download as downloads
+
+    return downloads.download(projects.load(project, settings), proxies=urllib.request.getproxies())._asdict()
 
 
 def correlate(

@@ -2,8 +2,8 @@
 
     .venv/bin/python scripts/benchmarks/noise.py [--peer PYTHON] [--stations 50] [--days 6 60]
 
-PYTHON is an interpreter that has seisgo and cartopy installed. Ours is timed as a whole process, with its files
-written. The peer is timed on all cores, after its imports, and writes nothing.
+PYTHON is an interpreter that has seisgo and cartopy installed. Ours is timed as a whole process, with its
+files written. The peer is timed on all cores, after its imports, and writes nothing.
 """
 
 import argparse
@@ -29,7 +29,8 @@ import obspy
 from seisgo import noise
 
 def one_day(folder):
-    spectra = [noise.compute_fft(obspy.read(name), 21600, 21600) for name in sorted(glob.glob(folder + "/*.SAC"))]
+    names = sorted(glob.glob(folder + "/*.SAC"))
+    spectra = [noise.compute_fft(obspy.read(name), 21600, 21600) for name in names]
     return [noise.correlate(a, b, 1000, maxstd=1e9) for a, b in itertools.combinations(spectra, 2)]
 
 start = time.perf_counter()
@@ -53,9 +54,7 @@ def normalisation() -> None:
         result = function(x, DELTA_S)
         seconds.append(time.perf_counter() - start)
     ours, likeness = np.median(seconds[:-1]), np.corrcoef(result, noise.normalise(x, DELTA_S))[0, 1]
-    print(
-        f"A station-day is normalised in {ours:.2f} s (best {min(seconds):.2f}); by the twin in {seconds[-1]:.1f} s"
-    )
+    print(f"A station-day takes {ours:.2f} s (best {min(seconds):.2f}), and the twin {seconds[-1]:.1f} s")
     print(f"That is {seconds[-1] / ours:.0f} times as fast, and the traces correlate at {likeness:.5f}\n")
 
 

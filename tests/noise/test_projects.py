@@ -11,7 +11,7 @@ import pytest
 from obspy.core.inventory import Channel, Inventory, Network, Response, Station
 
 from legacy_io.noise import catalogue, hdf5, stations
-from seiswrap import SeiswrapError, cli, tomography
+from seiswrap import SeiswrapError, checks, cli, tomography
 from seiswrap.noise import stacking
 from support import noise_field as field
 from support import noise_twins as twin
@@ -265,7 +265,7 @@ def test_the_hdf5_chains_sides_are_convolved_and_stacked_robustly(tmp_path):
 
 
 def test_an_sds_archive_in_counts_is_rotated_and_its_faults_are_counted(tmp_path, capsys, saved):
-    """B's vertical points down and its horizontals are turned; C has a day of gaps and no horizontals; D no response."""
+    """B is upside down and turned; C has a day of gaps and no horizontals; D has no response."""
     pole, sites, changes = 2 * np.pi / 120 * np.exp(0.75j * np.pi), [], {"data.response_removed": False}
     response = Response.from_paz(
         [0, 0], [pole, pole.conjugate()], 1e3, 0.05, input_units="M/S", output_units="COUNTS"
@@ -419,3 +419,15 @@ def test_catalogues_and_station_lists_are_read_in_both_their_forms():
         == sites
     )
     assert stations.parse(stations.render(sites), "") == sites == {"CN.SADO": (44.7695, 280.8589, 228)}
+
+
+def test_compare_passes_a_rerun_and_names_the_stage_at_which_another_parts(done, copy):
+    shutil.rmtree(copy / "work")
+    tomography.correlate(copy)
+    assert checks.compare(done, copy), str(checks.compare(done, copy))
+    tomography.correlate(copy, {"earthquakes.speeds_km_s": [14, 2]})
+    found = checks.compare(done, copy).as_dict()
+    assert (found["earliest_stage"], any(own["file"].endswith(".h5") for own in found["differences"])) == (
+        "muting",
+        True,
+    )

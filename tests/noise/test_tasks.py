@@ -90,7 +90,8 @@ def queue(fresh, tmp_path, monkeypatch):
 
 def test_the_cluster_section_submits_its_workers_to_the_queue(plain, fresh, queue, tmp_path):
     queue(
-        f'cp "$1" {tmp_path}/job; setsid bash {tmp_path}/job >/dev/null 2>&1 </dev/null &\necho "Submitted batch job $!"'
+        f'cp "$1" {tmp_path}/job; setsid bash {tmp_path}/job >/dev/null 2>&1 </dev/null &\n'
+        'echo "Submitted batch job $!"'
     )
     tomography.correlate(fresh)
     assert ("#SBATCH" in (tmp_path / "job").read_text(), field.stacks(fresh)) == (True, field.stacks(plain))

@@ -42,7 +42,7 @@ class Holdings:
 def files(
     path: str, is_unwanted: Callable[[str], bool] = lambda _: False, seen: set[str] | None = None
 ) -> Iterator[str]:
-    """The file, or those in the folder and its subfolders, less the hidden ones. Each folder is entered once."""
+    """The file, or those in the folder and below, less the hidden ones. Each folder is entered once."""
     seen = set() if seen is None else seen
     if not os.path.isdir(path):
         yield path

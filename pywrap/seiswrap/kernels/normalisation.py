@@ -35,7 +35,7 @@ def sum_unit_bands(trace: ArrayLike, edges_hz: ArrayLike, delta_s: float) -> Flo
     )
     bands = np.array([_band(low, high, delta_s) for low, high in pairwise(edges)])
     x = np.pad(x / (np.abs(x).max() or 1) * _PEAK, _PAD, "reflect", reflect_type="odd")
-    # The Hilbert transform reaches beyond the trace. Cutting it, or the trace, abruptly would ring in weak bands.
+    # The Hilbert transform reaches beyond the trace. To cut either abruptly would ring in weak bands.
     fade = np.sin(np.linspace(0, np.pi / 2, _FADE)) ** 4
     x = np.pad(np.pad(x - x[0], (0, _FADE), "reflect", reflect_type="odd"), (_FADE, 0))
     x[-_FADE:] *= fade[::-1]

@@ -1,4 +1,4 @@
-"""The steps from continuous noise to empirical Green's functions, on arrays. `seiswrap.tomography` runs projects.
+"""The steps from continuous noise to empirical Green's functions, on arrays.
 
 from seiswrap import noise
 first, second = (noise.normalise(noise.day_trace(own, "2010-09-01", inventory), 0.5) for own in streams)

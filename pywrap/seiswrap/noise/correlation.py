@@ -32,7 +32,7 @@ class _Blocks:
         self.overlaps = (samples - np.abs(np.arange(-lags, lags + 1))).astype(np.float32)
 
     def transform(self, trace: Singles, first: Spectra | None, second: Spectra | None) -> None:
-        """Fill in (block, frequency). A second trace's blocks reach as far as the largest lag on both sides."""
+        """Fill in (block, frequency). A second trace's blocks reach the largest lag further each way."""
         padded = np.zeros(self.count * self.step + 2 * self.lags, np.float32)
         np.multiply(trace, self.window, out=padded[self.lags :][: len(trace)])
         if first is not None:

@@ -49,7 +49,7 @@ def _onto(x: Floats, start_s: float, old_s: float, delta_s: float, count: int) -
 
 
 def synchronise(trace: ArrayLike, start_s: float, delta_s: float) -> Floats:
-    """A trace that starts this long after midnight, on the day's own samples, with zeros where it has none."""
+    """A trace that starts this long after midnight, on the day's own samples, with zeros beyond it."""
     day, x = np.zeros(day_samples(delta_s)), checked(trace, "trace", np.float64, (None,))
     span, values = _onto(x, start_s, delta_s, delta_s, len(day))
     day[span] = values
@@ -68,7 +68,7 @@ def check_coverage(share: float, recipe: Recipe) -> None:
 
 
 def _joined(pieces: Sequence[Piece], midnight: float, recipe: Recipe) -> tuple[Floats, float, float]:
-    """The samples with straight lines across gaps, their interval, and the seconds from midnight to the first."""
+    """The samples with straight lines across gaps, their interval, and their start after midnight."""
     if not pieces or not all(0 < piece.delta_s <= 60 for piece in pieces):
         raise SeiswrapError("it has no samples, or their interval is not from 0 to 60 s")
     within = (piece.between(midnight - 1e-3, midnight + DAY_S + 1e-3) for piece in pieces)

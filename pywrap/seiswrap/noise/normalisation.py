@@ -1,4 +1,4 @@
-"""Frequency-time normalisation (Ekström, Abers and Webb 2009; Shen et al. 2012), and the muting of earthquakes."""
+"""Frequency-time normalisation (Ekström et al. 2009), and the muting of earthquakes."""
 
 import math
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""Making a Green's function ready for comparison with a simulation, and the pairs that a model can simulate."""
+"""Making a Green's function comparable with a simulation, and the pairs that a model can simulate."""
 
 import math
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ def split(two_sided: ArrayLike) -> tuple[Floats, Floats]:
 
 
 def convolve(one_sided: ArrayLike, delta_s: float, shift_s: float, width_s: float) -> Floats:
-    """With the force exp(-((t - shift) / width)^2) of unit area, which lasts twice the shift. The length stays."""
+    """With the force exp(-((t - shift) / width)^2) of unit area, which lasts twice the shift."""
     x = checked(one_sided, "one_sided", np.float64, (None,))
     require(min(delta_s, shift_s, width_s) > 0, "delta_s, shift_s and width_s must be above 0")
     times = delta_s * np.arange(min(math.floor(2 * shift_s / delta_s + 1e-6) + 1, len(x)))

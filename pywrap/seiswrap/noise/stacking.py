@@ -14,7 +14,7 @@ _ROBUST_PASSES, _ROBUST_CHANGE = 10, 1e-5
 
 
 class Plan(NamedTuple):
-    """The days of each substack and those of none; and how many days each substack, and the whole, count for."""
+    """The days of each substack and of none; and how many days each substack, and the whole, count for."""
 
     groups: Sequence[range]
     others: Sequence[int]
@@ -23,7 +23,7 @@ class Plan(NamedTuple):
 
 
 class Stack(NamedTuple):
-    """Two-sided Green's functions, on the scale of one whole substack. One substack alone gives no `error`."""
+    """Two-sided Green's functions, on the scale of one whole substack. A single substack gives no `error`."""
 
     full: Floats
     substacks: Floats
@@ -32,7 +32,7 @@ class Stack(NamedTuple):
 
 
 def plan(days: int, size: int, legacy_quirks: bool) -> Plan:
-    """Consecutive groups. A last one under half the size is in the full stack alone; a longer one is weighted."""
+    """Consecutive groups. A last one under half the size is only in the full stack; others are weighted."""
     if legacy_quirks and size > 1:
         groups = [range(at, min(at + size - 1, days)) for at in range(0, days, size)]
         groups += [range(days - 1, days)] * (days % size == 0)

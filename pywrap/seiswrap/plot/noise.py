@@ -1,4 +1,4 @@
-"""Ambient noise: which days there are, the Green's functions by distance, and how they settle as days are added."""
+"""Ambient noise: which days there are, the Green's functions by distance, and their convergence."""
 
 from collections.abc import Mapping, Sequence, Set
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from seiswrap.plot.style import OTHER, legible
 from seiswrap.sac.pictures import Curve, Section
 
 _SKIPPED = "#e8913a"
-_MOST_NAMED = 40
+_MOST_NAMED = 20
 _GUIDES_KM_S, _SLOWEST_KM_S, _LEAST_WINDOW_S = (2.0, 4.0), 1.5, 30.0
 
 
@@ -61,6 +61,7 @@ def availability(used: Mapping[str, Set[int]], refused: Mapping[str, Set[int]]) 
         handles=[Patch(color=OTHER, label="whole"), Patch(color=_SKIPPED, label="skipped")],
         ncols=2,
         frameon=False,
+        loc="outside upper right",
     )
     return figure
 
@@ -71,7 +72,7 @@ def _reach_s(distance_km: float) -> float:
 
 
 def section(traces: Sequence[tuple[str, float, Floats, float]], components: str, pairs: int) -> Figure:
-    """Each trace has its name, distance (km), two-sided samples and interval. They are a sample of the `pairs`."""
+    """Each trace has its name, km, two-sided samples and interval. They are some of the `pairs`."""
     distances, curves = [km for _, km, _, _ in traces], []
     for name, _, samples, delta in traces:
         lags = delta * (np.arange(len(samples), dtype=np.float64) - len(samples) // 2)

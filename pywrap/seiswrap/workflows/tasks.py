@@ -1,7 +1,7 @@
 """Independent tasks on Dask: in this process, on a scheduler that is running, or through dask-jobqueue.
 
-A task must leave each file whole or absent, and do no harm if it is run twice: that is how a lost worker's are
-repeated. Workers must see the same files under the same paths.
+A task must leave each file whole or absent, and do no harm if it is run twice, as a lost worker's
+are. Workers must see the same files under the same paths.
 """
 
 import logging

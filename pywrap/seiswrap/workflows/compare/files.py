@@ -132,6 +132,8 @@ def list_files(root: Path) -> Listing:
         if prefix and is_database(is_folder):
             found.databases.append(prefix)
             return
+        if "noise.toml" in is_folder:
+            is_folder.pop("work", None)  # a project's own store, whose names differ from run to run
         for name in sorted(is_folder):
             if is_folder[name]:
                 visit(f"{prefix}{name}/", (*above, real))

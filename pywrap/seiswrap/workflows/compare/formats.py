@@ -10,7 +10,7 @@ from typing import NamedTuple
 from legacy_io import sac
 from legacy_io.text import to_real
 from legacy_io.wphase.logs import is_log
-from seiswrap.workflows.compare import bodywave, general, wphase
+from seiswrap.workflows.compare import bodywave, general, noise, wphase
 from seiswrap.workflows.compare.measures import File, Measures
 from seiswrap.workflows.compare.tolerances import Tolerances
 
@@ -80,6 +80,15 @@ FORMATS = (
         (r"fort\.37", "mom3", bodywave.slip_report),
         (r"fort\.24", "inversion2 or mom3", bodywave.tuned_or_slip_result),
         (r"fort\.46", "gr3", bodywave.slip_grid),
+    ),
+    *_chain(
+        "noise",
+        (r"sac_data/.*/.*\.SAC", "day files", general.traces),
+        (r"(sac|daily)_FTN/.*/.*\.SAC", "normalisation", general.traces),
+        (r"daily_FTN_delEQ/.*/.*\.SAC", "muting", general.traces),
+        (r"xc\..*\.SAC", "correlation", general.traces),
+        (r"egf\..*\.SAC", "stacks", general.traces),
+        (r".*_[PN](_stack)?\.h5", "stacks", noise.side),
     ),
     _SAC,
     Format(r".*\.stdout|stdout.*|fort\.36\.subevents|_tmp_.._table", OTHER, general.printed_text),

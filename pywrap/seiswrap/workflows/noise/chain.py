@@ -1,4 +1,4 @@
-"""The whole chain, from a project's records to its Green's functions. Each step does only what is not done."""
+"""The whole chain, from a project's records to its Green's functions. No step is done twice."""
 
 import glob
 import math

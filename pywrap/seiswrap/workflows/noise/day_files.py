@@ -1,4 +1,4 @@
-"""One day's first task: a whole record for each station and component, from raw pieces or from the legacy's files."""
+"""One day's first task: a whole record of each station and component, from raw or from legacy files."""
 
 import json
 import math
@@ -63,7 +63,7 @@ class Job(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """`skipped` has a reason for each station and kind of component, and `remarks` a doubt for each channel."""
+    """`skipped` has reasons by station and kind of component, and `remarks` has doubts by channel."""
 
     day: int
     records: list[Record]
@@ -271,7 +271,7 @@ class _Day:
         )
 
     def records(self, kind: str, raw: Sequence[archive.Channel], found: Sequence[Found]) -> list[Record]:
-        """The user's own files come first; then the raw records; then our files, if those have been removed."""
+        """The user's own files come first; then the raw records; then ours, if those are gone."""
         if foreign := [
             (own, products.stamp(own.path)) for own in found if products.is_users(self.project, own.path)
         ]:

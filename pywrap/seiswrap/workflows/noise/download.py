@@ -1,8 +1,6 @@
 """Steps A to D: choose the stations, and fetch what the project's folder still lacks."""
 
 import contextlib
-import hashlib
-import json
 import os
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -14,17 +12,16 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 import obspy
-from filelock import FileLock, Timeout
 
 from legacy_io import text
 from legacy_io.codes import Codes
 from legacy_io.errors import FormatError, SeiswrapError
-from legacy_io.files import read_bytes, write_bytes
+from legacy_io.files import read_bytes
 from legacy_io.noise import breq_fast, catalogue, stations
 from seiswrap.workflows import fdsn
+from seiswrap.workflows.noise.download_state import State, write_new
 from seiswrap.workflows.noise.project import FILE, Project, Sections
 
-STATE_FOLDER, STATE_VERSION = ".download", 1
 _DAY, _CATALOGUE_SPAN = timedelta(days=1), timedelta(days=366)
 _MOST_DAYS = 31  # in a request
 _FIRST_YEAR = 1900
@@ -70,82 +67,6 @@ def _runs(days: Iterable[date], longest: int) -> Iterator[list[date]]:
     for _, numbered in groupby(enumerate(sorted(days)), lambda pair: pair[1].toordinal() - pair[0]):
         run = [day for _, day in numbered]
         yield from (run[k : k + longest] for k in range(0, len(run), longest))
-
-
-def _write(path: str, content: bytes) -> None:
-    try:
-        os.makedirs(os.path.dirname(path), exist_ok=True)
-    except OSError as error:
-        raise SeiswrapError(f"{os.path.dirname(path)}: cannot be made ({error.strerror})") from None
-    write_bytes(path, content)
-
-
-class _State:
-    """What the files themselves cannot tell: which of them we wrote, and which days a service lacks."""
-
-    def __init__(self, folder: str) -> None:
-        self.folder = os.path.join(folder, STATE_FOLDER)
-
-    def _load(self, kind: str, name: str, of: type) -> dict[str, Any]:
-        if not os.path.exists(path := os.path.join(self.folder, kind, f"{name}.json")):
-            return {}
-        try:
-            table = json.loads(read_bytes(path))
-            if (version := table["version"]) != STATE_VERSION:
-                raise FormatError(path, f"is of version {version!r}, and this release reads {STATE_VERSION}")
-            if all(isinstance(value, of) for value in table[kind].values()):
-                return dict(table[kind])
-        except (ValueError, LookupError, TypeError, AttributeError):
-            pass
-        raise FormatError(path, "is damaged; delete it, and run the command again")
-
-    def _save(self, kind: str, name: str, table: Mapping[str, object]) -> None:
-        content = json.dumps({"version": STATE_VERSION, kind: table})
-        _write(os.path.join(self.folder, kind, f"{name}.json"), content.encode())
-
-    def empty_days(self, codes: Codes, service: str) -> set[str]:
-        return set(self._load("empty", str(codes), list).get(service, ()))
-
-    def note_days(self, codes: Codes, service: str, asked: Iterable[date], empty: Iterable[date]) -> None:
-        table = self._load("empty", str(codes), list)
-        before = set(table.get(service, ()))
-        if (after := before - set(map(str, asked)) | set(map(str, empty))) != before:
-            self._save("empty", str(codes), table | {service: sorted(after)})
-
-    def _ours(self, path: str) -> dict[str, Any]:
-        """Our note on the file as it is now, by its checksum."""
-        if not os.path.isfile(path):
-            return {}
-        checksum = hashlib.sha256(read_bytes(path)).hexdigest()
-        return {k: v for k, v in self._load("written", os.path.basename(path), dict).items() if k == checksum}
-
-    def is_users(self, path: str) -> bool:
-        return os.path.lexists(path) and not self._ours(path)
-
-    def note(self, path: str) -> dict[str, Any]:
-        return next(iter(self._ours(path).values()), {})
-
-    def write(self, path: str, content: bytes, note: Mapping[str, object] | None = None) -> bool:
-        """False if the file is the user's, and differs. The checksum goes first, in case of a kill."""
-        if self.is_users(path):
-            return os.path.isfile(path) and read_bytes(path) == content
-        old, new = self._ours(path), {hashlib.sha256(content).hexdigest(): note or {}}
-        if old != new:
-            self._save("written", os.path.basename(path), old | new)
-            _write(path, content)
-        return True
-
-    @contextlib.contextmanager
-    def locked(self) -> Iterator[None]:
-        try:
-            os.makedirs(self.folder, exist_ok=True)
-            held = FileLock(os.path.join(self.folder, "lock")).acquire(timeout=0)
-        except Timeout:
-            raise SeiswrapError(f"{os.path.dirname(self.folder)}: another download is at work here") from None
-        except OSError as error:
-            raise SeiswrapError(f"{self.folder}: cannot be written ({error.strerror})") from None
-        with held:
-            yield
 
 
 def _span(project: Project, now: datetime) -> tuple[date, date]:
@@ -203,7 +124,7 @@ def _prefer(channels: Sequence[_Channel], patterns: Sequence[str]) -> int:
 class _Run:
     project: Project
     service: fdsn.Service
-    state: _State
+    state: State
     first: date
     last: date
     counts: Counter[str] = field(default_factory=Counter)
@@ -388,7 +309,7 @@ class _Run:
             pieces: obspy.Stream = fdsn.cut(stream, _midnight(day), _midnight(day + _DAY))
             outcomes[day] = "fetched" if pieces else "empty"
             if pieces and not os.path.lexists(path := self._day_file(codes, day)):
-                _write(path, fdsn.miniseed(pieces))
+                write_new(path, fdsn.miniseed(pieces))
         return outcomes
 
     def fetch(
@@ -455,7 +376,7 @@ def download(
         raise FormatError(name, "set download.region, networks or stations: nothing limits the selection")
     if requests_only and not (own.name.strip() and own.email):
         raise FormatError(name, "set download.name and download.email, which BREQ_FAST requests must carry")
-    run = _Run(project, service, _State(project.folder), first, last)
+    run = _Run(project, service, State(project.folder), first, last)
     if own.end and last < date.fromisoformat(own.end):
         run.warnings.append(f"the days after {last} have not ended or settled, and are left for a later run")
     sites, channels = run.select()

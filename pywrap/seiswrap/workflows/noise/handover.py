@@ -1,4 +1,4 @@
-"""What the measurement of delays is given: each pair's two sides, and those convolved with the source function."""
+"""What the measurement of delays is given: each pair's two sides, convolved with the source function."""
 
 import contextlib
 import os
@@ -81,7 +81,7 @@ def _hdf5_paths(project: Project, pair: tree.Pair) -> dict[tuple[int, bool], str
 
 
 def write_convolved(project: Project, greens: Greens, channels: Mapping[str, str]) -> None:
-    """As SAC files, and as those of the HDF5 chain. `channels` has the stations' band and instrument codes."""
+    """As SAC and as HDF5 files. `channels` has the stations' band and instrument codes."""
     parts, pair = _convolved(project, greens), greens.pair
     _write_sides(project, greens, parts, products.CONVOLVED)
     substacks = [part for name, part in parts.items() if name != FULL] or [parts[FULL]]

@@ -88,7 +88,7 @@ def _check_path(project: Project, pair: tree.Pair, sites: Mapping[str, Site]) ->
 
 
 def _one(project: Project, network: Network, found: Dailies, pair: tree.Pair, outcome: Outcome) -> None:
-    """A stack of the user's under `data/` stands. One elsewhere serves only where there are no days to stack."""
+    """A stack of the user's under `data/` stands. One elsewhere serves if there are no days to stack."""
     least, (entries, bad) = project.settings.correlation.min_days, found.of(pair)
     outcome.bad_days.update({(pair, day): reason for day, reason in bad.items()})
     own_tree = products.key_of(project.path(products.DATA, pair.green_file("sym"))) == products.FOREIGN

@@ -1,4 +1,4 @@
-"""The files that the chain makes. Each carries a key: a digest of its inputs and of the settings that shaped it.
+"""The files that the chain makes. Each carries a key: a digest of its inputs and its settings.
 
 So a file is made again only if it would differ, and a file with no key is the user's, and is never replaced.
 """

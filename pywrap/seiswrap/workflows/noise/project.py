@@ -1,4 +1,4 @@
-"""The project file, `noise.toml`: each setting's default, rule and comment stand once, in its section here."""
+"""The project file, `noise.toml`: each setting's default, rule and comment stand here, once."""
 
 import json
 import math
@@ -131,7 +131,7 @@ class Correlation:
 
 @dataclass(frozen=True)
 class Source:
-    """The simulation's force, exp(-((t - shift) / width)^2), with which the Green's functions are convolved."""
+    """The simulation's force, exp(-((t - shift) / width)^2), to convolve the Green's functions with."""
 
     shift_s: float = setting(6.0, "force_stf_timefactor in SeisSource.conf", POSITIVE)
     width_s: float = setting(2.0, "force_stf_freqfactor", POSITIVE)
@@ -248,10 +248,11 @@ def _conflict(sections: Sections) -> str:
     nyquist, bands = 0.5 / sections.days.delta_s, sections.normalisation
     lags = sections.correlation.max_lag_s / sections.days.delta_s
     rules = {
-        f"normalisation.highest_hz must be above lowest_hz, and 1.5 steps below {nyquist:g} Hz, which days.delta_s allows": bands.lowest_hz
+        f"normalisation.highest_hz must be above lowest_hz, "
+        f"and 1.5 steps below {nyquist:g} Hz, which days.delta_s allows": bands.lowest_hz
         <= bands.highest_hz
         < nyquist - 1.5 * bands.step_hz,
-        "normalisation.step_hz must give at most 100000 bands, and lowest_hz be at least 0.0001": bands.highest_hz
+        "normalisation.step_hz allows 100000 bands, and lowest_hz must be 0.0001 or more": bands.highest_hz
         / bands.step_hz
         <= 1e5
         and bands.lowest_hz >= 1e-4,
@@ -265,7 +266,7 @@ def _conflict(sections: Sections) -> str:
 
 
 def updated(sections: Sections, changes: Mapping[str, object], name: str, content: str = "") -> Sections:
-    """`changes` are by `section.key`. `content` is the text that they came from, to give a line in messages."""
+    """`changes` are by `section.key`. `content` is their text, if any, to give a line in messages."""
     known = {
         f"{part.name}.{own.name}": own
         for part in fields(sections)
@@ -301,7 +302,8 @@ def render(sections: Sections) -> str:
         lines += ["", f"# {section.__doc__}", f"[{part.name}]"]
         for own in fields(section):
             lines.append(
-                f"{own.name} = {json.dumps(getattr(section, own.name), ensure_ascii=False)}  # {own.metadata['comment']}"
+                f"{own.name} = {json.dumps(getattr(section, own.name), ensure_ascii=False)}"
+                f"  # {own.metadata['comment']}"
             )
     return "\n".join(lines) + "\n" + _CLUSTER
 

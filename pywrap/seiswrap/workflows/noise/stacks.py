@@ -1,4 +1,4 @@
-"""A pair's Green's functions, up to its two sides: stacked from its days, or taken from the legacy's files."""
+"""A pair's Green's functions, up to its two sides: stacked from its days, or read from legacy files."""
 
 import glob
 import os

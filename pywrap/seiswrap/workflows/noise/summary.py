@@ -62,7 +62,8 @@ class Summary:
     def __str__(self) -> str:
         days = set().union(*self.used.values())
         lines = [
-            f"records     {len(self.used)} stations on {len(days)} days, {sum(map(len, self.used.values()))} station-days"
+            f"records     {len(self.used)} stations on {len(days)} days, "
+            f"{sum(map(len, self.used.values()))} station-days"
         ] * bool(days)
         lines.append(
             "computed    " + ", ".join(f"{n} {name.replace('_', ' ')}" for name, n in self.computed.items())

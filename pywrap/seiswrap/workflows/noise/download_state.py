@@ -1,0 +1,93 @@
+"""What a download remembers: the days that had no data, and which files are its own."""
+
+import contextlib
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from legacy_io.codes import Codes
+from legacy_io.errors import FormatError, SeiswrapError
+from legacy_io.files import read_bytes, write_bytes
+
+STATE_FOLDER, STATE_VERSION = ".download", 1
+
+
+def write_new(path: str, content: bytes) -> None:
+    try:
+        os.makedirs(os.path.dirname(path), exist_ok=True)
+    except OSError as error:
+        raise SeiswrapError(f"{os.path.dirname(path)}: cannot be made ({error.strerror})") from None
+    write_bytes(path, content)
+
+
+class State:
+    """What the files themselves cannot tell: which of them we wrote, and which days a service lacks."""
+
+    def __init__(self, folder: str) -> None:
+        self.folder = os.path.join(folder, STATE_FOLDER)
+
+    def _load(self, kind: str, name: str, of: type) -> dict[str, Any]:
+        if not os.path.exists(path := os.path.join(self.folder, kind, f"{name}.json")):
+            return {}
+        try:
+            table = json.loads(read_bytes(path))
+            if (version := table["version"]) != STATE_VERSION:
+                raise FormatError(path, f"is of version {version!r}, and this release reads {STATE_VERSION}")
+            if all(isinstance(value, of) for value in table[kind].values()):
+                return dict(table[kind])
+        except (ValueError, LookupError, TypeError, AttributeError):
+            pass
+        raise FormatError(path, "is damaged; delete it, and run the command again")
+
+    def _save(self, kind: str, name: str, table: Mapping[str, object]) -> None:
+        content = json.dumps({"version": STATE_VERSION, kind: table})
+        write_new(os.path.join(self.folder, kind, f"{name}.json"), content.encode())
+
+    def empty_days(self, codes: Codes, service: str) -> set[str]:
+        return set(self._load("empty", str(codes), list).get(service, ()))
+
+    def note_days(self, codes: Codes, service: str, asked: Iterable[date], empty: Iterable[date]) -> None:
+        table = self._load("empty", str(codes), list)
+        before = set(table.get(service, ()))
+        if (after := before - set(map(str, asked)) | set(map(str, empty))) != before:
+            self._save("empty", str(codes), table | {service: sorted(after)})
+
+    def _ours(self, path: str) -> dict[str, Any]:
+        """Our note on the file as it is now, by its checksum."""
+        if not os.path.isfile(path):
+            return {}
+        checksum = hashlib.sha256(read_bytes(path)).hexdigest()
+        return {k: v for k, v in self._load("written", os.path.basename(path), dict).items() if k == checksum}
+
+    def is_users(self, path: str) -> bool:
+        return os.path.lexists(path) and not self._ours(path)
+
+    def note(self, path: str) -> dict[str, Any]:
+        return next(iter(self._ours(path).values()), {})
+
+    def write(self, path: str, content: bytes, note: Mapping[str, object] | None = None) -> bool:
+        """False if the file is the user's, and differs. The checksum goes first, in case of a kill."""
+        if self.is_users(path):
+            return os.path.isfile(path) and read_bytes(path) == content
+        old, new = self._ours(path), {hashlib.sha256(content).hexdigest(): note or {}}
+        if old != new:
+            self._save("written", os.path.basename(path), old | new)
+            write_new(path, content)
+        return True
+
+    @contextlib.contextmanager
+    def locked(self) -> Iterator[None]:
+        try:
+            os.makedirs(self.folder, exist_ok=True)
+            held = FileLock(os.path.join(self.folder, "lock")).acquire(timeout=0)
+        except Timeout:
+            raise SeiswrapError(f"{os.path.dirname(self.folder)}: another download is at work here") from None
+        except OSError as error:
+            raise SeiswrapError(f"{self.folder}: cannot be written ({error.strerror})") from None
+        with held:
+            yield
