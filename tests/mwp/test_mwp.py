@@ -67,6 +67,7 @@ def spoiled(how):
         "noisy": lambda x: x + np.random.default_rng(0).normal(0, 30 * x.max(), len(x)),
         "zeros": lambda x: np.where(abs(np.arange(len(x)) - 5200) < 20, 0, x),
         "held": lambda x: np.where(abs(np.arange(len(x)) - 5200) < 20, x[5180], x),
+        "line": lambda x: np.concatenate((x[:5200], np.linspace(x[5200], x[5300], 100).round(), x[5300:])),
         "flat": lambda x: 0 * x + 7,
         "nan": lambda x: np.where(np.arange(len(x)) == 5500, np.nan, x),
         "short": lambda x: x[: 300 * RATE_HZ],
@@ -82,6 +83,7 @@ def spoiled(how):
     [
         ("gap", "there is a gap"),
         ("zeros", "a gap that has been filled"),
+        ("line", "a gap that has been filled"),
         ("held", "a gap that has been filled"),
         ("clipped", "clipped"),
         ("noisy", "times the noise"),
@@ -110,6 +112,10 @@ def test_a_filled_gap_after_the_window_is_not_taken_for_the_end_of_the_rupture()
     trace.data[(250 + 150) * RATE_HZ : (250 + 180) * RATE_HZ] = 0
     result = measure(trace)
     assert (result.mwp, result.duration) == (pytest.approx(7.5, abs=0.005), None)
+
+
+def test_one_trace_serves_as_a_stream():
+    assert mwp.measure(record(), None, EVENT, gain=GAIN, method="tsuboi").mwp == pytest.approx(7.5, abs=0.005)
 
 
 def seismometer(period_s):

@@ -42,6 +42,7 @@ def measure(
     """
     settings = Settings(method, gain, distances_deg)
     settings.check()
+    stream = [stream] if hasattr(stream, "stats") else stream
     pieces, infos = waveforms.from_stream(stream)
     infos += [] if responses is None else reading.channel_infos(responses, _log.warning)
     if hypocentre is None:

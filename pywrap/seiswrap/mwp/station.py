@@ -56,11 +56,14 @@ def _signal_to_noise(recipe: recipes.Recipe, times_s: Floats, velocity: Floats, 
 
 
 def _without_fill(run: Piece, p_time: float, window: tuple[float, float]) -> Piece:
-    """The part about the window that holds no gap filled with zeros, or with the last value."""
-    is_level = np.diff(run.samples) == 0
-    before_p = is_level[: max(round((p_time - run.start) / run.delta_s), 1)]
-    if before_p.mean() > 0.5:  # with no noise, a level stretch tells nothing
+    """The part about the window that holds no gap filled with zeros, the last value or a straight line."""
+    x, before_p = run.samples.astype(np.float64), slice(max(round((p_time - run.start) / run.delta_s), 1))
+    is_level = np.diff(x) == 0
+    if is_level[before_p].mean() > 0.5:  # with no noise, a level stretch tells nothing
         return run
+    rounding = 1.0 if np.array_equal(x, x.round()) else 4 * np.finfo(np.float32).eps * np.abs(x[:-1])
+    if (is_straight := np.abs(np.diff(x, 2, prepend=x[0])) <= rounding)[before_p].mean() < 0.3:
+        is_level |= is_straight
     edges = np.flatnonzero(np.diff(is_level, prepend=False, append=False)).reshape(-1, 2)
     is_long = edges[:, 1] - edges[:, 0] + 1 >= max(_FILLED_SAMPLES, _FILLED_S / run.delta_s)
     start, end = run.start - run.delta_s, run.end + run.delta_s
@@ -71,7 +74,7 @@ def _without_fill(run: Piece, p_time: float, window: tuple[float, float]) -> Pie
             end = min(end, first - run.delta_s / 2)
         else:
             raise SeiswrapError(
-                f"it is level for {last - first:.1f} s in the window, like a gap that has been filled"
+                f"it is straight for {last - first:.1f} s in the window, like a gap that has been filled"
             )
     return run.between(start, end)
 
