@@ -25,16 +25,17 @@ from seiswrap.workflows.noise import products
 from seiswrap.workflows.noise.project import Project
 from seiswrap.workflows.tasks import Pool
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _INDEX, _FILES_A_TASK = "index.json", 100
 _NOT_RAW = (*tree.STAGES, tree.DAILY, tree.STACKED, products.CONVOLVED)
 _EDGE_S = 1.0  # what reaches no further into a day is not part of it, so that a new day leaves the last alone
 _SPILL_S = 900.0  # and a day with only this much is not counted as one that was skipped
+_EARLY_S = 1e-3  # a sample this little before midnight is taken to be on it
 _OBSPY = threading.Lock()  # neither its miniSEED reader nor the catching of warnings is safe in threads
 
 
 class Channel(NamedTuple):
-    """One day of it: its files with their checksums, and all that is known of it."""
+    """One day of it: its files, each with the checksum of that day's samples, and all that is known of it."""
 
     codes: Codes
     files: list[tuple[str, int]]
@@ -83,6 +84,16 @@ def _days(piece: Piece) -> Iterator[tuple[int, float]]:
             yield day, min(piece.end, (day + 1) * DAY_S) - max(piece.start, day * DAY_S)
 
 
+def _within(piece: Piece, day: int) -> Piece:
+    """Without the closing midnight, which a file may gain with the next day."""
+    return piece.between(day * DAY_S - _EARLY_S, (day + 1) * DAY_S - _EARLY_S)
+
+
+def _checksum(piece: Piece, before: int) -> int:
+    timing = repr((round(piece.start, 4), piece.delta_s)).encode()
+    return zlib.crc32(piece.samples.tobytes(), zlib.crc32(timing, before))
+
+
 def _status(path: str) -> list[int]:
     return [(own := os.stat(path)).st_size, own.st_mtime_ns]
 
@@ -91,14 +102,14 @@ def examine(path: str) -> dict[str, Any]:
     status = _status(path)
     with _OBSPY:
         held = reading.read([path])
-    seconds: dict[tuple[Codes, int], float] = {}
+    found: dict[tuple[Codes, int], tuple[float, int]] = {}
     for piece in held.pieces:
         for day, own in _days(piece):
-            seconds[piece.codes, day] = seconds.get((piece.codes, day), 0) + own
+            seconds, checksum = found.get((piece.codes, day), (0, 0))
+            found[piece.codes, day] = seconds + own, _checksum(_within(piece, day), checksum)
     return {
         "status": status,
-        "checksum": zlib.crc32(read_bytes(path)) if seconds else 0,
-        "days": [[codes, day, round(own)] for (codes, day), own in seconds.items()],
+        "days": [[*where, round(seconds), checksum] for where, (seconds, checksum) in found.items()],
         "infos": [_plain(info) for info in held.infos],
         "problems": held.problems,
     }
@@ -149,10 +160,8 @@ class Archive:
                     self.infos[info.codes].append(info)
                 elif info.trust == Trust.RECORD_HEADER and info.place:
                     self._placed.setdefault(info.codes, info._replace(azimuth=None, points_down=None))
-            for codes, day, seconds in entry["days"]:
-                self._by_day.setdefault(day, []).append(
-                    (Codes(*codes), path, entry["checksum"], seconds, headers)
-                )
+            for codes, day, seconds, checksum in entry["days"]:
+                self._by_day.setdefault(day, []).append((Codes(*codes), path, checksum, seconds, headers))
 
     @property
     def days(self) -> list[int]:
@@ -177,4 +186,4 @@ def pieces(channel: Channel, day: int) -> list[Piece]:
         held = reading.read(
             [path for path, _ in channel.files], only=(channel.codes, day * DAY_S, (day + 1) * DAY_S)
         )
-    return [piece for piece in held.pieces if piece.codes == channel.codes]
+    return [_within(piece, day) for piece in held.pieces if piece.codes == channel.codes]

@@ -151,7 +151,7 @@ class _Day:
         is_down = next((info.points_down for info in infos if info.points_down is not None), False)
         sign = -1 if is_down and response is None and codes.component == "Z" else 1  # or the response has it
         azimuth = next((info.azimuth for info in infos if info.azimuth is not None), None)
-        sums = sorted(checksum for _, checksum in channel.files)
+        sums = sorted({checksum for _, checksum in channel.files})
         return _Input(
             codes,
             products.key(tuple(codes), sums, response and tuple(response), sign, tuple(self.recipe)),

@@ -1,0 +1,66 @@
+"""Projects on synthetic noise whose input changes between runs, or comes as a legacy run has left it."""
+
+import shutil
+
+import obspy
+import pytest
+
+from seiswrap import tomography
+from support import noise_field as field
+from support.agreement import near_peak
+
+
+def computed(folder, changes=None):
+    return list(tomography.correlate(folder, changes).computed.values())
+
+
+def legacy_file(tree, station, day, channel="LHZ", top="sac_data", sign=1, **header):
+    trace = field.trace(station, day, channel, **header)
+    trace.data *= sign
+    name = (
+        f"{'ftn.' * (top != 'sac_data')}{trace.stats.starttime.strftime('%Y.%j')}.XX.{station}.{channel}.SAC"
+    )
+    (path := tree / top / f"XX.{station}" / name).parent.mkdir(parents=True, exist_ok=True)
+    trace.write(str(path), "SAC", byteorder=">")
+    return path
+
+
+def disown(path):
+    path.write_bytes((content := path.read_bytes())[:576] + b"-12345  " * 3 + content[600:])
+
+
+@pytest.fixture(scope="module")
+def plain(tmp_path_factory):
+    """Two stations for two days, each of which is a substack. Not to be changed."""
+    folder = field.project(tmp_path_factory.mktemp("plain"), "AB", range(2), correlation__substack_days=1)
+    tomography.correlate(folder)
+    return folder
+
+
+@pytest.fixture
+def copy(plain, tmp_path):
+    return shutil.copytree(plain, tmp_path / "copy")
+
+
+def test_a_file_that_grows_or_is_duplicated_costs_only_its_new_days(tmp_path):
+    def write(names, days):
+        stream = obspy.Stream([field.trace(name, day) for name in names for day in range(days)])
+        stream.merge().write(tmp_path / "raw/all.mseed", "MSEED")
+
+    field.project(tmp_path, "", [], data__stations="list.txt")
+    (tmp_path / "list.txt").write_text("XX A 0 0\nXX B 3 0\nXX C -2 0\n")
+    for names, days, expected in (("AB", 2, [4, 4, 2, 1]), ("AB", 3, [2, 2, 1, 1]), ("ABC", 3, [3, 3, 6, 2])):
+        write(names, days)
+        assert computed(tmp_path) == expected
+    shutil.copy(tmp_path / "raw/all.mseed", tmp_path / "raw/again.mseed")
+    assert computed(tmp_path) == [0, 0, 0, 0]
+    (tmp_path / "raw/again.mseed").unlink()
+    stream = obspy.read(tmp_path / "raw/all.mseed")
+    stream[0].data[20000] += 1
+    stream.write(tmp_path / "raw/all.mseed", "MSEED")
+    assert computed(tmp_path) == [1, 1, 2, 2]
+    grown = field.green(tmp_path).data
+    for name in ("data", "work"):
+        shutil.rmtree(tmp_path / name)
+    tomography.correlate(tmp_path)
+    near_peak(grown, field.green(tmp_path).data, 1e-6)
