@@ -5,7 +5,7 @@ import shutil
 import obspy
 import pytest
 
-from seiswrap import tomography
+from seiswrap import SeiswrapError, noise, tomography
 from support import noise_field as field
 from support.agreement import near_peak
 
@@ -64,3 +64,18 @@ def test_a_file_that_grows_or_is_duplicated_costs_only_its_new_days(tmp_path):
         shutil.rmtree(tmp_path / name)
     tomography.correlate(tmp_path)
     near_peak(grown, field.green(tmp_path).data, 1e-6)
+
+
+def test_filled_gaps_and_conflicting_overlaps_count_against_a_day():
+    def made(*traces):
+        return noise.day_trace(obspy.Stream(traces), "2020-12-29", None, delta_s=field.DELTA_S)
+
+    whole, other, filled = (field.trace(name, 0) for name in "AAA")
+    other.data = -other.data
+    filled.data[5184:] = 0
+    with pytest.raises(SeiswrapError, match=r"incomplete: it has 30 % of the day, and is flat"):
+        made(filled)
+    with pytest.raises(SeiswrapError, match="overlap with different samples"):
+        made(whole, other)
+    brief = other.slice(field.FIRST_DAY + 40000, field.FIRST_DAY + 40020)
+    near_peak(made(whole, brief)[:7000], made(whole)[:7000], 1e-2)

@@ -18,6 +18,7 @@ from seiswrap.noise.windows import DAY_S, day_samples, levelled
 _PADDED_S = 108_000  # six hours more than a day, in which the longest periods die away
 _TAPER, _LOBES = 0.01, 12
 _SAME_TIME = 0.01  # of a sample
+_FLAT_S = 600  # one value for this long is a gap that has been filled
 
 
 class Recipe(NamedTuple):
@@ -62,9 +63,16 @@ def _round_interval(delta_s: float) -> float:
     return 3600 / (round(steps) if abs(steps / round(steps) - 1) < 2e-7 else math.ceil(steps))
 
 
-def check_coverage(share: float, recipe: Recipe) -> None:
+def check_coverage(share: float, recipe: Recipe, remark: str = "") -> None:
     if share < recipe.least_coverage:
-        raise SeiswrapError(f"incomplete: it has {math.floor(1000 * share) / 10:g} % of the day")
+        raise SeiswrapError(f"incomplete: it has {math.floor(1000 * share) / 10:g} % of the day{remark}")
+
+
+def _flat_s(run: Piece) -> float:
+    is_same = run.samples[1:] == run.samples[:-1]
+    starts, ends = np.flatnonzero(np.diff(is_same, prepend=False, append=False)).reshape(-1, 2).T
+    lengths = (ends - starts + 1) * run.delta_s
+    return float(lengths[lengths >= _FLAT_S].sum())
 
 
 def _joined(pieces: Sequence[Piece], midnight: float, recipe: Recipe) -> tuple[Floats, float, float]:
@@ -83,21 +91,28 @@ def _joined(pieces: Sequence[Piece], midnight: float, recipe: Recipe) -> tuple[F
         raise SeiswrapError("its sampling rate changes")
     delta = _round_interval(longest.delta_s)
     offset = (longest.start - midnight + _SAME_TIME * delta) % delta - _SAME_TIME * delta
-    day = np.full(day_samples(delta), np.nan)
+    day, disputed = np.full(day_samples(delta), np.nan), 0
     for run in runs:
         own = delta if abs(run.delta_s / delta - 1) < 2e-7 else run.delta_s  # a header's 32 bits
         span, values = _onto(
             run.samples.astype(np.float64), run.start - midnight - offset, own, delta, len(day)
         )
+        disputed += int(np.count_nonzero(np.abs(day[span] - values) > 0))
         day[span] = values
     known = np.flatnonzero(~np.isnan(day))
     check_coverage(len(known) * delta / DAY_S, recipe)
+    if disputed:
+        check_coverage(
+            (len(known) - disputed) * delta / DAY_S, recipe, ", and pieces overlap with different samples"
+        )
     x = day[known[0] : known[-1] + 1]
     if len(known) < len(x):
         gaps = np.flatnonzero(np.isnan(x))
         x[gaps] = np.interp(gaps, known - known[0], day[known])
     if np.count_nonzero(np.diff(x)) < 0.02 * len(x):
         raise SeiswrapError("the record is constant, or nearly so")
+    if flat_s := sum(_flat_s(run) for run in runs):
+        check_coverage(max(len(known) * delta - flat_s, 0) / DAY_S, recipe, ", and is flat for the rest")
     return x, delta, offset + known[0] * delta
 
 
