@@ -79,3 +79,12 @@ def test_filled_gaps_and_conflicting_overlaps_count_against_a_day():
         made(whole, other)
     brief = other.slice(field.FIRST_DAY + 40000, field.FIRST_DAY + 40020)
     near_peak(made(whole, brief)[:7000], made(whole)[:7000], 1e-2)
+
+
+def test_a_legacy_vertical_that_points_down_is_turned_over(tmp_path):
+    for folder, sign in ((tmp_path / "up", 1), (tmp_path / "down", -1)):
+        legacy_file(folder / "data", "A", 0)
+        legacy_file(folder / "data", "B", 0, sign=sign, cmpinc=90 - 90 * sign)
+        tomography.init(folder, folder / "data", field.SETTINGS)
+        tomography.correlate(folder)
+    near_peak(field.green(tmp_path / "down").data, field.green(tmp_path / "up").data, 1e-6)

@@ -14,7 +14,7 @@ from legacy_io.noise import tree
 from legacy_io.noise.catalogue import Earthquake
 from legacy_io.noise.stations import Site
 from legacy_io.sac import Sac
-from seiswrap.core import geodesy
+from seiswrap.core import geodesy, metadata
 from seiswrap.kernels.checks import Singles
 from seiswrap.noise import correlation, normalisation, sides
 from seiswrap.noise.windows import DAY_S, day_samples
@@ -119,7 +119,9 @@ class _Day:
         return result
 
     def trace(self, record: Record) -> Singles:
-        return on_grid(products.read(record.path), self.job.day, self.delta_s)
+        """A legacy vertical may point down: its header says so at every stage."""
+        x = on_grid(file := products.read(record.path), self.job.day, self.delta_s)
+        return -x if record.channel[-1] == "Z" and metadata.from_sac(file).points_down else x
 
 
 def _wanted(project: Project, records: Sequence[Record]) -> NDArray[np.bool_]:
