@@ -1,5 +1,6 @@
 """Projects on synthetic noise whose input changes between runs, or comes as a legacy run has left it."""
 
+import os
 import shutil
 
 import obspy
@@ -88,3 +89,21 @@ def test_a_legacy_vertical_that_points_down_is_turned_over(tmp_path):
         tomography.init(folder, folder / "data", field.SETTINGS)
         tomography.correlate(folder)
     near_peak(field.green(tmp_path / "down").data, field.green(tmp_path / "up").data, 1e-6)
+
+
+@pytest.mark.parametrize(("sensors", "chosen"), [(["BH", "LH"], "BHZ"), (["LH", "BH"], "LHZ")])
+def test_a_legacy_tree_gives_the_sensor_that_is_asked_for(sensors, chosen, tmp_path):
+    for station, channel in (("A", "BHZ"), ("A", "LHZ"), ("A", "MHZ"), ("B", "LHZ")):
+        legacy_file(tmp_path / "tree", station, 0, channel)
+    tomography.init(tmp_path, tmp_path / "tree", field.SETTINGS | {"data.sensors": sensors})
+    tomography.correlate(tmp_path)
+    assert os.listdir(tmp_path / "data/sac_FTN/XX.A") == [f"ftn.2020.364.XX.A.{chosen}.SAC"]
+
+
+@pytest.mark.parametrize("tree", ["data", "tree"])
+def test_a_legacy_file_that_was_cut_short_is_made_from_the_step_before(tree, tmp_path):
+    for station in "AB":
+        legacy_file(tmp_path / tree, station, 0)
+    os.truncate(cut := legacy_file(tmp_path / tree, "A", 0, top="sac_FTN"), 4096)
+    tomography.init(tmp_path, tmp_path / tree, field.SETTINGS)
+    assert (computed(tmp_path), computed(tmp_path), cut.stat().st_size) == ([0, 2, 1, 1], [0] * 4, 4096)

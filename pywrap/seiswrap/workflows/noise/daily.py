@@ -88,7 +88,7 @@ class _Day:
         if record.stage >= stage:
             return record
         day, settings = self.job.day, self.project.settings
-        path = self.project.path(products.DATA, tree.day_file(stage, day, record.station, record.channel))
+        path = products.place(self.project, tree.day_file(stage, day, record.station, record.channel))
         result = record._replace(stage=stage, path=path, key=self._key(record, stage))
         if (present := products.key_of(path)) == result.key:
             return result

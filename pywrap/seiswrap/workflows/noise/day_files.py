@@ -184,8 +184,7 @@ class _Day:
         records = []
         for channel in (first.codes.channel[:-1] + letter for letter in kind):
             name = tree.day_file(tree.DISPLACEMENT, self.day, station, channel)
-            is_taken = products.key_of(self.project.path(products.DATA, name)) == products.FOREIGN
-            path = self.project.path(products.WORK if is_taken else products.DATA, name)
+            path = products.place(self.project, name)
             records.append(Record(station, channel, tree.DISPLACEMENT, path, key, first.site))
         if all(products.key_of(record.path) == key for record in records):
             return records
@@ -215,11 +214,25 @@ class _Day:
             self.made += 1
         return records
 
+    def _rank(self, channel: str) -> int:
+        """Its place in `data.sensors`, or the one after the last."""
+        patterns = (*self.project.settings.data.sensors, "*")
+        return next(rank for rank, pattern in enumerate(patterns) if fnmatchcase(channel[:-1], pattern))
+
     def _from_files(self, kind: str, files: Sequence[tuple[Found, str]]) -> list[Record]:
-        """Each component at the most advanced stage that it has reached."""
-        latest = {
-            found.channel[-1]: (found, key) for found, key in sorted(files, key=lambda own: own[0].stage)
-        }
+        """From the first sensor that serves."""
+        reasons = []
+        for _, sensor in sorted({(self._rank(found.channel), found.channel[:-1]) for found, _ in files}):
+            try:
+                return self._of_sensor(kind, [own for own in files if own[0].channel[:-1] == sensor])
+            except SeiswrapError as error:
+                reasons.append(str(error))
+        raise SeiswrapError(reasons[0])
+
+    def _of_sensor(self, kind: str, files: Sequence[tuple[Found, str]]) -> list[Record]:
+        """Each component at the most advanced stage that it has completed."""
+        ordered = sorted(files, key=lambda own: (products.is_whole(own[0].path), own[0].stage))
+        latest = {found.channel[-1]: (found, key) for found, key in ordered}
         letters = next((own for own in (kind, "12") if set(own) <= set(latest)), None)
         if letters is None:
             raise SeiswrapError("one of its horizontals is missing")
@@ -256,8 +269,8 @@ class _Day:
         )
         for channel in channels:
             location, code = channel.codes[2:]
-            if ranks := [rank for rank, pattern in enumerate(patterns) if fnmatchcase(code[:-1], pattern)]:
-                sensors.setdefault((ranks[0], location != "00", location, code[:-1]), {})[code[-1]] = channel
+            if (rank := self._rank(code)) < len(patterns):
+                sensors.setdefault((rank, location != "00", location, code[:-1]), {})[code[-1]] = channel
         reasons = []
         for _, own in sorted(sensors.items()):
             try:

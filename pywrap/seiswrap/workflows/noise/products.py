@@ -65,6 +65,19 @@ def is_users(project: Project, path: str) -> bool:
     return own is not None and (own == FOREIGN or not path.startswith(project.trees[0] + os.sep))
 
 
+def place(project: Project, name: str) -> str:
+    """Under `data`, or under `work` if a file of the user's is in the way."""
+    return project.path(WORK if key_of(project.path(DATA, name)) == FOREIGN else DATA, name)
+
+
+def is_whole(path: str) -> bool:
+    """False for what a killed program leaves."""
+    try:
+        return os.path.getsize(path) >= sac.HEADER_BYTES + 4 * header(path).npts
+    except FormatError:
+        return False
+
+
 def save(path: str, content: bytes) -> None:
     """A failure is an OSError: it must stop the run, where a `SeiswrapError` only skips a day or a pair."""
     if not os.path.isdir(folder := os.path.dirname(path)):
