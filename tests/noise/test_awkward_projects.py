@@ -107,3 +107,10 @@ def test_a_legacy_file_that_was_cut_short_is_made_from_the_step_before(tree, tmp
     os.truncate(cut := legacy_file(tmp_path / tree, "A", 0, top="sac_FTN"), 4096)
     tomography.init(tmp_path, tmp_path / tree, field.SETTINGS)
     assert (computed(tmp_path), computed(tmp_path), cut.stat().st_size) == ([0, 2, 1, 1], [0] * 4, 4096)
+
+
+def test_a_day_that_has_become_unfit_does_not_come_back_when_its_record_is_removed(copy):
+    field.trace("A", 0).slice(endtime=field.FIRST_DAY + 9000).write(str(copy / "raw/A.0.sac"), "SAC")
+    tomography.correlate(copy)
+    (copy / "raw/A.0.sac").unlink()
+    assert tomography.correlate(copy).kept[0].days == 1

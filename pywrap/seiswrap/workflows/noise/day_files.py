@@ -8,6 +8,7 @@ from dataclasses import astuple
 from datetime import timedelta
 from fnmatch import fnmatchcase
 from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -108,13 +109,17 @@ class _Day:
         self.project, self.sites, self.day = project, sites, day
         self.recipe = days.Recipe(*astuple(project.settings.days))
         self.made, self.remarks = 0, dict[str, str]()
+        self._unfit: dict[str, tuple[str, ...]] = {}  # paths, with their station and channel
         self._ledger = project.path(products.WORK, "days", tree.day_name(day), _SKIPPED)
         self._old_reasons, self._reasons = dict[str, str](), dict[str, str]()
         with suppress(FormatError, ValueError, TypeError):
             self._old_reasons = dict(json.loads(read_bytes(self._ledger)))
 
-    def close(self) -> None:
-        """Keep why records were unfit, so that they are not read again."""
+    def close(self, used: Sequence[Record]) -> None:
+        """Keep why records were unfit, so that they are not read again, and remove what was made of them."""
+        for path, channel in self._unfit.items():
+            if not any(record[:2] == channel for record in used):  # another location has the same names
+                products.discard(path)
         if self._reasons != self._old_reasons:
             products.save(self._ledger, json.dumps(self._reasons).encode())
 
@@ -198,8 +203,9 @@ class _Day:
                 )
         except SeiswrapError as error:
             self._reasons[key] = str(error)
-            for record in records:
-                products.discard(record.path)
+            for record, stage in product(records, range(len(tree.STAGES))):
+                name = tree.day_file(stage, self.day, station, record.channel)
+                self._unfit[products.place(self.project, name)] = record[:2]
             raise
         for record, trace in zip(records, traces, strict=True):
             file, letter = Sac.new(trace, self.recipe.delta_s), record.channel[-1]
@@ -324,5 +330,5 @@ def run(project: Project, sites: Mapping[str, Site], job: Job) -> Outcome:
             except SeiswrapError as error:
                 if letters & set(kind):
                     skipped[f"{station}.{kind}"] = str(error)
-    day.close()
+    day.close(records)
     return Outcome(job.day, records, skipped, day.remarks, day.made)
