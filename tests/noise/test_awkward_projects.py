@@ -114,3 +114,10 @@ def test_a_day_that_has_become_unfit_does_not_come_back_when_its_record_is_remov
     tomography.correlate(copy)
     (copy / "raw/A.0.sac").unlink()
     assert tomography.correlate(copy).kept[0].days == 1
+
+
+def test_a_day_that_falls_back_on_a_second_location_is_made_once(copy):
+    unfit = field.trace("A", 0).slice(endtime=field.FIRST_DAY + 9000)
+    unfit.stats.location = "00"
+    unfit.write(str(copy / "raw/A.00.sac"), "SAC")
+    assert computed(copy) == [0, 0, 0, 0]
