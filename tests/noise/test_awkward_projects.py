@@ -121,3 +121,18 @@ def test_a_day_that_falls_back_on_a_second_location_is_made_once(copy):
     unfit.stats.location = "00"
     unfit.write(str(copy / "raw/A.00.sac"), "SAC")
     assert computed(copy) == [0, 0, 0, 0]
+
+
+def test_day_files_whose_records_are_gone_are_used_as_they_are_and_it_is_said(tmp_path):
+    field.project(tmp_path, "", [])
+    for name in "AB":
+        field.trace(name, 0).write(tmp_path / f"raw/{name}.mseed", "MSEED")
+        (tmp_path / f"raw/SAC_PZs_XX_{name}_LHZ__").write_text(
+            f"* LATITUDE : 12.345678\n* LONGITUDE : {field.LONGITUDES[name] + 123.456789}\n"
+            "ZEROS 3\nPOLES 0\nCONSTANT 1\n"
+        )
+    assert not any("are gone" in note for note in tomography.correlate(tmp_path).notes)
+    shutil.rmtree(tmp_path / "raw")
+    summary = tomography.correlate(tmp_path, {"days.low_pass_hz": 0.07})
+    assert set(summary.computed.values()) == {0}
+    assert "the sources of 2 day files are gone" in str(summary)

@@ -105,13 +105,14 @@ class _Chain:
             )
         if not self.reaches("days"):
             return {}
-        records, remarks = {}, dict[str, str]()
+        records, remarks, sourceless = {}, dict[str, str](), 0
         for own in sorted(
             self.pool.map("day files", partial(day_files.run, project, self.listed), jobs(), len(days))
         ):
             records[own.day] = own.records
             result.computed["day_files"] += own.made
             remarks |= own.remarks
+            sourceless += own.sourceless
             for name, reason in own.skipped.items():
                 result.skip_record(name, own.day, reason)
             for record in own.records:
@@ -124,6 +125,11 @@ class _Chain:
                     remarks[record.station] = (
                         "it has moved by over a kilometre; its pairs are given its first place"
                     )
+        if sourceless:
+            result.notes.append(
+                f"the sources of {sourceless} day files are gone, so these stay as they were made, "
+                "whatever the settings are now"
+            )
         result.warnings += reasons.doubts(remarks)
         return records
 

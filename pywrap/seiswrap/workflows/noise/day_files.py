@@ -71,6 +71,7 @@ class Outcome(NamedTuple):
     skipped: dict[str, str]
     remarks: dict[str, str]
     made: int
+    sourceless: int
 
 
 class _Input(NamedTuple):
@@ -108,7 +109,7 @@ class _Day:
     def __init__(self, project: Project, sites: Mapping[str, Site], day: int) -> None:
         self.project, self.sites, self.day = project, sites, day
         self.recipe = days.Recipe(*astuple(project.settings.days))
-        self.made, self.remarks = 0, dict[str, str]()
+        self.made, self.sourceless, self.remarks = 0, 0, dict[str, str]()
         self._unfit: dict[str, tuple[str, ...]] = {}  # paths, with their station and channel
         self._ledger = project.path(products.WORK, "days", tree.day_name(day), _SKIPPED)
         self._old_reasons, self._reasons = dict[str, str](), dict[str, str]()
@@ -301,7 +302,9 @@ class _Day:
         if ours := [
             (own, key) for own in found if (key := products.key_of(own.path)) and own.stage == earliest
         ]:
-            return self._from_files(kind, ours)
+            records = self._from_files(kind, ours)
+            self.sourceless += len(records)
+            return records
         raise SeiswrapError(f"it has no {'vertical' if kind == 'Z' else 'horizontals'}")
 
 
@@ -331,4 +334,4 @@ def run(project: Project, sites: Mapping[str, Site], job: Job) -> Outcome:
                 if letters & set(kind):
                     skipped[f"{station}.{kind}"] = str(error)
     day.close(records)
-    return Outcome(job.day, records, skipped, day.remarks, day.made)
+    return Outcome(job.day, records, skipped, day.remarks, day.made, day.sourceless)

@@ -9,6 +9,8 @@ import math
 import os
 from collections.abc import Callable
 
+import numpy as np
+
 from legacy_io import sac
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import read_bytes, write_bytes
@@ -118,10 +120,11 @@ def discard(path: str) -> None:
 
 
 def site_of(latitude: float, longitude: float, elevation_m: float) -> Site | None:
-    """From a header's fields."""
+    """From a header's fields. Others are rounded to those, so that a place is the same once written."""
     if not (abs(latitude) <= 90 and abs(longitude) <= 360):
         return None
-    return Site(latitude, longitude, math.nan if elevation_m == UNDEFINED else elevation_m)
+    fields = latitude, longitude, math.nan if elevation_m == UNDEFINED else elevation_m
+    return Site(*(float(str(np.float32(value))) for value in fields))
 
 
 def as_fields(site: Site) -> tuple[float, float, float]:
