@@ -6,6 +6,7 @@ import shutil
 import obspy
 import pytest
 
+from legacy_io.noise import hdf5
 from seiswrap import SeiswrapError, noise, tomography
 from support import noise_field as field
 from support.agreement import near_peak
@@ -136,3 +137,27 @@ def test_day_files_whose_records_are_gone_are_used_as_they_are_and_it_is_said(tm
     summary = tomography.correlate(tmp_path, {"days.low_pass_hz": 0.07})
     assert set(summary.computed.values()) == {0}
     assert "the sources of 2 day files are gone" in str(summary)
+
+
+def test_a_substack_that_the_legacy_left_is_kept_but_not_stacked(copy, plain):
+    left = field.green(copy, kind="sym.m001")
+    left.data *= -7
+    for name in ("stacked_xcorr", "convolved"):
+        shutil.rmtree(copy / "data" / name)
+    (path := copy / "data/stacked_xcorr/XX.A.XX.B/egf.XX.A.XX.B.ZZ.sym.m001.SAC").parent.mkdir(parents=True)
+    left.write(str(path), "SAC")
+    disown(path)
+    before = path.read_bytes()
+    assert (computed(copy), computed(copy), path.read_bytes()) == ([0, 0, 0, 1], [0] * 4, before)
+    for kind in ("all.P", "m001.P"):
+        near_peak(*(field.green(own, kind=kind, top="convolved").data for own in (copy, plain)), 1e-6)
+
+
+def test_a_corrected_station_list_reaches_the_sides_of_a_legacy_stack(plain, tmp_path):
+    shutil.copytree(plain / "data/stacked_xcorr", tmp_path / "tree/stacked_xcorr")
+    tomography.init(tmp_path, tmp_path / "tree", field.SETTINGS)
+    tomography.correlate(tmp_path)
+    (tmp_path / "list.txt").write_text("XX B 3.5 0 0\n")
+    tomography.correlate(tmp_path, {"data.stations": "list.txt"})
+    side = hdf5.read(str(next(tmp_path.glob("data/PAIRS*/XX.A/*_P_stack.h5"))))
+    assert (side.sites[1].longitude, field.green(tmp_path, kind="all.N").stats.sac.stlo) == (3.5, 3.5)

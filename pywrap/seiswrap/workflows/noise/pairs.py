@@ -98,7 +98,9 @@ def _one(project: Project, network: Network, found: Dailies, pair: tree.Pair, ou
         return
     _check_path(project, pair, sites)
     if greens:
-        greens, days, is_new = greens._replace(sites=sites), 0, False
+        places = [tuple(sites[station]) for station in pair[:2]]
+        parts = {name: own._replace(key=products.key(own.key, places)) for name, own in greens.parts.items()}
+        greens, days, is_new = greens._replace(sites=sites, parts=parts), 0, False
     elif (days := len(entries)) < least:
         raise SeiswrapError(f"it has {days} days, and min_days is {least}")
     else:

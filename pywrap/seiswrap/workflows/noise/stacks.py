@@ -82,7 +82,7 @@ def stacked(
         stacking.plan(len(entries), settings.substack_days, settings.legacy_quirks),
     )
     common = found.lags, delta, size, [tuple(sites[station]) for station in pair[:2]]
-    parts, fresh = dict[str, Part](), dict[str, Floats]()
+    parts, fresh, paths = dict[str, Part](), dict[str, Floats](), dict[str, str]()
 
     def path(kind: str) -> str:
         return f"{project.trees[0]}/{pair.green_file(kind)}"
@@ -100,13 +100,14 @@ def stacked(
     for number, (days, counted) in enumerate(zip(layout.groups, layout.counted, strict=True), 1):
         own, name = entries[days.start : days.stop], substack_name(number)
         key = products.key(common, counted, dailies.key(own))
-        products.put(path(f"sym.{name}"), key, partial(substack, name, own, counted))
-        parts[name] = Part(key, float(own["day"][0]) * DAY_S, partial(_split, path(f"sym.{name}")))
+        paths[name] = products.place(project, pair.green_file(f"sym.{name}"))
+        products.put(paths[name], key, partial(substack, name, own, counted))
+        parts[name] = Part(key, float(own["day"][0]) * DAY_S, partial(_split, paths[name]))
     discard_beyond(len(parts), lambda name: [path(f"sym.{name}")])
 
     @cache
     def whole() -> stacking.Stack:
-        rows = [fresh[name] if name in fresh else _samples(path(f"sym.{name}")) for name in parts]
+        rows = [fresh[name] if name in fresh else _samples(paths[name]) for name in parts]
         others = (
             stacking.green(found.total(entries[list(layout.others)]), delta) if layout.others else 0 * rows[0]
         )
