@@ -161,3 +161,13 @@ def test_a_corrected_station_list_reaches_the_sides_of_a_legacy_stack(plain, tmp
     tomography.correlate(tmp_path, {"data.stations": "list.txt"})
     side = hdf5.read(str(next(tmp_path.glob("data/PAIRS*/XX.A/*_P_stack.h5"))))
     assert (side.sites[1].longitude, field.green(tmp_path, kind="all.N").stats.sac.stlo) == (3.5, 3.5)
+
+
+def test_a_pair_that_the_legacy_has_the_other_way_round_comes_out_once(plain, tmp_path):
+    shutil.copytree(plain / "data/daily_FTN_delEQ", tmp_path / "tree/daily_FTN_delEQ")
+    (folder := tmp_path / "tree/xcorr/XX.B.XX.A").mkdir(parents=True)
+    field.green(plain).write(str(folder / "xc.2020.364.XX.B.XX.A.ZZ.SAC"), "SAC")
+    tomography.init(tmp_path, tmp_path / "tree", field.SETTINGS)
+    summary = tomography.correlate(tmp_path)
+    assert [(own.pair.folder, own.days) for own in summary.kept] == [("XX.A.XX.B", 2)]
+    assert "XX.B.XX.A.ZZ: it is kept as XX.A.XX.B" in summary.listing()

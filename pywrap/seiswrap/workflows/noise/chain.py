@@ -190,12 +190,24 @@ class _Chain:
                 f"{'.'.join(pair)} {tree.day_name(day)}": reason
                 for (pair, day), reason in own.bad_days.items()
             }
+        self._drop_reversed()
         result.kept.sort(key=lambda own: own.pair)
         result.computed["stacks"] = sum(own.is_new for own in result.kept)
         if single := sum(own.substacks < 2 and own.days > 0 for own in result.kept):
             result.notes.append(f"{single} pairs have only one substack, and so no error")
         if finished := sum(not own.days for own in result.kept):
             result.notes.append(f"{finished} pairs were already stacked, and are taken as they are")
+
+    def _drop_reversed(self) -> None:
+        """A legacy run may have listed two stations the other way round. The pair with more days stays."""
+        kept: dict[tree.Pair, pairs.Kept] = {}
+        for own in sorted(self.summary.kept, key=lambda own: (-own.days, own.pair)):
+            first, second, components = own.pair
+            if (twin := tree.Pair(second, first, components[::-1])) in kept and kept[twin].days:
+                self.summary.skipped["pairs"][".".join(own.pair)] = f"it is kept as {twin.folder}"
+            else:
+                kept[own.pair] = own
+        self.summary.kept = list(kept.values())
 
     def select(self) -> None:
         project, kept = self.project, self.summary.kept
