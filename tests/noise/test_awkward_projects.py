@@ -171,3 +171,10 @@ def test_a_pair_that_the_legacy_has_the_other_way_round_comes_out_once(plain, tm
     summary = tomography.correlate(tmp_path)
     assert [(own.pair.folder, own.days) for own in summary.kept] == [("XX.A.XX.B", 2)]
     assert "XX.B.XX.A.ZZ: it is kept as XX.A.XX.B" in summary.listing()
+
+
+@pytest.mark.parametrize("data", ["old", None])
+def test_init_takes_the_sampling_of_a_tree_under_data(data, tmp_path):
+    legacy_file(tmp_path / (data or "") / "data", "A", 0)
+    found = tomography.init(tmp_path, data and tmp_path / data, {"source.width_s": 10})
+    assert found[0].startswith("days.delta_s = 5.0")

@@ -48,8 +48,9 @@ def _processed(project: Project) -> list[_Finding]:
 
 def _sampling(project: Project) -> list[_Finding]:
     """That of a legacy tree."""
-    daily = glob.iglob(os.path.join(glob.escape(project.folder), tree.DAILY, "*", "xc.*.SAC"))
-    day_files = (found.path for _, found in chain.existing_day_files([project.folder]))
+    patterns = (os.path.join(glob.escape(root), tree.DAILY, "*", "xc.*.SAC") for root in project.trees)
+    daily = (path for pattern in patterns for path in glob.iglob(pattern))
+    day_files = (found.path for _, found in chain.existing_day_files(project.trees))
     headers, usual, findings = [], project.settings, list[_Finding]()
     for path in (*islice(daily, 9), *islice(day_files, 9)):
         with suppress(FormatError):
@@ -81,10 +82,8 @@ def init(folder: PathLike, data: PathLike | None, changes: Mapping[str, object])
             os.path.relpath(whole, root) if os.path.commonpath([whole, root]) == root else whole
         )
     project = Project(root, projects.updated(Sections(), given, "the options"), {})
-    findings = (
-        [*_station_list(project), *_processed(project), *_sampling(project)] if data is not None else []
-    )
-    findings = [own for own in findings if own[0] not in changes]
+    findings = [*_station_list(project), *_processed(project)] if data is not None else []
+    findings = [own for own in (*findings, *_sampling(project)) if own[0] not in changes]
     settings = projects.updated(
         project.settings, {key: value for key, value, _ in findings} | dict(changes), "the options"
     )
