@@ -1,13 +1,16 @@
 """Station lists: `network station longitude latitude elevation_km`, or as a `#` heading orders them."""
 
 import math
+import re
 from collections.abc import Mapping
+from itertools import takewhile
 from typing import NamedTuple
 
 from legacy_io.errors import FormatError
 from legacy_io.text import columns, data_lines, real
 
 _SAME_DEG = 0.01
+_COORDINATE = re.compile(r"(?<![a-z])(?:sta?|station)?(lat|lon)(?:g|g?itude)?s?(?![a-z])")
 
 
 class Site(NamedTuple):
@@ -23,8 +26,9 @@ def parse(text: str, name: str) -> dict[str, Site]:
 
     A station that is listed at places over a kilometre apart is left out: the list gives it no one place.
     """
-    heading = text.lstrip().partition("\n")[0].lower()
-    latitude_first = heading.startswith("#") and 0 <= heading.find("lat") < heading.find("lon")
+    comments = takewhile(lambda line: line.strip()[:1] in "#", text.lower().split("\n"))
+    headings = [found for line in comments if {"lat", "lon"} <= set(found := _COORDINATE.findall(line))]
+    latitude_first = bool(headings) and headings[-1][0] == "lat"
     sites, moved = dict[str, Site](), set()
     for number, line in data_lines(text):
         network, station, *words = columns(line, 4, name, number)

@@ -6,7 +6,7 @@ import shutil
 import obspy
 import pytest
 
-from legacy_io.noise import hdf5
+from legacy_io.noise import hdf5, stations
 from seiswrap import SeiswrapError, noise, tomography
 from support import noise_field as field
 from support.agreement import near_peak
@@ -178,3 +178,15 @@ def test_init_takes_the_sampling_of_a_tree_under_data(data, tmp_path):
     legacy_file(tmp_path / (data or "") / "data", "A", 0)
     found = tomography.init(tmp_path, data and tmp_path / data, {"source.width_s": 10})
     assert found[0].startswith("days.delta_s = 5.0")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# The Colorado Plateau, along the road\nXX A 20 10 0.5\n",
+        "# Chosen stations\n\n#Network Station Latitude Longitude Elevation\nXX A 10 20 500\n",
+        "# net sta lat(deg) lon(deg) elev\nXX A 10 20 500\n",
+    ],
+)
+def test_only_a_heading_orders_a_station_lists_columns(text):
+    assert stations.parse(text, "") == {"XX.A": (10, 20, 500)}
