@@ -190,3 +190,10 @@ def test_init_takes_the_sampling_of_a_tree_under_data(data, tmp_path):
 )
 def test_only_a_heading_orders_a_station_lists_columns(text):
     assert stations.parse(text, "") == {"XX.A": (10, 20, 500)}
+
+
+def test_a_response_to_velocity_is_warned_of(copy):
+    for name, zeros in (("A", 3), ("B", 2)):
+        (copy / f"raw/SAC_PZs_XX_{name}_LHZ__").write_text(f"ZEROS {zeros}\nPOLES 1\n-0.05 0\nCONSTANT 1\n")
+    (warning,) = tomography.correlate(copy, {"data.response_removed": False}, until="days").warnings
+    assert warning.startswith("XX.B..LHZ: its response has two zeros at the origin")

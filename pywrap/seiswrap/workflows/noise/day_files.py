@@ -136,7 +136,12 @@ class _Day:
         )
         if early.response != late.response:
             raise SeiswrapError("its response changes during the day")
-        if early.remark:
+        if codes.channel[1:2] == "H" and list(early.response.zeros).count(0) == 2:
+            self.remarks[str(codes)] = (
+                "its response has two zeros at the origin; if it is to velocity it needs a third, "
+                "or the phase is a quarter of a cycle out"
+            )
+        elif early.remark:
             self.remarks[str(codes)] = early.remark
         return early.response
 
