@@ -2,6 +2,9 @@
 
 import os
 import shutil
+import signal
+import subprocess
+import sys
 
 import obspy
 import pytest
@@ -197,3 +200,20 @@ def test_a_response_to_velocity_is_warned_of(copy):
         (copy / f"raw/SAC_PZs_XX_{name}_LHZ__").write_text(f"ZEROS {zeros}\nPOLES 1\n-0.05 0\nCONSTANT 1\n")
     (warning,) = tomography.correlate(copy, {"data.response_removed": False}, until="days").warnings
     assert warning.startswith("XX.B..LHZ: its response has two zeros at the origin")
+
+
+def test_an_interrupt_does_not_wait_for_the_running_tasks():
+    script = (
+        "import time; from seiswrap import cli; from seiswrap.workflows.tasks import Pool\n"
+        "import seiswrap.cli.noise as command\n"
+        "task = lambda _: (print(flush=True), time.sleep(60))\n"
+        "command.main = lambda _: Pool().map('', task, [0], 1)\n"
+        "cli.main()"
+    )
+    with subprocess.Popen([sys.executable, "-c", script, "noise"], stdout=subprocess.PIPE) as run:
+        try:
+            run.stdout.readline()
+            run.send_signal(signal.SIGINT)
+            assert run.wait(10) == 130
+        finally:
+            run.kill()

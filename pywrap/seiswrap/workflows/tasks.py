@@ -6,6 +6,7 @@ are. Workers must see the same files under the same paths.
 
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import partial
 from itertools import islice
@@ -81,12 +82,19 @@ class Pool(ExitStack):
     def _here(
         self, function: Callable[[_Item], _Result], items: Iterator[_Item], done: Callable[..., None]
     ) -> Iterator[_Result]:
-        from dask import threaded
+        from dask import config, system, threaded
 
-        while graph := {
-            f"task-{k}": (partial(function, item),) for k, item in enumerate(islice(items, _BATCH))
-        }:
-            yield from threaded.get(graph, list(graph), callbacks=[(None, None, None, done, None)])
+        # Dask's own threads are waited for at exit, which would hold up Ctrl-C for as long as a task takes.
+        threads = ThreadPoolExecutor(config.get("num_workers", None) or system.CPU_COUNT)
+        try:
+            while graph := {
+                f"task-{k}": (partial(function, item),) for k, item in enumerate(islice(items, _BATCH))
+            }:
+                yield from threaded.get(
+                    graph, list(graph), pool=threads, callbacks=[(None, None, None, done, None)]
+                )
+        finally:
+            threads.shutdown(wait=False, cancel_futures=True)
 
     def _there(
         self, function: Callable[[_Item], _Result], items: Iterator[_Item], done: Callable[..., None]
