@@ -217,3 +217,15 @@ def test_an_interrupt_does_not_wait_for_the_running_tasks():
             assert run.wait(10) == 130
         finally:
             run.kill()
+
+
+@pytest.mark.parametrize("removed", [0, 1])
+def test_removing_a_file_that_shares_a_day_with_another_loses_no_day(removed, copy):
+    (whole,) = obspy.Stream([field.trace("A", day) for day in range(2)]).merge()
+    for day, (start, end) in enumerate(((0, 90000), (90005, 172800))):
+        whole.slice(field.FIRST_DAY + start, field.FIRST_DAY + end).write(f"{copy}/raw/A.{day}.sac", "SAC")
+    tomography.correlate(copy)
+    (copy / f"raw/A.{removed}.sac").unlink()
+    for _ in range(2):
+        summary = tomography.correlate(copy)
+        assert (summary.kept[0].days, set(summary.computed.values())) == (2, {0})

@@ -41,6 +41,10 @@ class Channel(NamedTuple):
     files: list[tuple[str, int]]
     infos: list[ChannelInfo]
 
+    @property
+    def checksums(self) -> list[int]:
+        return sorted({checksum for _, checksum in self.files})
+
 
 def walk(project: Project) -> Iterator[str]:
     """The files that may be raw records or responses."""

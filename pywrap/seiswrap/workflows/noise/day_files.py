@@ -30,7 +30,7 @@ from seiswrap.workflows.noise.project import Project
 
 NOMINAL_DEG = {"Z": 0.0, "N": 0.0, "E": 90.0}
 _KINDS = {"Z": "Z", "NE": "NE12"}  # what is made, and the components that it is made from
-_SKIPPED, _IDISP = "skipped.json", 6
+_SKIPPED, _SOURCES, _IDISP = "skipped.json", "sources.json", 6
 
 
 class Found(NamedTuple):
@@ -115,6 +115,13 @@ class _Day:
         self._old_reasons, self._reasons = dict[str, str](), dict[str, str]()
         with suppress(FormatError, ValueError, TypeError):
             self._old_reasons = dict(json.loads(read_bytes(self._ledger)))
+        self._sources_file = project.path(products.WORK, "days", tree.day_name(day), _SOURCES)
+        self._old_sources: dict[
+            str, list[int]
+        ] = {}  # the checksums that each channel had when it last served
+        with suppress(FormatError, ValueError, TypeError):
+            self._old_sources = dict(json.loads(read_bytes(self._sources_file)))
+        self._sources = dict(self._old_sources)
 
     def close(self, used: Sequence[Record]) -> None:
         """Keep why records were unfit, so that they are not read again, and remove what was made of them."""
@@ -123,6 +130,8 @@ class _Day:
                 products.discard(path)
         if self._reasons != self._old_reasons:
             products.save(self._ledger, json.dumps(self._reasons).encode())
+        if self._sources != self._old_sources:
+            products.save(self._sources_file, json.dumps(self._sources).encode())
 
     def _site(self, station: str, own: Site | None) -> Site:
         if (site := self.sites.get(station, own)) is None:
@@ -162,10 +171,11 @@ class _Day:
         is_down = next((info.points_down for info in infos if info.points_down is not None), False)
         sign = -1 if is_down and response is None and codes.component == "Z" else 1  # or the response has it
         azimuth = next((info.azimuth for info in infos if info.azimuth is not None), None)
-        sums = sorted({checksum for _, checksum in channel.files})
         return _Input(
             codes,
-            products.key(tuple(codes), sums, response and tuple(response), sign, tuple(self.recipe)),
+            products.key(
+                tuple(codes), channel.checksums, response and tuple(response), sign, tuple(self.recipe)
+            ),
             site,
             azimuth,
             lambda: (
@@ -288,12 +298,17 @@ class _Day:
             try:
                 if not (letters := next((pair for pair in (kind, "12") if set(pair) <= set(own)), None)):
                     raise SeiswrapError("one of its horizontals is missing")
-                return self._make(kind, [self._raw(own[letter]) for letter in letters])
+                records = self._make(kind, [self._raw(own[letter]) for letter in letters])
+                self._sources |= {str(own[letter].codes): own[letter].checksums for letter in letters}
+                return records
             except SeiswrapError as error:
                 reasons.append(str(error))
         raise SeiswrapError(
             reasons[0] if reasons else f"its channel {channels[0].codes.channel} is not among data.sensors"
         )
+
+    def _is_remnant(self, channel: archive.Channel) -> bool:
+        return set(channel.checksums) < set(self._old_sources.get(str(channel.codes), ()))
 
     def records(self, kind: str, raw: Sequence[archive.Channel], found: Sequence[Found]) -> list[Record]:
         """The user's own files come first; then the raw records; then ours, if those are gone."""
@@ -302,7 +317,11 @@ class _Day:
         ]:
             return self._from_files(kind, foreign)
         if raw:
-            return self._from_raw(kind, raw)
+            try:
+                return self._from_raw(kind, raw)
+            except SeiswrapError:
+                if not (found and any(map(self._is_remnant, raw))):
+                    raise
         earliest = min((own.stage for own in found), default=0)
         if ours := [
             (own, key) for own in found if (key := products.key_of(own.path)) and own.stage == earliest
