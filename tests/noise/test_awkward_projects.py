@@ -229,3 +229,26 @@ def test_removing_a_file_that_shares_a_day_with_another_loses_no_day(removed, co
     for _ in range(2):
         summary = tomography.correlate(copy)
         assert (summary.kept[0].days, set(summary.computed.values())) == (2, {0})
+
+
+def legacy_stacks(plain, folder):
+    shutil.copytree(plain / "data/stacked_xcorr", folder / "data/stacked_xcorr")
+    for path in folder.rglob("*.SAC"):
+        disown(path)
+    tomography.init(folder, folder / "data", field.SETTINGS)
+
+
+def test_a_legacy_substack_of_another_length_is_named(plain, tmp_path):
+    legacy_stacks(plain, tmp_path)
+    short = field.green(tmp_path, kind="sym.m002")
+    short.data = short.data[10:-10]
+    short.write(str(next(tmp_path.rglob("*sym.m002.SAC"))), "SAC")
+    with pytest.raises(SeiswrapError, match=r"m002.SAC: has 181 samples, and the full stack calls for 201"):
+        tomography.correlate(tmp_path)
+
+
+def test_a_legacy_side_that_was_cut_short_does_not_stop_the_figures(plain, tmp_path):
+    legacy_stacks(plain, tmp_path)
+    os.truncate(next(tmp_path.rglob("*all.N.SAC")), 700)
+    tomography.correlate(tmp_path, figures=True)
+    assert sorted(os.listdir(tmp_path / "figures")) == ["convergence.png", "section.png"]

@@ -34,7 +34,12 @@ def _samples(project: Project, own: Kept, name: str) -> tuple[Floats, float]:
         [project.path(products.DATA, own.pair.green_file(f"{name}.{side}", top)) for side in stacks.SIDES]
         for top in (tree.STACKED, products.CONVOLVED)
     )
-    positive, negative = map(products.read, next(both for both in paths if os.path.exists(both[0])))
+    both = next(both for both in paths if os.path.exists(both[0]))
+    if not all(map(products.is_whole, both)):  # the legacy was stopped as it split this one
+        kind = "sym" if name == stacks.FULL else f"sym.{name}"
+        whole = products.read(project.path(products.DATA, own.pair.green_file(kind)))
+        return whole.data.astype(np.float64), whole.delta
+    positive, negative = map(products.read, both)
     return np.concatenate((negative.data[:0:-1], positive.data)).astype(np.float64), positive.delta
 
 

@@ -147,9 +147,13 @@ def _sac_part(project: Project, root: str, pair: tree.Pair, name: str) -> tuple[
 def from_sac_tree(project: Project, root: str, pair: tree.Pair) -> Greens | None:
     if not (full := _sac_part(project, root, pair, FULL)):
         return None
-    parts = {FULL: full[0]}
+    parts, lags = {FULL: full[0]}, products.header(full[1]).npts - 1
+    lags //= 2 if ".sym." in os.path.basename(full[1]) else 1
     while found := _sac_part(project, root, pair, name := substack_name(len(parts))):
-        parts[name] = found[0]
+        parts[name], has, needs = found[0], products.header(found[1]).npts, lags + 1
+        needs += lags * (".sym." in os.path.basename(found[1]))
+        if has != needs:
+            raise FormatError(found[1], f"has {has} samples, and the full stack calls for {needs}")
     return Greens(
         pair, dailies.sites_in(pair, full[1]), float(f"{products.header(full[1]).delta:.7g}"), parts
     )
