@@ -252,3 +252,11 @@ def test_a_legacy_side_that_was_cut_short_does_not_stop_the_figures(plain, tmp_p
     os.truncate(next(tmp_path.rglob("*all.N.SAC")), 700)
     tomography.correlate(tmp_path, figures=True)
     assert sorted(os.listdir(tmp_path / "figures")) == ["convergence.png", "section.png"]
+
+
+def test_a_horizontal_that_is_not_correlated_is_not_made_twice(copy):
+    for letter in "NE":
+        (trace := field.trace("B", 0, f"LH{letter}")).write(f"{copy}/raw/{letter}.sac", "SAC")
+        trace.stats.location = "00"
+        trace.slice(endtime=field.FIRST_DAY + 9000).write(f"{copy}/raw/{letter}.00.sac", "SAC")
+    assert [computed(copy, {"correlation.components": ["ZN"]})[0] for _ in range(2)] == [2, 0]

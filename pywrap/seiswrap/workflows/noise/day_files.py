@@ -352,10 +352,12 @@ def run(project: Project, sites: Mapping[str, Site], job: Job) -> Outcome:
                     raise SeiswrapError("its codes are missing, or cannot be used in file names")
                 if letters & set(kind):
                     own_raw = [own for own in raw if own.codes.component in sources]
-                    made = day.records(kind, own_raw, [own for own in files if own.channel[-1] in sources])
-                    records += [record for record in made if record.channel[-1] in letters]
+                    records += day.records(
+                        kind, own_raw, [own for own in files if own.channel[-1] in sources]
+                    )
             except SeiswrapError as error:
                 if letters & set(kind):
                     skipped[f"{station}.{kind}"] = str(error)
     day.close(records)
-    return Outcome(job.day, records, skipped, day.remarks, day.made, day.sourceless)
+    wanted = [record for record in records if record.channel[-1] in letters]
+    return Outcome(job.day, wanted, skipped, day.remarks, day.made, day.sourceless)
