@@ -11,7 +11,9 @@ from typing import NamedTuple
 from legacy_io.errors import FormatError
 from legacy_io.text import data_lines, real
 
-_TIME = re.compile(r'\s*"?(\d{4})[-/](\d\d?)[-/](\d\d?)[T\s,]+(\d\d?):(\d\d):(\d\d(?:\.\d*)?)Z?"?(?=[\s,])')
+_TIME = re.compile(
+    r'\s*"?(\d{4})[-/](\d\d?)[-/](\d\d?)[T\s,]+(\d\d?):(\d\d):(\d\d(?:\.\d*)?)(?:Z|\+00:?00)?"?(?=[\s,])'
+)
 
 
 class Earthquake(NamedTuple):

@@ -30,8 +30,11 @@ def parse(text: str, name: str) -> dict[str, Site]:
     headings = [found for line in comments if {"lat", "lon"} <= set(found := _COORDINATE.findall(line))]
     latitude_first = bool(headings) and headings[-1][0] == "lat"
     sites, moved = dict[str, Site](), set()
+    widest = max((len(line.split()) for _, line in data_lines(text)), default=0)
     for number, line in data_lines(text):
         network, station, *words = columns(line, 4, name, number)
+        if len(words) < min(widest - 2, 3) and re.search(r"\t *\t", line.strip()):
+            raise FormatError(name, "a column is empty", number)
         first, second, *rest = (real(word, "a coordinate", name, number) for word in words[:3])
         height = rest[0] if rest else float("nan")
         site = Site(first, second, height) if latitude_first else Site(second, first, 1000 * height)

@@ -9,7 +9,7 @@ import sys
 import obspy
 import pytest
 
-from legacy_io.noise import hdf5, stations
+from legacy_io.noise import catalogue, hdf5, stations
 from seiswrap import SeiswrapError, noise, tomography
 from support import noise_field as field
 from support.agreement import near_peak
@@ -260,3 +260,13 @@ def test_a_horizontal_that_is_not_correlated_is_not_made_twice(copy):
         trace.stats.location = "00"
         trace.slice(endtime=field.FIRST_DAY + 9000).write(f"{copy}/raw/{letter}.00.sac", "SAC")
     assert [computed(copy, {"correlation.components": ["ZN"]})[0] for _ in range(2)] == [2, 0]
+
+
+def test_an_empty_cell_in_a_station_list_is_refused():
+    with pytest.raises(SeiswrapError, match="list, line 2: a column is empty"):
+        stations.parse("XX\tA\t20\t10\t0.5\nXX\tB\t\t10\t0.5\n", "list")
+
+
+def test_a_catalogue_may_spell_utc_as_an_offset():
+    offset, letter = (catalogue.parse(f"2011-03-11T05:46:24{zone},38,142", "") for zone in ("+00:00", "Z"))
+    assert (offset, offset[0].time.hour) == (letter, 5)
