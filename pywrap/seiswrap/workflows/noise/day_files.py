@@ -8,6 +8,7 @@ from dataclasses import astuple
 from datetime import timedelta
 from fnmatch import fnmatchcase
 from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +30,7 @@ from seiswrap.workflows.noise.project import Project
 
 NOMINAL_DEG = {"Z": 0.0, "N": 0.0, "E": 90.0}
 _KINDS = {"Z": "Z", "NE": "NE12"}  # what is made, and the components that it is made from
-_SKIPPED, _IDISP = "skipped.json", 6
+_SKIPPED, _SOURCES, _IDISP = "skipped.json", "sources.json", 6
 
 
 class Found(NamedTuple):
@@ -70,6 +71,7 @@ class Outcome(NamedTuple):
     skipped: dict[str, str]
     remarks: dict[str, str]
     made: int
+    sourceless: int
 
 
 class _Input(NamedTuple):
@@ -107,16 +109,29 @@ class _Day:
     def __init__(self, project: Project, sites: Mapping[str, Site], day: int) -> None:
         self.project, self.sites, self.day = project, sites, day
         self.recipe = days.Recipe(*astuple(project.settings.days))
-        self.made, self.remarks = 0, dict[str, str]()
+        self.made, self.sourceless, self.remarks = 0, 0, dict[str, str]()
+        self._unfit: dict[str, tuple[str, ...]] = {}  # paths, with their station and channel
         self._ledger = project.path(products.WORK, "days", tree.day_name(day), _SKIPPED)
         self._old_reasons, self._reasons = dict[str, str](), dict[str, str]()
         with suppress(FormatError, ValueError, TypeError):
             self._old_reasons = dict(json.loads(read_bytes(self._ledger)))
+        self._sources_file = project.path(products.WORK, "days", tree.day_name(day), _SOURCES)
+        self._old_sources: dict[
+            str, list[int]
+        ] = {}  # the checksums that each channel had when it last served
+        with suppress(FormatError, ValueError, TypeError):
+            self._old_sources = dict(json.loads(read_bytes(self._sources_file)))
+        self._sources = dict(self._old_sources)
 
-    def close(self) -> None:
-        """Keep why records were unfit, so that they are not read again."""
+    def close(self, used: Sequence[Record]) -> None:
+        """Keep why records were unfit, so that they are not read again, and remove what was made of them."""
+        for path, channel in self._unfit.items():
+            if not any(record[:2] == channel for record in used):  # another location has the same names
+                products.discard(path)
         if self._reasons != self._old_reasons:
             products.save(self._ledger, json.dumps(self._reasons).encode())
+        if self._sources != self._old_sources:
+            products.save(self._sources_file, json.dumps(self._sources).encode())
 
     def _site(self, station: str, own: Site | None) -> Site:
         if (site := self.sites.get(station, own)) is None:
@@ -130,7 +145,12 @@ class _Day:
         )
         if early.response != late.response:
             raise SeiswrapError("its response changes during the day")
-        if early.remark:
+        if codes.channel[1:2] == "H" and list(early.response.zeros).count(0) == 2:
+            self.remarks[str(codes)] = (
+                "its response has two zeros at the origin; if it is to velocity it needs a third, "
+                "or the phase is a quarter of a cycle out"
+            )
+        elif early.remark:
             self.remarks[str(codes)] = early.remark
         return early.response
 
@@ -151,10 +171,11 @@ class _Day:
         is_down = next((info.points_down for info in infos if info.points_down is not None), False)
         sign = -1 if is_down and response is None and codes.component == "Z" else 1  # or the response has it
         azimuth = next((info.azimuth for info in infos if info.azimuth is not None), None)
-        sums = sorted(checksum for _, checksum in channel.files)
         return _Input(
             codes,
-            products.key(tuple(codes), sums, response and tuple(response), sign, tuple(self.recipe)),
+            products.key(
+                tuple(codes), channel.checksums, response and tuple(response), sign, tuple(self.recipe)
+            ),
             site,
             azimuth,
             lambda: (
@@ -184,8 +205,7 @@ class _Day:
         records = []
         for channel in (first.codes.channel[:-1] + letter for letter in kind):
             name = tree.day_file(tree.DISPLACEMENT, self.day, station, channel)
-            is_taken = products.key_of(self.project.path(products.DATA, name)) == products.FOREIGN
-            path = self.project.path(products.WORK if is_taken else products.DATA, name)
+            path = products.place(self.project, name)
             records.append(Record(station, channel, tree.DISPLACEMENT, path, key, first.site))
         if all(products.key_of(record.path) == key for record in records):
             return records
@@ -199,8 +219,9 @@ class _Day:
                 )
         except SeiswrapError as error:
             self._reasons[key] = str(error)
-            for record in records:
-                products.discard(record.path)
+            for record, stage in product(records, range(len(tree.STAGES))):
+                name = tree.day_file(stage, self.day, station, record.channel)
+                self._unfit[products.place(self.project, name)] = record[:2]
             raise
         for record, trace in zip(records, traces, strict=True):
             file, letter = Sac.new(trace, self.recipe.delta_s), record.channel[-1]
@@ -215,11 +236,25 @@ class _Day:
             self.made += 1
         return records
 
+    def _rank(self, channel: str) -> int:
+        """Its place in `data.sensors`, or the one after the last."""
+        patterns = (*self.project.settings.data.sensors, "*")
+        return next(rank for rank, pattern in enumerate(patterns) if fnmatchcase(channel[:-1], pattern))
+
     def _from_files(self, kind: str, files: Sequence[tuple[Found, str]]) -> list[Record]:
-        """Each component at the most advanced stage that it has reached."""
-        latest = {
-            found.channel[-1]: (found, key) for found, key in sorted(files, key=lambda own: own[0].stage)
-        }
+        """From the first sensor that serves."""
+        reasons = []
+        for _, sensor in sorted({(self._rank(found.channel), found.channel[:-1]) for found, _ in files}):
+            try:
+                return self._of_sensor(kind, [own for own in files if own[0].channel[:-1] == sensor])
+            except SeiswrapError as error:
+                reasons.append(str(error))
+        raise SeiswrapError(reasons[0])
+
+    def _of_sensor(self, kind: str, files: Sequence[tuple[Found, str]]) -> list[Record]:
+        """Each component at the most advanced stage that it has completed."""
+        ordered = sorted(files, key=lambda own: (products.is_whole(own[0].path), own[0].stage))
+        latest = {found.channel[-1]: (found, key) for found, key in ordered}
         letters = next((own for own in (kind, "12") if set(own) <= set(latest)), None)
         if letters is None:
             raise SeiswrapError("one of its horizontals is missing")
@@ -256,19 +291,24 @@ class _Day:
         )
         for channel in channels:
             location, code = channel.codes[2:]
-            if ranks := [rank for rank, pattern in enumerate(patterns) if fnmatchcase(code[:-1], pattern)]:
-                sensors.setdefault((ranks[0], location != "00", location, code[:-1]), {})[code[-1]] = channel
+            if (rank := self._rank(code)) < len(patterns):
+                sensors.setdefault((rank, location != "00", location, code[:-1]), {})[code[-1]] = channel
         reasons = []
         for _, own in sorted(sensors.items()):
             try:
                 if not (letters := next((pair for pair in (kind, "12") if set(pair) <= set(own)), None)):
                     raise SeiswrapError("one of its horizontals is missing")
-                return self._make(kind, [self._raw(own[letter]) for letter in letters])
+                records = self._make(kind, [self._raw(own[letter]) for letter in letters])
+                self._sources |= {str(own[letter].codes): own[letter].checksums for letter in letters}
+                return records
             except SeiswrapError as error:
                 reasons.append(str(error))
         raise SeiswrapError(
             reasons[0] if reasons else f"its channel {channels[0].codes.channel} is not among data.sensors"
         )
+
+    def _is_remnant(self, channel: archive.Channel) -> bool:
+        return set(channel.checksums) < set(self._old_sources.get(str(channel.codes), ()))
 
     def records(self, kind: str, raw: Sequence[archive.Channel], found: Sequence[Found]) -> list[Record]:
         """The user's own files come first; then the raw records; then ours, if those are gone."""
@@ -277,12 +317,18 @@ class _Day:
         ]:
             return self._from_files(kind, foreign)
         if raw:
-            return self._from_raw(kind, raw)
+            try:
+                return self._from_raw(kind, raw)
+            except SeiswrapError:
+                if not (found and any(map(self._is_remnant, raw))):
+                    raise
         earliest = min((own.stage for own in found), default=0)
         if ours := [
             (own, key) for own in found if (key := products.key_of(own.path)) and own.stage == earliest
         ]:
-            return self._from_files(kind, ours)
+            records = self._from_files(kind, ours)
+            self.sourceless += len(records)
+            return records
         raise SeiswrapError(f"it has no {'vertical' if kind == 'Z' else 'horizontals'}")
 
 
@@ -306,10 +352,12 @@ def run(project: Project, sites: Mapping[str, Site], job: Job) -> Outcome:
                     raise SeiswrapError("its codes are missing, or cannot be used in file names")
                 if letters & set(kind):
                     own_raw = [own for own in raw if own.codes.component in sources]
-                    made = day.records(kind, own_raw, [own for own in files if own.channel[-1] in sources])
-                    records += [record for record in made if record.channel[-1] in letters]
+                    records += day.records(
+                        kind, own_raw, [own for own in files if own.channel[-1] in sources]
+                    )
             except SeiswrapError as error:
                 if letters & set(kind):
                     skipped[f"{station}.{kind}"] = str(error)
-    day.close()
-    return Outcome(job.day, records, skipped, day.remarks, day.made)
+    day.close(records)
+    wanted = [record for record in records if record.channel[-1] in letters]
+    return Outcome(job.day, wanted, skipped, day.remarks, day.made, day.sourceless)

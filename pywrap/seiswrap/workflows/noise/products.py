@@ -9,6 +9,8 @@ import math
 import os
 from collections.abc import Callable
 
+import numpy as np
+
 from legacy_io import sac
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import read_bytes, write_bytes
@@ -65,6 +67,19 @@ def is_users(project: Project, path: str) -> bool:
     return own is not None and (own == FOREIGN or not path.startswith(project.trees[0] + os.sep))
 
 
+def place(project: Project, name: str) -> str:
+    """Under `data`, or under `work` if a file of the user's is in the way."""
+    return project.path(WORK if key_of(project.path(DATA, name)) == FOREIGN else DATA, name)
+
+
+def is_whole(path: str) -> bool:
+    """False for what a killed program leaves."""
+    try:
+        return os.path.getsize(path) >= sac.HEADER_BYTES + 4 * header(path).npts
+    except FormatError:
+        return False
+
+
 def save(path: str, content: bytes) -> None:
     """A failure is an OSError: it must stop the run, where a `SeiswrapError` only skips a day or a pair."""
     if not os.path.isdir(folder := os.path.dirname(path)):
@@ -105,10 +120,11 @@ def discard(path: str) -> None:
 
 
 def site_of(latitude: float, longitude: float, elevation_m: float) -> Site | None:
-    """From a header's fields."""
+    """From a header's fields. Others are rounded to those, so that a place is the same once written."""
     if not (abs(latitude) <= 90 and abs(longitude) <= 360):
         return None
-    return Site(latitude, longitude, math.nan if elevation_m == UNDEFINED else elevation_m)
+    fields = latitude, longitude, math.nan if elevation_m == UNDEFINED else elevation_m
+    return Site(*(float(str(np.float32(value))) for value in fields))
 
 
 def as_fields(site: Site) -> tuple[float, float, float]:
