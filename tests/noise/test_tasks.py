@@ -81,7 +81,7 @@ def queue(fresh, tmp_path, monkeypatch):
     (fresh / "noise.toml").write_text((fresh / "noise.toml").read_text() + CLUSTER)
 
     def install(body):
-        for name, text in (("sbatch", body), ("scancel", 'kill -- "-$1"; exit 0')):
+        for name, text in (("sbatch", body), ("scancel", 'kill -9 -- "-$1"; exit 0')):
             (folder / name).write_text(f"#!/bin/bash\n{text}\n")
             (folder / name).chmod(0o755)
 
