@@ -41,6 +41,16 @@ def write_in_place(path: str, pieces: Pieces) -> None:
         os.close(descriptor)
 
 
+def write_with_folders(path: str, content: bytes) -> None:
+    """As `write_bytes`, after making any folder that is missing."""
+    if not os.path.isdir(folder := os.path.dirname(path)):
+        try:
+            os.makedirs(folder, exist_ok=True)
+        except OSError as error:
+            raise SeiswrapError(f"{folder}: cannot be made ({error.strerror})") from None
+    write_bytes(path, content)
+
+
 def write_bytes(path: PathLike, content: bytes, name: str | None = None) -> None:
     """Write to a temporary name and rename, so that a reader finds the old file or the whole new one."""
     target = os.fspath(path)

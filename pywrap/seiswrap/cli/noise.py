@@ -10,8 +10,9 @@ from tqdm import tqdm
 from seiswrap.cli import write_out
 from seiswrap.cli.arguments import Parser
 from seiswrap.cli.messages import warn
-from seiswrap.workflows.noise import chain, handover, products, start, summary
+from seiswrap.workflows.noise import chain, handover, start, summary
 from seiswrap.workflows.noise import project as projects
+from seiswrap.workflows.noise.project import DATA
 from seiswrap.workflows.tasks import Pool
 
 
@@ -96,8 +97,8 @@ def main(arguments: list[str]) -> None:
     result = chain.run(project, Pool(given.scheduler, project.cluster, _Bar()), until)
     for line in result.warnings:
         warn(line)
-    places = [f"{products.DATA}/", *[summary.SKIPPED] * bool(result.listing())]
-    places += [f"{products.DATA}/{handover.hdf5_folder(project)}/"] * (until in ("convolve", "select"))
+    places = [f"{DATA}/", *[summary.SKIPPED] * bool(result.listing())]
+    places += [f"{DATA}/{handover.hdf5_folder(project)}/"] * (until in ("convolve", "select"))
     if given.action == "correlate" and not given.no_figures:
         from seiswrap.workflows.noise import figures
 

@@ -14,6 +14,7 @@ from seiswrap.workflows.compare import formats, general
 from seiswrap.workflows.compare.measures import File, Measure
 from seiswrap.workflows.compare.report import Difference, Report
 from seiswrap.workflows.compare.tolerances import Tolerances
+from seiswrap.workflows.noise import project
 
 _NOT_A_NUMBER = re.compile(rb"(?i)(?<![a-z_./])nan(?![\w./])")
 _DATABASE_DEPTH = re.compile(r"H\d{3}\.\d$")
@@ -132,8 +133,8 @@ def list_files(root: Path) -> Listing:
         if prefix and is_database(is_folder):
             found.databases.append(prefix)
             return
-        if "noise.toml" in is_folder:
-            is_folder.pop("work", None)  # a project's own store, whose names differ from run to run
+        if project.FILE in is_folder:
+            is_folder.pop(project.WORK, None)  # its files' names differ from run to run
         for name in sorted(is_folder):
             if is_folder[name]:
                 visit(f"{prefix}{name}/", (*above, real))

@@ -22,7 +22,7 @@ from seiswrap.core.response import PolesZeros
 from seiswrap.core.waveforms import Piece
 from seiswrap.noise.windows import DAY_S
 from seiswrap.workflows.noise import products
-from seiswrap.workflows.noise.project import Project
+from seiswrap.workflows.noise.project import WORK, Project
 from seiswrap.workflows.tasks import Pool
 
 FORMAT_VERSION = 2
@@ -51,7 +51,7 @@ def walk(project: Project) -> Iterator[str]:
 
     def is_unwanted(path: str) -> bool:
         name = os.path.basename(path)
-        return name in _NOT_RAW or name.startswith(tree.SIDES) or path == project.path(products.WORK)
+        return name in _NOT_RAW or name.startswith(tree.SIDES) or path == project.path(WORK)
 
     return reading.files(project.folder, is_unwanted)
 
@@ -124,7 +124,7 @@ def _examine_all(folder: str, names: Sequence[str]) -> str:
 
 
 def _entries(project: Project, pool: Pool) -> dict[str, dict[str, Any]]:
-    path, folder, old = project.path(products.WORK, _INDEX), project.folder, {}
+    path, folder, old = project.path(WORK, _INDEX), project.folder, {}
     with suppress(FormatError, ValueError, KeyError, TypeError):  # it is only a cache
         stored = json.loads(read_bytes(path))
         old = dict(stored["files"]) if stored["version"] == FORMAT_VERSION else {}

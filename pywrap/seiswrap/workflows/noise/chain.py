@@ -19,7 +19,7 @@ from seiswrap.noise.windows import DAY_S
 from seiswrap.workflows.noise import daily, day_files, handover, orientation, pairs, products, summary
 from seiswrap.workflows.noise.archive import Archive
 from seiswrap.workflows.noise.day_files import Found, Record
-from seiswrap.workflows.noise.project import Project
+from seiswrap.workflows.noise.project import DATA, WORK, Project
 from seiswrap.workflows.noise.summary import Summary
 from seiswrap.workflows.tasks import Pool
 
@@ -215,7 +215,7 @@ class _Chain:
             {own.pair for own in kept},
             {*self.summary.used, *self.sites, *(s for own in kept for s in own.pair[:2])},
         )
-        for name in products.names_in(project.path(products.DATA, products.CONVOLVED)):
+        for name in products.names_in(project.path(DATA, products.CONVOLVED)):
             ends = tree.stations_of(name)
             for components in project.settings.correlation.components if ends and known & set(ends) else ():
                 if ends and (pair := tree.Pair(*ends, components)) not in chosen:
@@ -223,7 +223,7 @@ class _Chain:
         rows = (f"{' '.join(own.pair)} {own.distance_km:.3f} {own.days} {own.substacks}\n" for own in kept)
         _report(
             project,
-            f"{products.DATA}/{PAIRS}",
+            f"{DATA}/{PAIRS}",
             "# first second components km days substacks\n" + "".join(rows),
         )
         sites = {station: site for own in kept for station, site in zip(own.pair[:2], own.sites, strict=True)}
@@ -233,9 +233,9 @@ class _Chain:
 
 @contextmanager
 def _alone(project: Project) -> Iterator[None]:
-    os.makedirs(project.path(products.WORK), exist_ok=True)
+    os.makedirs(project.path(WORK), exist_ok=True)
     try:
-        with FileLock(project.path(products.WORK, "lock"), timeout=0):
+        with FileLock(project.path(WORK, "lock"), timeout=0):
             yield
     except Timeout:
         raise SeiswrapError(f"{project.root}: another run is at work in this project") from None
@@ -245,7 +245,7 @@ def run(project: Project, pool: Pool, until: str = "select") -> Summary:
     """`pool` is entered here. Raises if the last step has nothing to show."""
     if until not in STEPS:
         raise SeiswrapError(f"the step {until!r} is none of {', '.join(STEPS)}")
-    if not os.path.exists(project.folder) and not os.path.isdir(project.path(products.DATA)):
+    if not os.path.exists(project.folder) and not os.path.isdir(project.path(DATA)):
         raise FormatError(project.folder, "there is no such folder; set data.folder, or download the records")
     chain = _Chain(project, pool, until)
     with _alone(project), pool:

@@ -20,7 +20,7 @@ from seiswrap.noise import correlation, normalisation, sides
 from seiswrap.noise.windows import DAY_S, day_samples
 from seiswrap.workflows.noise import products, store
 from seiswrap.workflows.noise.day_files import Record, on_grid, start_s
-from seiswrap.workflows.noise.project import Project
+from seiswrap.workflows.noise.project import DATA, Project
 
 #: The stage after the last of a record's own.
 CORRELATED = tree.MUTED + 1
@@ -165,7 +165,7 @@ def _write_daily_files(
                 _pair(records[i], records[j]),
                 products.key(records[i].key, records[j].key, packed.lags),
             )
-            path = day.project.path(products.DATA, pair.daily_file(day.job.day))
+            path = day.project.path(DATA, pair.daily_file(day.job.day))
             if wanted[i, j] and products.key_of(path) not in (key, products.FOREIGN):
                 data = store.central(chunk.row(row), packed.lags)
                 file = pair_header(pair, sites, day.delta_s, data, -packed.lags * day.delta_s)

@@ -26,7 +26,7 @@ from seiswrap.kernels.checks import Floats, Singles
 from seiswrap.noise import days
 from seiswrap.noise.windows import DAY_S, day_samples
 from seiswrap.workflows.noise import archive, products
-from seiswrap.workflows.noise.project import Project
+from seiswrap.workflows.noise.project import WORK, Project
 
 NOMINAL_DEG = {"Z": 0.0, "N": 0.0, "E": 90.0}
 _KINDS = {"Z": "Z", "NE": "NE12"}  # what is made, and the components that it is made from
@@ -111,11 +111,11 @@ class _Day:
         self.recipe = days.Recipe(*astuple(project.settings.days))
         self.made, self.sourceless, self.remarks = 0, 0, dict[str, str]()
         self._unfit: dict[str, tuple[str, ...]] = {}  # paths, with their station and channel
-        self._ledger = project.path(products.WORK, "days", tree.day_name(day), _SKIPPED)
+        self._ledger = project.path(WORK, "days", tree.day_name(day), _SKIPPED)
         self._old_reasons, self._reasons = dict[str, str](), dict[str, str]()
         with suppress(FormatError, ValueError, TypeError):
             self._old_reasons = dict(json.loads(read_bytes(self._ledger)))
-        self._sources_file = project.path(products.WORK, "days", tree.day_name(day), _SOURCES)
+        self._sources_file = project.path(WORK, "days", tree.day_name(day), _SOURCES)
         self._old_sources: dict[
             str, list[int]
         ] = {}  # the checksums that each channel had when it last served

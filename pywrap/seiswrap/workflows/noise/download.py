@@ -16,10 +16,10 @@ import obspy
 from legacy_io import text
 from legacy_io.codes import Codes
 from legacy_io.errors import FormatError, SeiswrapError
-from legacy_io.files import read_bytes
+from legacy_io.files import read_bytes, write_with_folders
 from legacy_io.noise import breq_fast, catalogue, stations
 from seiswrap.workflows import fdsn
-from seiswrap.workflows.noise.download_state import State, write_new
+from seiswrap.workflows.noise.download_state import State
 from seiswrap.workflows.noise.project import FILE, Project, Sections
 
 _DAY, _CATALOGUE_SPAN = timedelta(days=1), timedelta(days=366)
@@ -309,7 +309,7 @@ class _Run:
             pieces: obspy.Stream = fdsn.cut(stream, _midnight(day), _midnight(day + _DAY))
             outcomes[day] = "fetched" if pieces else "empty"
             if pieces and not os.path.lexists(path := self._day_file(codes, day)):
-                write_new(path, fdsn.miniseed(pieces))
+                write_with_folders(path, fdsn.miniseed(pieces))
         return outcomes
 
     def fetch(

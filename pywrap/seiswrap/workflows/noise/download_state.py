@@ -12,17 +12,9 @@ from filelock import FileLock, Timeout
 
 from legacy_io.codes import Codes
 from legacy_io.errors import FormatError, SeiswrapError
-from legacy_io.files import read_bytes, write_bytes
+from legacy_io.files import read_bytes, write_with_folders
 
 STATE_FOLDER, STATE_VERSION = ".download", 1
-
-
-def write_new(path: str, content: bytes) -> None:
-    try:
-        os.makedirs(os.path.dirname(path), exist_ok=True)
-    except OSError as error:
-        raise SeiswrapError(f"{os.path.dirname(path)}: cannot be made ({error.strerror})") from None
-    write_bytes(path, content)
 
 
 class State:
@@ -46,7 +38,7 @@ class State:
 
     def _save(self, kind: str, name: str, table: Mapping[str, object]) -> None:
         content = json.dumps({"version": STATE_VERSION, kind: table})
-        write_new(os.path.join(self.folder, kind, f"{name}.json"), content.encode())
+        write_with_folders(os.path.join(self.folder, kind, f"{name}.json"), content.encode())
 
     def empty_days(self, codes: Codes, service: str) -> set[str]:
         return set(self._load("empty", str(codes), list).get(service, ()))
@@ -77,7 +69,7 @@ class State:
         old, new = self._ours(path), {hashlib.sha256(content).hexdigest(): note or {}}
         if old != new:
             self._save("written", os.path.basename(path), old | new)
-            write_new(path, content)
+            write_with_folders(path, content)
         return True
 
     @contextlib.contextmanager

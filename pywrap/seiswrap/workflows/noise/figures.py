@@ -13,7 +13,7 @@ from seiswrap.plot import noise, style
 from seiswrap.workflows.noise import products, stacks
 from seiswrap.workflows.noise.dailies import Dailies
 from seiswrap.workflows.noise.pairs import Kept
-from seiswrap.workflows.noise.project import Project
+from seiswrap.workflows.noise.project import DATA, Project
 from seiswrap.workflows.noise.summary import Summary
 
 FOLDER = "figures"
@@ -31,13 +31,13 @@ def _spread(kept: Sequence[Kept], count: int) -> list[tuple[float, Kept]]:
 def _samples(project: Project, own: Kept, name: str) -> tuple[Floats, float]:
     """Two-sided, with the interval. For a pair that came as HDF5 files, they are the convolved ones."""
     paths = (
-        [project.path(products.DATA, own.pair.green_file(f"{name}.{side}", top)) for side in stacks.SIDES]
+        [project.path(DATA, own.pair.green_file(f"{name}.{side}", top)) for side in stacks.SIDES]
         for top in (tree.STACKED, products.CONVOLVED)
     )
     both = next(both for both in paths if os.path.exists(both[0]))
     if not all(map(products.is_whole, both)):  # the legacy was stopped as it split this one
         kind = "sym" if name == stacks.FULL else f"sym.{name}"
-        whole = products.read(project.path(products.DATA, own.pair.green_file(kind)))
+        whole = products.read(project.path(DATA, own.pair.green_file(kind)))
         return whole.data.astype(np.float64), whole.delta
     positive, negative = map(products.read, both)
     return np.concatenate((negative.data[:0:-1], positive.data)).astype(np.float64), positive.delta

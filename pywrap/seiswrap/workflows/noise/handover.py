@@ -14,7 +14,7 @@ from seiswrap.noise import sides, stacking
 from seiswrap.noise.windows import DAY_S
 from seiswrap.workflows.noise import products
 from seiswrap.workflows.noise.daily import pair_header
-from seiswrap.workflows.noise.project import Project
+from seiswrap.workflows.noise.project import DATA, Project
 from seiswrap.workflows.noise.stacks import FULL, SIDES, Greens, Part, discard_beyond
 
 
@@ -25,7 +25,7 @@ def hdf5_folder(project: Project) -> str:
 
 def _write_sides(project: Project, greens: Greens, parts: Mapping[str, Part], top: str) -> None:
     def paths(name: str) -> list[str]:
-        return [project.path(products.DATA, greens.pair.green_file(f"{name}.{side}", top)) for side in SIDES]
+        return [project.path(DATA, greens.pair.green_file(f"{name}.{side}", top)) for side in SIDES]
 
     def file(both: Callable[[], Sequence[Floats]], index: int) -> Sac:
         return pair_header(greens.pair, greens.sites, greens.delta_s, both()[index], 0.0)
@@ -72,7 +72,7 @@ def _convolved(project: Project, greens: Greens) -> dict[str, Part]:
 
 def _hdf5_paths(project: Project, pair: tree.Pair) -> dict[tuple[int, bool], str]:
     """By the side's index, and whether it is the full stack."""
-    folder = project.path(products.DATA, hdf5_folder(project))
+    folder = project.path(DATA, hdf5_folder(project))
     return {
         (index, is_stack): os.path.join(folder, hdf5.file_name(pair[:2], pair.components, side, is_stack))
         for index, side in enumerate(SIDES)
@@ -113,7 +113,7 @@ def write_convolved(project: Project, greens: Greens, channels: Mapping[str, str
 
 def withdraw(project: Project, pair: tree.Pair) -> None:
     """Remove our convolved files of a pair that is no longer chosen. Its stacks stay."""
-    folder = project.path(products.DATA, products.CONVOLVED, pair.folder)
+    folder = project.path(DATA, products.CONVOLVED, pair.folder)
     for name in products.names_in(folder):
         if name.startswith(f"egf.{pair.folder}.{pair.components}."):
             products.discard(os.path.join(folder, name))

@@ -12,7 +12,7 @@ from seiswrap.noise import sides
 from seiswrap.workflows.noise import handover, products, stacks
 from seiswrap.workflows.noise.dailies import Dailies
 from seiswrap.workflows.noise.day_files import is_excluded
-from seiswrap.workflows.noise.project import Project
+from seiswrap.workflows.noise.project import DATA, Project
 
 STEPS = ("stack", "split", "convolve")
 OUTSIDE = "its path is not inside model.bounds"
@@ -91,7 +91,7 @@ def _one(project: Project, network: Network, found: Dailies, pair: tree.Pair, ou
     """A stack of the user's under `data/` stands. One elsewhere serves if there are no days to stack."""
     least, (entries, bad) = project.settings.correlation.min_days, found.of(pair)
     outcome.bad_days.update({(pair, day): reason for day, reason in bad.items()})
-    own_tree = products.key_of(project.path(products.DATA, pair.green_file("sym"))) == products.FOREIGN
+    own_tree = products.key_of(project.path(DATA, pair.green_file("sym"))) == products.FOREIGN
     greens = _finished(project, project.trees, pair) if own_tree or not len(entries) else None
     sites = {**found.sites, **(greens.sites if greens else {}), **network.sites}
     if not (greens or len(entries) or bad or all(station in network.channels for station in pair[:2])):

@@ -13,15 +13,15 @@ import numpy as np
 
 from legacy_io import sac
 from legacy_io.errors import FormatError, SeiswrapError
-from legacy_io.files import read_bytes, write_bytes
+from legacy_io.files import read_bytes, write_with_folders
 from legacy_io.noise.stations import Site
 from legacy_io.sac import UNDEFINED, Sac
-from seiswrap.workflows.noise.project import Project
+from seiswrap.workflows.noise.project import DATA, WORK, Project
 
 #: Stands in kuser0, with the version of the keys. The key itself fills kuser1 and kuser2.
 MARK = "swrap 1"
 FOREIGN, _DAMAGED = "", "damaged"
-DATA, WORK, CONVOLVED = "data", "work", "convolved"
+CONVOLVED = "convolved"
 
 
 def key(*parts: object) -> str:
@@ -82,10 +82,8 @@ def is_whole(path: str) -> bool:
 
 def save(path: str, content: bytes) -> None:
     """A failure is an OSError: it must stop the run, where a `SeiswrapError` only skips a day or a pair."""
-    if not os.path.isdir(folder := os.path.dirname(path)):
-        os.makedirs(folder, exist_ok=True)
     try:
-        write_bytes(path, content)
+        write_with_folders(path, content)
     except SeiswrapError as error:
         raise OSError(str(error)) from None
 

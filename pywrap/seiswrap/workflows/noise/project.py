@@ -15,6 +15,8 @@ from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import PathLike, read_bytes
 
 FILE, FORMAT_VERSION = "noise.toml", 1
+#: A project's folders: of the legacy's tree, and of its own index and store.
+DATA, WORK = "data", "work"
 Rule = tuple[Callable[[Any], object], str]
 ANY: Rule = lambda _: True, ""
 POSITIVE: Rule = lambda x: x > 0, "above 0"
@@ -327,7 +329,7 @@ class Project:
     @cached_property
     def trees(self) -> list[str]:
         """Where the files of the legacy's chain may be: the project's own `data`, then the input."""
-        places = self.path("data"), self.folder, os.path.join(self.folder, "data")
+        places = self.path(DATA), self.folder, os.path.join(self.folder, DATA)
         first: dict[str, str] = {}
         return [place for place in places if first.setdefault(os.path.realpath(place), place) is place]
 

@@ -20,7 +20,7 @@ from legacy_io.files import read_bytes, write_bytes
 from legacy_io.noise import tree
 from seiswrap.kernels.checks import Singles
 from seiswrap.workflows.noise import products
-from seiswrap.workflows.noise.project import Project
+from seiswrap.workflows.noise.project import WORK, Project
 
 FORMAT_VERSION = 1
 _SUFFIX, _CURRENT = ".correlations", "current.json"
@@ -77,7 +77,7 @@ def _chunk(path: str) -> Chunk | None:
 
 class Day:
     def __init__(self, project: Project, day: int) -> None:
-        self.folder = project.path(products.WORK, "days", tree.day_name(day))
+        self.folder = project.path(WORK, "days", tree.day_name(day))
         self.lags = round(project.settings.correlation.max_lag_s / project.settings.days.delta_s)
 
     def _paths(self, suffix: str) -> list[str]:
