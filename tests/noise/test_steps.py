@@ -99,6 +99,13 @@ def test_synchronising_moves_no_wave_and_fills_with_zeros(start):
     assert not ours[(times < own[0]) | (times > own[-1])].any()
 
 
+@pytest.mark.parametrize("start", [0.3, -7.25])
+def test_synchronising_is_its_twins(start):
+    x = signal.sosfilt(signal.butter(8, 0.2, fs=1, output="sos"), RANDOM(14).normal(size=86300))
+    x *= signal.windows.tukey(len(x), 0.02)
+    near_peak(noise.synchronise(x, start, 1), twin.synchronised(x, start, 86401), 1e-3)
+
+
 @pytest.mark.parametrize("as_legacy", [False, True])
 def test_muting_is_its_twins(as_legacy):
     events, x = (
@@ -176,6 +183,7 @@ def test_the_sides_and_their_convolution_are_their_twins():
 def test_a_robust_stack_passes_over_an_odd_trace():
     wave = np.sin(np.arange(300) / 5) * np.exp(-((np.arange(300) - 150) ** 2) / 400)
     rows = np.vstack((wave + 0.05 * RANDOM(12).normal(size=(9, 300)), 5 * RANDOM(13).normal(size=300)))
+    near_peak(stacking.robust_stack(rows), twin.robust(rows), 1e-4)
     assert np.std(stacking.robust_stack(rows) - wave) < 0.1 * np.std(rows.mean(axis=0) - wave)
 
 

@@ -80,3 +80,22 @@ def sides(green):
 def convolved(x, delta, shift, width):
     times = np.arange(0, 2 * shift + delta / 2, delta)
     return signal.lfilter(delta * np.exp(-((times - shift) ** 2) / width**2) / (width * np.sqrt(np.pi)), 1, x)
+
+
+def synchronised(x, start, count):
+    """At 1 s, by a shift in the spectrum."""
+    whole = int(np.ceil(start))
+    spectrum = np.fft.rfft(x, size := 2 * len(x))
+    moved = np.fft.irfft(spectrum * np.exp(2j * np.pi * np.fft.rfftfreq(size) * (whole - start)))[
+        : len(x) - 1
+    ]
+    return np.interp(np.arange(count), whole + np.arange(len(moved)), moved, left=0, right=0)
+
+
+def robust(traces):
+    rows = traces / np.abs(traces).max()
+    stack = np.median(rows, axis=0)
+    for _ in range(10):
+        weights = [abs(d @ stack) / np.linalg.norm(d) / np.linalg.norm(d - (d @ stack) * stack) for d in rows]
+        stack = np.average(rows, axis=0, weights=weights)
+    return stack * np.abs(traces).max()
