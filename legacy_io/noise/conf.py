@@ -1,0 +1,129 @@
+"""The syntax that FWANT's configuration files and text models share.
+
+`#` starts a comment, and blanks, `=` and `|` part the words. A line's first word is its key, and the first
+line with a key is the one that counts. A line such as `<anchor_data>` opens a block of Fortran lists.
+"""
+
+import math
+from collections.abc import Collection, Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from legacy_io.errors import FormatError
+from legacy_io.listed import MOST_ITEMS, Lists
+from legacy_io.text import decode, integer, real
+
+_SEPARATORS = str.maketrans("=|", "  ")
+
+
+class Conf:
+    """Keys are looked up when they are asked for, so a program demands only those that it uses."""
+
+    def __init__(self, text: str, name: str) -> None:
+        self.name = name
+        self._lines = [line.partition("#")[0].translate(_SEPARATORS) for line in text.split("\n")]
+        self._keys: dict[str, int] = {}
+        for number, line in enumerate(self._lines, 1):
+            if words := line.split(None, 1):
+                title, closed, _ = line.partition(">")
+                is_block = closed and words[0].startswith("<")
+                self._keys.setdefault(" ".join(title.split()) + ">" if is_block else words[0], number)
+
+    @classmethod
+    def of(cls, content: bytes, name: str) -> "Conf":
+        return cls(decode(content, name), name)
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._keys
+
+    def line(self, key: str) -> int:
+        if key not in self._keys:
+            alike = next((other for other in self._keys if other.lower() == key.lower()), None)
+            hint = f" ({alike} is not it: capitals matter)" if alike else ""
+            raise FormatError(self.name, f"{key} is missing{hint}")
+        return self._keys[key]
+
+    def error(self, key: str, cause: str) -> FormatError:
+        return FormatError(self.name, cause, self._keys.get(key))
+
+    def words(self, key: str, count: int) -> list[str]:
+        """The first `count` values of a key."""
+        words = [word.removesuffix(",") for word in self._lines[self.line(key) - 1].split()[1:]]
+        if len(words) < count:
+            needed = f"{count} values, and has {len(words)}" if count > 1 else "a value"
+            raise self.error(key, f"{key} needs {needed}")
+        return words[:count]
+
+    def word(self, key: str) -> str:
+        word = self.words(key, 1)[0]
+        return word[1:-1] if len(word) > 2 and word[0] == word[-1] and word[0] in "'\"" else word
+
+    def choice(self, key: str, choices: Collection[str]) -> str:
+        if (word := self.word(key)) not in choices:
+            raise self.error(key, f"{key} must be one of {', '.join(choices)}, not {word[:40]!r}")
+        return word
+
+    def logical(self, key: str) -> bool:
+        word = self.word(key)
+        if (plain := word.strip(".").upper()) not in ("T", "F", "TRUE", "FALSE"):
+            raise self.error(key, f"{key} must be T or F, not {word[:40]!r}")
+        return plain[0] == "T"
+
+    def reals(self, key: str, count: int, least: float = -math.inf) -> tuple[float, ...]:
+        values = tuple(real(word, key, self.name, self.line(key)) for word in self.words(key, count))
+        if min(values) < least:
+            raise self.error(key, f"{key} must be at least {least:g}, not {min(values):g}")
+        return values
+
+    def integers(self, key: str, count: int, least: int = -MOST_ITEMS) -> tuple[int, ...]:
+        values = tuple(integer(word, key, self.name, self.line(key)) for word in self.words(key, count))
+        if min(values) < least:
+            raise self.error(key, f"{key} must be at least {least}, not {min(values)}")
+        if max(values) >= 2**31:
+            raise self.error(key, f"{key} is too large: {max(values):g}")
+        return values
+
+    def real(self, key: str) -> float:
+        return self.reals(key, 1)[0]
+
+    def positive(self, key: str) -> float:
+        if (value := self.real(key)) <= 0:
+            raise self.error(key, f"{key} must be above 0, not {value:g}")
+        return value
+
+    def integer(self, key: str, least: int = -MOST_ITEMS) -> int:
+        return self.integers(key, 1, least)[0]
+
+    def block(self, title: str) -> Lists:
+        """What follows a line such as `<x grid>`."""
+        start = self.line(title)
+        return Lists("\n" * start + "\n".join(self._lines[start:]), self.name)
+
+    def table(self, title: str, rows: int, columns: int) -> tuple[NDArray[np.float64], list[int]]:
+        """The records of a block, each of which starts on a new line, and the line on which each ends."""
+        block, records, lines = self.block(title), [], []
+        for row in range(rows):
+            item = f"row {row + 1} of {title}" if rows > 1 else f"a value of {title}"
+            records.append(block.start().reals(columns, item))
+            lines.append(block.line)
+            if block.doubts:
+                raise FormatError(self.name, f"{item}: write a decimal point, not a comma", block.line)
+        return np.array(records).reshape(rows, columns), lines
+
+
+def spell(values: ArrayLike) -> str:
+    """Numbers with all the digits that matter, and none that come from rounding."""
+    return " ".join(f"{value:.12g}" for value in np.ravel(values))
+
+
+def entry(key: str, value: str | ArrayLike, comment: str = "") -> str:
+    """The line of a key."""
+    if isinstance(value, str) and (len(value.translate(_SEPARATORS).split()) != 1 or "#" in value):
+        raise FormatError(value, f"cannot be the value of {key}, which is one word without #, = or |")
+    line = f"{key} = {value if isinstance(value, str) else spell(value)}"
+    return f"{line:<40} # {comment}\n" if comment else line + "\n"
+
+
+def block(title: str, rows: Iterable[ArrayLike]) -> str:
+    return f"{title}\n" + "".join(spell(row) + "\n" for row in rows)
