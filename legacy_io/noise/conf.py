@@ -59,6 +59,9 @@ class Conf:
         word = self.words(key, 1)[0]
         return word[1:-1] if len(word) > 2 and word[0] == word[-1] and word[0] in "'\"" else word
 
+    def holds(self, key: str, word: str) -> bool:
+        return self._lines[self.line(key) - 1].split()[1:2] == [word]
+
     def choice(self, key: str, choices: Collection[str]) -> str:
         if (word := self.word(key)) not in choices:
             raise self.error(key, f"{key} must be one of {', '.join(choices)}, not {word[:40]!r}")

@@ -50,6 +50,8 @@ PROGRAMS = {
     **dict.fromkeys(
         ("graphics", "graphics2", "graphics3", "gr3", "plotcm", "plotw", "gregra"), ("bodywave", "plot")
     ),
+    **dict.fromkeys(("seis3d_grid", "seis3d_media", "seis3d_media_mpi"), ("noise_inputs", "prepare")),
+    **dict.fromkeys(("seis3d_metric", "seis3d_source", "seis3d_station"), ("noise_inputs", "prepare")),
 }
 
 
