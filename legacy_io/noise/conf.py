@@ -17,6 +17,15 @@ from legacy_io.text import decode, integer, real
 _SEPARATORS = str.maketrans("=|", "  ")
 
 
+class _Block(Lists):
+    """An item that is left out has no former value to keep here, and must not pass for zero."""
+
+    def _word(self, item: str) -> str:
+        if not (word := super()._word(item)):
+            raise FormatError(self.name, f"{item} is left out", self.line)
+        return word
+
+
 class Conf:
     """Keys are looked up when they are asked for, so a program demands only those that it uses."""
 
@@ -101,7 +110,7 @@ class Conf:
     def block(self, title: str) -> Lists:
         """What follows a line such as `<x grid>`."""
         start = self.line(title)
-        return Lists("\n" * start + "\n".join(self._lines[start:]), self.name)
+        return _Block("\n" * start + "\n".join(self._lines[start:]), self.name)
 
     def table(self, title: str, rows: int, columns: int) -> tuple[NDArray[np.float64], list[int]]:
         """The records of a block, each of which starts on a new line, and the line on which each ends."""
