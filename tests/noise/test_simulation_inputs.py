@@ -178,6 +178,8 @@ def test_windows_share_the_last_place_and_angles_give_a_double_couple(run):
     function, (source,) = rank_sources.read_sources("input", WHOLE).moments
     assert (function, source.node, source.start_time) == (("bell_int", (0, 1), (2, 3)), (1, 4, 2), 1.5)
     assert source.amplitudes == pytest.approx(np.array([[0, 0, 0, -2, 0, 0], [0, -3, 3, 0, 0, 0]]), abs=1e-6)
+    edit("SeisSource.conf", "angle", "Moment")
+    assert "so rows give strike, dip and rake" in run("source")
 
 
 @pytest.mark.parametrize("kind", media_conf.FORMATS)

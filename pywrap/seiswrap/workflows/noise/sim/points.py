@@ -167,6 +167,8 @@ def configured_sources(run: RunDirectory, conf: RunConf, grid: Grid) -> Sources:
     given = source_conf.parse(keys)
     if not (given.forces or given.moments):
         run.warn(f"{keys.name}: there is no source, so nothing will move")
+    if given.moments and (word := keys.word(key := "moment_mech_input")) not in ("moment", "angle"):
+        run.warn(str(keys.error(key, f"{key} is {word!r}, not 'moment', so rows give strike, dip and rake")))
     groups = ("force", given.forces), ("moment", given.moments)
     return Sources._make(
         _group(run, conf, grid, keys, name, listed) if listed else None for name, listed in groups
