@@ -112,7 +112,7 @@ def configured_receivers(run: RunDirectory, conf: RunConf, grid: Grid) -> Statio
     names = [f"line_{line:03d} point {n}" if line else f"recv_{n:03d}" for n, line in ids]
     places = np.concatenate(parts, dtype=float)
     found = _locate(grid, places, places[:, 2] > given.surface_above)
-    kept = found.inside.all(axis=1)
+    kept = np.asarray(found.inside.all(axis=1))
     if (lost := np.flatnonzero(~kept)).size:
         why = _why_outside(grid, places[lost[0]], found.inside[lost[0]], "topo_hyper_height")
         dropped = _some([names[n] for n in lost])
