@@ -12,6 +12,7 @@ openmp = dependency('openmp', language: 'c', required: false)
 fc = meson.get_compiler('fortran')
 fortran_openmp = dependency('openmp', language: 'fortran', required: false)
 has_avx2 = host_machine.cpu_family() == 'x86_64' and fc.has_multi_arguments('-mavx2', '-mfma')
+has_avx512 = has_avx2 and fc.has_multi_arguments('-mavx512f', '-mprefer-vector-width=512')
 
 numpy_includes = run_command(
   py,

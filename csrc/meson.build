@@ -10,6 +10,9 @@ if cc.links(
 )
   c_flags += '-DSW_HAVE_CLONES'
 endif
+if has_avx512
+  c_flags += '-DSW_HAVE_AVX512'
+endif
 if has_avx2
   c_flags += '-DSW_HAVE_AVX2'
 endif
@@ -25,6 +28,7 @@ c_kernels = static_library(
     'inversion.c',
     'linalg.c',
     'normalise.c',
+    'processor.c',
     'search.c',
     'seismometer.c',
     'synthesis.c',

@@ -113,4 +113,17 @@ int sw_shifted_normal(int n, int kinds, int n_records, int n_columns, const doub
 int sw_shifted_sum(int n, int kinds, int n_records, int n_columns, const double *wavelets, const int *kind_of,
                    const int *shift, const double *x, double *traces);
 
+/* The threads that a parallel region would use. */
+int sw_threads(void);
+
+/* Ahead of a wave the fields pass through subnormal numbers, on which processors are many times slower.
+   The first switches them off for the calling thread, and gives the mode that the second restores. */
+int sw_flush_subnormals(void);
+void sw_restore_subnormals(int mode);
+
+/* fortran/wave3d/step.F90 */
+int sw_wave_sweep(int n_threads, int n_tasks, const int *tasks, const int *sizes, const float *by_p,
+                  const float *by_t, const float *by_r, const int *slot_p, const int *slot_t, const int *slot_r,
+                  float *state, float *past_p, float *past_t, float *past_r);
+
 #endif

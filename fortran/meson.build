@@ -8,8 +8,9 @@ endif
 
 fortran_kernels = [
   static_library(
-    'fortran_bodywave',
+    'fortran_portable',
     files('bodywave/double_couple.f90', 'bodywave/green.f90', 'bodywave/inversion.f90', 'bodywave/layers.f90'),
+    files('wave3d/sample.f90'),
     fortran_args: fortran_flags,
     dependencies: fortran_openmp,
     pic: true,
@@ -20,6 +21,21 @@ foreach name, flags : variants
     'fortran_' + name,
     files('bodywave/shifted.F90', 'mode_sum.F90', 'nnls.F90', 'nnls_orthogonal.F90'),
     fortran_args: fortran_flags + flags + ['-DSUFFIX="_' + name + '"', '-DSTATE=state_' + name],
+    dependencies: fortran_openmp,
+    pic: true,
+  )
+endforeach
+
+# The wave step alone gains from the widest vectors. Its small routines must all be inlined.
+if has_avx512
+  variants += {'avx512': ['-mavx512f', '-mfma', '-mprefer-vector-width=512']}
+endif
+wave_flags = fortran_flags + fc.get_supported_arguments('-finline-limit=1000')
+foreach name, flags : variants
+  fortran_kernels += static_library(
+    'wave_' + name,
+    files('wave3d/step.F90'),
+    fortran_args: wave_flags + flags + ['-DSUFFIX="_' + name + '"'],
     dependencies: fortran_openmp,
     pic: true,
   )

@@ -16,15 +16,29 @@ if TYPE_CHECKING:
     from seiswrap.noise.normalisation import mute, normalise
     from seiswrap.noise.sides import convolve, is_inside, split
     from seiswrap.noise.stacking import Stack, stack
+    from seiswrap.noise.wave.absorber import Absorber
+    from seiswrap.noise.wave.api import Frames, Snapshot, Waves, simulate
+    from seiswrap.noise.wave.grid import Grid, Medium
+    from seiswrap.noise.wave.sources import Force, Moment, TimeFunction
 
 __all__ = [
+    "Absorber",
+    "Force",
+    "Frames",
+    "Grid",
+    "Medium",
+    "Moment",
+    "Snapshot",
     "Stack",
+    "TimeFunction",
+    "Waves",
     "convolve",
     "cross_correlate",
     "day_trace",
     "is_inside",
     "mute",
     "normalise",
+    "simulate",
     "split",
     "stack",
     "synchronise",
@@ -39,5 +53,9 @@ __getattr__, __dir__ = on_first_use(
         "seiswrap.noise.normalisation": "mute normalise",
         "seiswrap.noise.sides": "convolve is_inside split",
         "seiswrap.noise.stacking": "Stack stack",
+        "seiswrap.noise.wave.absorber": "Absorber",
+        "seiswrap.noise.wave.api": "Frames Snapshot Waves simulate",
+        "seiswrap.noise.wave.grid": "Grid Medium",
+        "seiswrap.noise.wave.sources": "Force Moment TimeFunction",
     },
 )

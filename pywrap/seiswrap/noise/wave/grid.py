@@ -88,4 +88,4 @@ class Medium:
     @property
     def vs(self) -> NDArray[np.floating]:
         """m/s."""
-        return np.sqrt(self.rigidity / self.density)
+        return np.asarray(np.sqrt(self.rigidity / self.density))

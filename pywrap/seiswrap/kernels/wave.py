@@ -1,0 +1,165 @@
+"""The arrays of fortran/wave3d, and the two routines that work on them."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from seiswrap.kernels import _native
+from seiswrap.kernels.checks import Floats, Integers, Singles, call, require
+
+LANES = 16  # values along a row that advance together
+REACH = 2  # of a difference, and so the halo of rows and of planes
+TAPS = 4
+#: The arrays of the state, by number. The axes are colatitude (T), longitude (P) and radius (R).
+VT, VP, VR, TT, PP, RR, TP, TR, PR, HALF_DENSITY, LAME, QUARTER_COMPLIANCE, DECAY = range(13)
+VELOCITIES, STRESSES = (VT, VP, VR), (TT, PP, RR, TP, TR, PR)
+#: For each field, whether it lies half a cell further along colatitude, longitude and radius than its node.
+STAGGER = ((1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 0, 0), (0, 0, 0), (0, 0, 0), (1, 1, 0), (1, 0, 1), (0, 1, 1))
+#: A tile's rows stay in the second-level cache for five planes. Measured best with caches of 1 MB.
+_TILE_VALUES, _FEWEST_TILE_ROWS = 2700, 6
+_NOWHERE = (LANES << 24, -LANES << 24) * 2
+
+
+class Box(NamedTuple):
+    """Whole rows: ranges of nodes in colatitude and in radius."""
+
+    rows: range
+    planes: range
+
+
+class Tables(NamedTuple):
+    """The weights of a step for the whole grid; fortran/wave3d/step.F90 names the columns."""
+
+    colatitude: Floats  #: (node, 9, 4)
+    longitude: Floats  #: (node, 2, 4)
+    radius: Floats  #: (node, 9, 4)
+
+
+class Stencil(NamedTuple):
+    """Along one axis, for each point: the first of four consecutive values, and their weights."""
+
+    first: Integers
+    weights: Floats
+
+
+def threads() -> int:
+    """As many as `OMP_NUM_THREADS` and the process's share of the cores allow."""
+    return _native.sw_threads()
+
+
+def _aligned(*shape: int) -> Singles:
+    """Zeros that start on a cache line."""
+    size = math.prod(shape)
+    room = np.zeros(size + LANES, np.float32)
+    start = -room.ctypes.data // room.itemsize % LANES
+    return room[start : start + size].reshape(shape)
+
+
+def absorbs(table: Floats | Singles) -> NDArray[np.bool_]:
+    """Which rows of a table of colatitude or of radius are in an absorbing layer."""
+    return np.asarray(table[:, -1, ::2].any(axis=1))
+
+
+def _slots(in_layer: ArrayLike) -> Integers:
+    return np.asarray(np.cumsum(in_layer) * in_layer, np.int32)
+
+
+def row_length(longitudes: int) -> int:
+    """Zeros after a row are its halo, and that of the next row too."""
+    return -(-(longitudes + REACH) // LANES) * LANES
+
+
+class Wavefield:
+    """The fields and the medium in one box of a grid. All ranges and stencils count the whole grid's nodes.
+
+    Attributes:
+        state: (array, plane, row, longitude), with halos. Outside the grid the medium is infinitely heavy and
+            soft, so that the fields there stay zero.
+        past: the absorbing layers' memory of longitude, colatitude and radius; (plane, 2, row, values) each,
+            where the last two keep only the rows and the planes that absorb.
+    """
+
+    def __init__(self, box: Box, longitudes: int, attenuates: bool = False) -> None:
+        self.box, self.longitudes = box, longitudes
+        rows, planes = (len(nodes) + 2 * REACH for nodes in box)
+        self.state = _aligned(DECAY + attenuates, planes, rows, row_length(longitudes))
+        self.state[HALF_DENSITY] = self.state[QUARTER_COMPLIANCE] = np.inf
+        self.past: list[Singles] = []
+
+    def local(self, box: Box) -> tuple[slice, slice, slice]:
+        """The index of a box, which may reach into the halo, in one array of the state."""
+        rows, planes = (
+            slice(nodes.start - own.start + REACH, nodes.stop - own.start + REACH)
+            for nodes, own in zip(box, self.box, strict=True)
+        )
+        return planes, rows, slice(self.longitudes)
+
+    def use(self, tables: Tables, attenuates: bool = True) -> None:
+        """Take these weights from now on, with the absorbing layers at rest."""
+        _, planes, rows, row = self.state.shape
+        vectors = -(-self.longitudes // LANES)
+        by_p = _aligned(vectors, 2, 4, LANES)
+        padded = np.pad(tables.longitude, ((0, vectors * LANES - self.longitudes), (0, 0), (0, 0)))
+        by_p[:] = padded.reshape(vectors, LANES, 2, 4).transpose(0, 2, 3, 1)
+        by_t, by_r = (
+            np.pad(table[own.start : own.stop], ((REACH, REACH), (0, 0), (0, 0))).astype(np.float32)
+            for table, own in zip((tables.colatitude, tables.radius), self.box, strict=True)
+        )
+        slots = [_slots(by_p[:, :, 0].any(axis=(1, 2))), _slots(absorbs(by_t)), _slots(absorbs(by_r))]
+        in_p, in_t, in_r = (int(slot.max()) for slot in slots)
+        self.past = [
+            _aligned(planes, 2, rows, 3 * LANES * in_p),
+            _aligned(planes, 2, in_t, 3 * LANES * vectors),
+            _aligned(in_r, 2, rows, 3 * LANES * vectors),
+        ]
+        tile = max(_TILE_VALUES // row, _FEWEST_TILE_ROWS)
+        arrays = len(self.state) if attenuates else DECAY
+        sizes = np.array([row, rows, planes, vectors, arrays, in_p, in_t, tile], np.int32)
+        memory = [past if past.size else _aligned(1) for past in self.past]
+        self._arguments = [a.reshape(-1) for a in (sizes, by_p, by_t, by_r, *slots, self.state, *memory)]
+
+    def tasks(self, boxes: Sequence[tuple[Box | None, Box | None]]) -> Integers:
+        """For `sweep`: pairs of the box whose velocities advance and the box whose stresses do."""
+
+        def bounds(box: Box | None) -> tuple[int, ...]:
+            if box is None or not all(box):
+                return _NOWHERE
+            inside = (a[0] in own and a[-1] in own for a, own in zip(box, self.box, strict=True))
+            require(all(inside), "a task lies outside the wavefield")
+            planes, rows, _ = self.local(box)
+            return rows.start + 1, rows.stop, planes.start + 1, planes.stop
+
+        return np.array([bounds(v) + bounds(s) for v, s in boxes], np.int32).reshape(-1, 8)
+
+    def sweep(self, tasks: Integers, n_threads: int) -> None:
+        """Run tasks that do not depend on each other."""
+        if len(tasks):
+            call(_native.sw_wave_sweep, min(n_threads, len(tasks)), len(tasks), tasks, *self._arguments)
+
+    def sampler(self, stencils: Sequence[Stencil]) -> list[int | Integers | Singles]:
+        """For `sample`: the product of increasing points in colatitude, longitude and radius."""
+        _, planes, rows, row = self.state.shape
+        offsets = REACH - self.box.rows.start, 0, REACH - self.box.planes.start
+        parts = []
+        for (first, weights), offset, size in zip(stencils, offsets, (rows, row, planes), strict=True):
+            before = (first + offset).astype(np.int32)
+            is_inside = before[0] >= 0 and before[-1] + TAPS <= size and (np.diff(before) >= 0).all()
+            require(is_inside, "a stencil lies outside the wavefield")
+            parts.append([len(before), before, weights.astype(np.float32)])
+        return [*parts[1], *parts[0], *parts[2]]
+
+    def sample(
+        self,
+        field: int,
+        sampler: list[int | Integers | Singles],
+        scale: float,
+        values: Singles,
+        n_threads: int,
+    ) -> None:
+        """Add `scale` times a field to `values`: (radius, longitude, colatitude)."""
+        require(values.shape == (sampler[6], sampler[0], sampler[3]), "the values do not fit the stencils")
+        sizes = self.state.shape[:0:-1]
+        call(_native.sw_wave_sample, n_threads, *sizes, self.state[field], *sampler, scale, values)
