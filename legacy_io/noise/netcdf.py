@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -23,11 +23,19 @@ _WIDTHS = {1: 1, 2: 1, 3: 2, 4: 4, 5: 4, 6: 8, 7: 1, 8: 2, 9: 4, 10: 8, 11: 8}
 Variables = Mapping[str, tuple[Sequence[str], ArrayLike]]
 
 
-def _promised_size(stream: BinaryIO) -> int:
-    """Where the data of a classic file end, by its header; 0 for any other file."""
+class Extent(NamedTuple):
+    """Where a classic file has its data, in bytes, by its header. All 0 for any other file."""
+
+    end: int = 0
+    first_record: int = 0
+    record: int = 0
+    records: int = 0
+
+
+def extent(stream: BinaryIO) -> Extent:
     magic = stream.read(4)
     if magic not in (b"CDF\1", b"CDF\2", b"CDF\5"):
-        return 0
+        return Extent()
 
     def number(width: int = 8 if magic[3] == 5 else 4) -> int:
         if len(raw := stream.read(width)) < width:
@@ -62,10 +70,12 @@ def _promised_size(stream: BinaryIO) -> int:
             slabs.append((last, size))
         else:
             end = max(end, last)
-    if slabs and records > 0:
-        record = sum(size + -size % 4 for _, size in slabs) if len(slabs) > 1 else slabs[0][1]
+    if not slabs:
+        return Extent(end)
+    record = sum(size + -size % 4 for _, size in slabs) if len(slabs) > 1 else slabs[0][1]
+    if records > 0:
         end = max(end, max(slabs)[0] + (records - 1) * record)
-    return end
+    return Extent(end, min(last - size for last, size in slabs), record, records)
 
 
 class File:
@@ -142,7 +152,7 @@ def reading(path: PathLike, name: str | None = None) -> Iterator[File]:
     name = name or os.fspath(path)
     try:
         with open(path, "rb") as stream:  # the library would read what a classic file has lost as zeros
-            promised, size = _promised_size(stream), os.fstat(stream.fileno()).st_size
+            promised, size = extent(stream).end, os.fstat(stream.fileno()).st_size
     except OSError as error:
         raise FormatError(name, f"cannot be read ({error.strerror})") from None
     except (EOFError, LookupError, ValueError, OverflowError):
@@ -159,7 +169,7 @@ def reading(path: PathLike, name: str | None = None) -> Iterator[File]:
 
 
 @contextmanager
-def creating(path: PathLike) -> Iterator["Dataset"]:
+def creating(path: PathLike, is_large: bool = False) -> Iterator["Dataset"]:
     """A new classic file, which takes its name when the block ends well. Missing folders are made."""
     import netCDF4
 
@@ -167,7 +177,8 @@ def creating(path: PathLike) -> Iterator["Dataset"]:
     temporary = os.path.join(folder, f".{base}.{os.getpid()}.part")
     try:
         os.makedirs(folder, exist_ok=True)
-        with netCDF4.Dataset(temporary, "w", format="NETCDF3_CLASSIC") as dataset:
+        kind: Any = "NETCDF3_64BIT_DATA" if is_large else "NETCDF3_CLASSIC"
+        with netCDF4.Dataset(temporary, "w", format=kind) as dataset:
             yield dataset
         os.replace(temporary, os.path.join(folder, base))
     except (OSError, RuntimeError) as error:
@@ -190,7 +201,7 @@ def write(
     attributes: Mapping[str, str | ArrayLike] | None = None,
 ) -> None:
     """A whole file of 32-bit numbers, all in the order given. A dimension of None is unlimited."""
-    with creating(path) as dataset:
+    with creating(path, sum(4 * np.size(values) for _, values in variables.values()) > 2e9) as dataset:
         dataset.set_fill_off()
         dataset.setncatts({k: v if isinstance(v, str) else _narrow(v) for k, v in (attributes or {}).items()})
         for name, size in dimensions.items():

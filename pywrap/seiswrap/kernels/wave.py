@@ -20,6 +20,7 @@ VELOCITIES, STRESSES = (VT, VP, VR), (TT, PP, RR, TP, TR, PR)
 STAGGER = ((1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 0, 0), (0, 0, 0), (0, 0, 0), (1, 1, 0), (1, 0, 1), (0, 1, 1))
 #: A tile's rows stay in the second-level cache for five planes. Measured best with caches of 1 MB.
 _TILE_VALUES, _FEWEST_TILE_ROWS = 2700, 6
+Sampler = list[int | Integers | Singles]
 _NOWHERE = (LANES << 24, -LANES << 24) * 2
 
 
@@ -139,11 +140,11 @@ class Wavefield:
         if len(tasks):
             call(_native.sw_wave_sweep, min(n_threads, len(tasks)), len(tasks), tasks, *self._arguments)
 
-    def sampler(self, stencils: Sequence[Stencil]) -> list[int | Integers | Singles]:
+    def sampler(self, stencils: Sequence[Stencil]) -> Sampler:
         """For `sample`: the product of increasing points in colatitude, longitude and radius."""
         _, planes, rows, row = self.state.shape
         offsets = REACH - self.box.rows.start, 0, REACH - self.box.planes.start
-        parts = []
+        parts: list[Sampler] = []
         for (first, weights), offset, size in zip(stencils, offsets, (rows, row, planes), strict=True):
             before = (first + offset).astype(np.int32)
             is_inside = before[0] >= 0 and before[-1] + TAPS <= size and (np.diff(before) >= 0).all()
@@ -154,7 +155,7 @@ class Wavefield:
     def sample(
         self,
         field: int,
-        sampler: list[int | Integers | Singles],
+        sampler: Sampler,
         scale: float,
         values: Singles,
         n_threads: int,

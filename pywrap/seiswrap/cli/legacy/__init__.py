@@ -40,6 +40,7 @@ PROGRAMS = {
     "make_cwp.py": ("wphase_plots", "make_cwp"),
     "make_grids.py": ("wphase_plots", "make_grids"),
     **dict.fromkeys(("sac", "sac2000"), ("sac", "run")),
+    "seis3d_wave_mpi": ("noise_wave", "seis3d_wave_mpi"),
     "qed.pl": ("bodywave_preparation", "qed"),
     "mk_conv.farm.pl": ("bodywave_preparation", "mk_conv_farm"),
     "conv.sac.farm": ("bodywave_preparation", "conv_sac_farm"),

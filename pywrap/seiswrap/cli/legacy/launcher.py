@@ -23,3 +23,7 @@ def process() -> Process:
         if rank.isdecimal():
             return Process(int(rank), int(size) if size.isdecimal() else int(rank) + 1)
     return Process(0, 1)
+
+
+def is_launched() -> bool:
+    return any(rank in os.environ for rank, _ in _VARIABLES)

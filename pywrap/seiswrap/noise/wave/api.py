@@ -29,7 +29,6 @@ _KINDS = {"velocity": (VELOCITIES, VELOCITY_NAMES), "stress": (STRESSES, STRESS_
 #: From the catalogue's (rr, tt, pp, rt, rp, tp) to the solver's (tt, pp, rr, tp, tr, pr).
 FROM_CATALOGUE = [1, 2, 0, 5, 3, 4]
 _ROUNDING = 1e-9  # relative: a point on the grid's edge is inside
-_SPAN = 8  # with no snapshots, so many steps are subdivided together
 
 
 @dataclass(frozen=True)
@@ -178,7 +177,7 @@ def simulate(
     unit = 10.0 ** (math.floor(math.log10(limit)) - 1)
     step = step or round(limit // unit * unit, 12)
     count = math.ceil(duration / step - _ROUNDING)
-    solver.start(step, [snapshot.interval for snapshot in snapshots] or [_SPAN], loads, limit)
+    solver.start(step, [snapshot.interval for snapshot in snapshots], loads, limit)
     recorders = [solver.record_points(VELOCITIES, 1, positions)]
     for snapshot, nodes in zip(snapshots, boxes, strict=True):
         recorders.append(solver.record_box(_KINDS[snapshot.kind][0], snapshot.interval, nodes))
@@ -195,7 +194,7 @@ def simulate(
     samples, *recorded = kept.values()
     frames = [
         Frames(
-            step * snapshot.interval * np.arange(1, len(values)),
+            step * snapshot.interval * np.arange(1, len(values), dtype=float),
             90 - grid.colatitude[i],
             grid.longitude[j],
             grid.radius[-1] - grid.radius[k],

@@ -65,11 +65,8 @@ class _Patch:
         self.weights: Floats = np.einsum("k,j,i->kji", by_r, by_t, by_p)
         corner = field.local(Box(rows, self.planes))
         self._field, self._stagger = field, STAGGER[name]
-        index = np.indices(self.weights.shape).reshape(3, -1).T + [
-            corner[0].start,
-            corner[1].start,
-            along.start,
-        ]
+        start = np.array([corner[0].start, corner[1].start, along.start])
+        index = np.indices(self.weights.shape).reshape(3, -1).T + start
         self._index = np.ravel_multi_index(tuple(index.T), field.state.shape[1:]).reshape(self.weights.shape)
 
     def index(self, array: int) -> NDArray[np.intp]:
@@ -81,7 +78,7 @@ class _Patch:
         offsets = [0]
         for half, stride in zip(self._stagger, (row, 1, row * rows), strict=True):
             offsets += [offset + stride for offset in offsets] * half
-        return np.sum([self._field.state.take(self.index(array) + n) for n in offsets], axis=0, dtype=float)
+        return np.array([self._field.state.take(self.index(array) + n) for n in offsets], float).sum(axis=0)
 
 
 def _force(axes: Sequence[Axis], field: Wavefield, load: Load) -> Iterator[tuple[NDArray[np.intp], Floats]]:
@@ -124,9 +121,9 @@ class Injector:
         self._points, self._point = np.unique(index, return_inverse=True)
         self._chunk, self._amounts = -1, np.zeros(0)
 
-    def _increments(self, history: History, steps: NDArray[np.intp]) -> Floats:
+    def _increments(self, history: History, first: int) -> Floats:
         """The impulse of a force, or the change of a moment. Before time 0 all is at rest."""
-        times = (steps if self._are_forces else np.append(steps, steps[-1] + 1)) * self._step
+        times = np.arange(first, first + _CHUNK + (not self._are_forces), dtype=float) * self._step
         if self._are_forces and isinstance(history, TimeFunction) and history.kind in ("step", "delta"):
             return history.over(times, self._step) * self._step
         values = checked(history(times), "a source's history", np.float64, times.shape)
@@ -140,10 +137,9 @@ class Injector:
             return
         chunk, within = divmod(step, _CHUNK)
         if chunk != self._chunk:
-            steps = chunk * _CHUNK + np.arange(_CHUNK)
             self._chunk, self._amounts = (
                 chunk,
-                np.array([self._increments(h, steps) for h in self._histories]).T,
+                np.array([self._increments(h, chunk * _CHUNK) for h in self._histories]).T,
             )
         if (amounts := self._amounts[within]).any():
             with np.errstate(over="ignore", invalid="ignore"):  # the run looks for what is not finite

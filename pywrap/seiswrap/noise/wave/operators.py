@@ -5,7 +5,7 @@ volumes, and is not derived apart. So the scheme conserves an energy whatever th
 exactly reciprocal, and the equations' curvature terms and the free surface follow of themselves.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -22,6 +22,12 @@ _TUNED = _TAYLOR + 0.002 * np.array([1, -3, 3, -1])
 #: The two half cells under a free surface. They sum by parts with Gregory's weights 3/8, 7/6, 23/24 at the
 #: nodes, reach no further than the others, and leave the limit of the time step as it is.
 _CLOSURE = np.array([[1, -28, 30, -3], [2, -29, 27, 0], [0, 0, 0, 0]]) / 24
+#: What lengths across an axis go as, and the power of it that a cell's volume does.
+_SCALES: dict[str, tuple[Callable[[Floats], Floats], int]] = {
+    "colatitude": (np.sin, 1),
+    "longitude": (np.ones_like, 0),
+    "radius": (np.abs, 2),
+}
 _NARROWEST = 0.3  # a cell's width by the differences, over its plain width
 
 
@@ -67,9 +73,7 @@ class Axis:
         if has_surface:
             backward[-1] = 0  # the strain there is what keeps the traction zero: see `medium.load`
         self.to_node, self.to_half = backward / self.widths[0][:, None], forward / self.widths[1][:, None]
-        scale, power = {"colatitude": (np.sin, 1), "longitude": (np.ones_like, 0), "radius": (np.abs, 2)}[
-            name
-        ]
+        scale, power = _SCALES[name]
         self.scales: list[Floats] = [scale(points) for points in self.points]
         self.volumes = [width * scale**power for width, scale in zip(self.widths, self.scales, strict=True)]
 

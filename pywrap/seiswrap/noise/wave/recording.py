@@ -12,6 +12,8 @@ from seiswrap.kernels.checks import Floats, Singles
 from seiswrap.kernels.wave import PR, REACH, RR, STAGGER, TAPS, TR, VELOCITIES, Stencil, Wavefield
 from seiswrap.noise.wave.operators import Axis
 
+_SPAN = 12  # with no snapshots, so many steps are subdivided together
+
 
 class Clock(NamedTuple):
     """The solver takes `rate` steps of its own in each that was asked for.
@@ -24,7 +26,7 @@ class Clock(NamedTuple):
     @classmethod
     def within(cls, limit: float, step: float, intervals: Sequence[int]) -> "Clock":
         """The fewest steps under the limit with which frames at all these intervals fall on steps."""
-        span = math.gcd(*intervals) or 1
+        span = math.gcd(*intervals) or _SPAN
         return cls(Fraction(max(math.ceil(span * step / limit), span), span))
 
     def needed(self, step: int) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 from legacy_io.errors import SeiswrapError
 from seiswrap.kernels import wave
 from seiswrap.kernels.checks import Floats, Singles
-from seiswrap.kernels.wave import PR, REACH, VR, Box
+from seiswrap.kernels.wave import DECAY, PR, REACH, VR, Box
 from seiswrap.noise.wave import medium, operators
 from seiswrap.noise.wave.absorber import Absorber
 from seiswrap.noise.wave.grid import Grid
@@ -40,7 +40,7 @@ class Solver:
         self.axes = operators.axes_of(grid, has_surface)
         self.field, largest = medium.load(grid, parts, self.team.box, has_surface)
         self._faces = absorber.faces(grid, self.team.largest(largest))
-        self.threads = threads or max(min(wave.threads(), self.field.state[0].size // _NODES_A_THREAD), 1)
+        self.threads = max(min(threads or wave.threads(), self.field.state[0].size // _NODES_A_THREAD), 1)
         self.recorders: list[Recorder] = []
         self.step = self._taken = 0
 
@@ -64,6 +64,11 @@ class Solver:
             Injector(self.axes, self.field, [load for load in loads if len(load.amounts) == n], own, n == 3)
             for n in (3, 6)
         )
+
+    def medium_sum(self) -> int:
+        """A checksum of the medium, which does not depend on how the work is shared."""
+        medium = self.field.state[(slice(PR + 1, DECAY), *self.field.local(self.team.box))]
+        return self.team.first(sum(self.team.gather(int(medium.view(np.uint32).sum(dtype=np.uint64)))))
 
     def record_box(self, names: Sequence[int], interval: int, nodes: Sequence[range]) -> Recorder:
         """`nodes` are along colatitude, longitude and radius."""

@@ -43,7 +43,7 @@ class TimeFunction:
     def __call__(self, times: ArrayLike) -> Floats:
         t = np.asarray(times, float) - self.start
         if self.kind == "step":
-            return (t >= 0).astype(float)
+            return np.where(t >= 0, 1.0, 0.0)
         b, end = self.width, 2 * self.delay if self.delay > 0 else np.inf
         u, within = t - self.delay, np.clip((t - self.delay) / b, 0, 1)
         shapes: dict[str, Callable[[], Floats]] = {

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from seiswrap.kernels.checks import Singles
 from seiswrap.kernels.wave import PR, TT, VR, Wavefield
 from seiswrap.noise.wave.absorber import Face
 from seiswrap.noise.wave.operators import Axis, tables
@@ -19,7 +20,7 @@ _MOST_PRODUCTS, _LEAST_GAIN = 16, 1.003
 _KEPT = 0.1  # of x in the next one, so that it does not underflow where the medium is slow
 
 
-def _checkerboard(axes: Sequence[Axis], field: Wavefield, component: int) -> np.ndarray:
+def _checkerboard(axes: Sequence[Axis], field: Wavefield, component: int) -> Singles:
     """The shortest P wave, whose motion along an axis goes as one over the spacing."""
     factors = [(-1.0) ** np.arange(len(axis.points[0])) for axis in axes]
     factors[component] /= axes[component].widths[1]
@@ -29,7 +30,7 @@ def _checkerboard(axes: Sequence[Axis], field: Wavefield, component: int) -> np.
     if component == 1:
         factors[0] /= axes[0].scales[0]
     rows, planes = factors[0][field.box.rows], factors[2][field.box.planes]
-    return np.multiply.outer(np.outer(planes, rows).astype(np.float32), factors[1].astype(np.float32) * 1e4)
+    return np.outer(planes, rows).astype(np.float32)[:, :, None] * np.asarray(1e4 * factors[1], np.float32)
 
 
 def stable_step(

@@ -75,11 +75,11 @@ class Team:
 
     def scatter(self, values: Sequence[_T]) -> _T:
         """To each its own of the first process's values."""
-        return values[0] if self._is_alone else self._all.scatter(values)  # type: ignore[no-any-return]
+        return values[0] if self._is_alone else self._all.scatter(values)
 
     def first(self, value: _T) -> _T:
         """The first process's value."""
-        return value if self._is_alone else self._all.bcast(value)  # type: ignore[no-any-return]
+        return value if self._is_alone else self._all.bcast(value)
 
     def exchange(self, field: Wavefield, names: Sequence[Sequence[int]]) -> None:
         """Fill the halos in colatitude and then in radius, so that the corners are filled too."""

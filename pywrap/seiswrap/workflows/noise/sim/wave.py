@@ -1,0 +1,197 @@
+"""The simulation of a run directory, from its netCDF files alone: `seis3d_wave_mpi`."""
+
+import contextlib
+import os
+import time
+import zlib
+from collections.abc import Callable, Iterator
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from legacy_io.errors import FormatError, SeiswrapError
+from legacy_io.noise import rank_media, rank_sources, rank_stations, restart
+from legacy_io.noise.fd3d import RunConf
+from seiswrap.noise.wave import cost
+from seiswrap.noise.wave.absorber import Absorber
+from seiswrap.noise.wave.grid import Grid, Medium
+from seiswrap.noise.wave.injection import Load
+from seiswrap.noise.wave.solver import Solver, whole_of
+from seiswrap.noise.wave.team import Team
+from seiswrap.workflows.directory import RunDirectory
+from seiswrap.workflows.noise.sim.inputs import coordinates_of, folder, read_conf, stored_grid
+from seiswrap.workflows.noise.sim.loads import loads_of
+from seiswrap.workflows.noise.sim.outputs import Outputs
+
+#: Our own key of SeisFD3D.conf. With `T`, sources are points of their nominal strength.
+POINT_SOURCES = "point_sources"
+#: The `title` of snapshot files, by that key: whoever makes kernels from them must know which it was.
+TITLES = {True: "seiswrap snapshot; point sources", False: "seiswrap snapshot; sources as in FWANT"}
+_CONTROL_EVERY = 10  # steps between readings of checkpoint.dat
+
+
+def absorber_of(conf: RunConf) -> Absorber:
+    given = conf.absorber
+    return Absorber(given.nodes, given.velocity, given.stretch, given.shift)
+
+
+@contextlib.contextmanager
+def _about(name: str) -> Iterator[None]:
+    """Name the file in errors that do not."""
+    try:
+        yield
+    except FormatError:
+        raise
+    except SeiswrapError as error:
+        raise FormatError(name, str(error)) from None
+
+
+def _digest(*values: object) -> str:
+    total = 0
+    for value in values:
+        total = zlib.crc32(value.tobytes() if isinstance(value, np.ndarray) else repr(value).encode(), total)
+    return f"{total:08x}"
+
+
+def _numbers(load: Load) -> tuple[object, ...]:
+    return *(spread.positions for spread in load.spreads), load.amounts, repr(load.history)
+
+
+class _Simulation:
+    """Making one checks everything and changes nothing."""
+
+    def __init__(self, run: RunDirectory, conf: RunConf, grid: Grid, team: Team, threads: int) -> None:
+        self.run, self.conf, self.is_first = run, conf, team.rank == 0
+        layout, coordinates, layers = conf.layout, coordinates_of(grid), conf.absorber.nodes
+        self.last_step, self._restarts = conf.steps.count, run.path(conf.checkpoints.folder)
+        conf.path("fnm_log")
+        as_points = POINT_SOURCES in conf.keys and conf.keys.logical(POINT_SOURCES)
+        sources = rank_sources.read_sources(folder(run, conf, "SOURCE_ROOT"), layout, coordinates)
+        stations = rank_stations.read_stations(folder(run, conf, "STATION_ROOT"), layout, coordinates)
+        loads, factors = loads_of(sources, coordinates, conf.steps.length, as_points, not layers[-1])
+        intervals = [snapshot.interval for snapshot in conf.snapshots]
+        cost.require_memory(cost.memory(grid.shape, layers) / len(team.boxes))
+        media = folder(run, conf, "MEDIA_ROOT")
+        with _about(media):
+            self.solver = solver = Solver(
+                grid,
+                lambda box: Medium(*rank_media.read_media(media, layout, box)),
+                absorber_of(conf),
+                team,
+                threads,
+            )
+        solver.start(conf.steps.length, intervals, loads)
+        self._outputs = Outputs(solver, folder(run, conf, "OUTPUT_ROOT"), conf, stations, TITLES[as_points])
+        receivers = [own.gindx for own in stations.records.values()]
+        self._identity = {
+            "grid": _digest(str(layout), *coordinates),
+            "medium": f"{solver.medium_sum():x}",
+            "stept": f"{conf.steps.length!r} in {solver.clock.rate} steps",
+            "absorber": _digest(*map(list, vars(conf.absorber).values())),
+            "sources": _digest(as_points, *(n for load in loads for n in _numbers(load))),
+            "recording": _digest(
+                stations.tinv, *receivers, *(tuple(vars(s).values()) for s in conf.snapshots)
+            ),
+        }
+        if step := conf.checkpoints.resume_from:
+            if step > self.last_step:
+                raise conf.keys.error("run_from_checkpoint", f"step {step} is after nt = {self.last_step}")
+            saved = restart.read(self._restarts, layout, step, self._identity) if self.is_first else {}
+            with _about(restart.paths(self._restarts, layout, step)[0]):
+                solver.restore(step, saved)
+        self._remarks = [] if loads else ["there is no source, so nothing will move"]
+        if odd := sorted({f"{factor:.3f}" for factor in factors if abs(factor - 1) > 0.005}):
+            self._remarks.append(
+                f"as in the legacy, forces near the surface act with {', '.join(odd[:5])} times their strength; "
+                f"{POINT_SOURCES} = T in {conf.keys.name} applies them as given"
+            )
+        if self.is_first:
+            self._outputs.check(step, self.last_step)
+
+    def _control(self) -> restart.Control:
+        """A file that is missing or half edited must not end a long run."""
+        name, control = self.conf.checkpoints.control_file, restart.Control()
+        if self.is_first and self.run.exists(name):
+            try:
+                control = restart.read_control(self.run.path(name), name)
+            except FormatError as error:
+                self.run.warn(f"{error}; it is ignored")
+        return self.solver.team.first(control)
+
+    def _write_restart(self, replaces: int | None) -> None:
+        state = self.solver.save()
+        if self.is_first:
+            self._outputs.flush()
+            restart.write(self._restarts, self.conf.layout, self.solver.step, state, self._identity)
+            if replaces:
+                restart.remove(self._restarts, self.conf.layout, replaces)
+
+    def steps(self) -> Iterator[int]:
+        """Take them all, and give the number of each as it is done."""
+        solver, every = self.solver, self.conf.checkpoints.interval
+        if self.is_first:
+            for remark in self._remarks:
+                self.run.warn(remark)
+            self._outputs.start(solver.step)
+        control = self._control()
+        try:
+            while True:
+                if solver.step % _CONTROL_EVERY == 0:
+                    control = self._control()
+                if control.last_step > solver.step:
+                    self.last_step = control.last_step
+                if solver.step >= self.last_step:
+                    break
+                self._outputs.write(solver.step + 1, solver.advance())
+                if (is_regular := solver.step % every == 0) or solver.step == control.restart_at:
+                    self._write_restart(solver.step - every if is_regular else None)
+                if solver.step == control.flush_at:
+                    self._outputs.flush()
+                yield solver.step
+            solver.check()
+        finally:
+            self._outputs.flush()
+
+    def describe(self) -> str:
+        solver, rate = self.solver, self.solver.clock.rate
+        subdivided = f", taken as steps of {solver.length / rate:.4g} s to be stable" * (rate != 1)
+        return (
+            "{} x {} x {} nodes; ".format(*self.conf.layout.counts)
+            + f"{self.last_step} steps of {solver.length:g} s{subdivided}; "
+            + f"processes: {len(solver.team.boxes)}, threads in each: {solver.threads}"
+        )
+
+
+def seis3d_wave(
+    run: RunDirectory,
+    communicator: Any = None,  # noqa: ANN401
+    threads: int = 0,
+    progress: Callable[[int, int], object] | None = None,
+) -> None:
+    """On the processes of an mpi4py communicator, or on this one. The first does all the writing."""
+    conf = read_conf(run)
+    grid = stored_grid(run, conf)
+    if not (team := Team(whole_of(grid), communicator)).has_part:
+        return
+    simulation = _Simulation(run, conf, grid, team, threads)
+    if not simulation.is_first:
+        for _ in simulation.steps():
+            pass
+        return
+    path, first, began = run.path(conf.path("fnm_log")), simulation.solver.step, time.monotonic()
+    try:
+        os.makedirs(os.path.dirname(path) or ".", exist_ok=True)
+        with open(path, "w", buffering=1) as log:
+            log.write(f"begins at {datetime.now():%F %T}, from step {first}\n{simulation.describe()}\n")
+            run.say(simulation.describe() + "\n")
+            for step in simulation.steps():
+                spent = time.monotonic() - began
+                left = spent / (step - first) * (simulation.last_step - step)
+                log.write(f"step {step:6d}: {spent:9.2f} s passed, {left:9.2f} s left\n")
+                if progress:
+                    progress(step, simulation.last_step)
+            log.write(f"finish at {datetime.now():%F %T}\n")
+    except OSError as error:
+        raise SeiswrapError(f"{path}: cannot be written ({error.strerror})") from None
+    run.say(f"done in {time.monotonic() - began:.1f} s\n")
