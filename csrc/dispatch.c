@@ -47,14 +47,15 @@ int sw_shifted_sum(int n, int kinds, int n_records, int n_columns, const double 
 }
 
 int sw_wave_sweep(int n_threads, int n_tasks, const int *tasks, const int *sizes, const float *by_p,
-                  const float *by_t, const float *by_r, const int *slot_p, const int *slot_t, const int *slot_r,
-                  float *state, float *past_p, float *past_t, float *past_r) {
+                  const float *by_t, const float *by_r, const int *slot_p, const int *slot_t,
+                  const int *slot_r, const int *loses, float *state, float *past_p, float *past_t,
+                  float *past_r) {
 #ifdef SW_HAVE_AVX512
     extern __typeof__(sw_wave_sweep) sw_wave_sweep_avx512;
     if (__builtin_cpu_supports("avx512f"))
-        return sw_wave_sweep_avx512(n_threads, n_tasks, tasks, sizes, by_p, by_t, by_r, slot_p, slot_t, slot_r,
-                                    state, past_p, past_t, past_r);
+        return sw_wave_sweep_avx512(n_threads, n_tasks, tasks, sizes, by_p, by_t, by_r, slot_p, slot_t,
+                                    slot_r, loses, state, past_p, past_t, past_r);
 #endif
-    DISPATCH(sw_wave_sweep, n_threads, n_tasks, tasks, sizes, by_p, by_t, by_r, slot_p, slot_t, slot_r, state,
-             past_p, past_t, past_r);
+    DISPATCH(sw_wave_sweep, n_threads, n_tasks, tasks, sizes, by_p, by_t, by_r, slot_p, slot_t, slot_r, loses,
+             state, past_p, past_t, past_r);
 }

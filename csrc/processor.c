@@ -3,16 +3,24 @@
 
 #ifdef _OPENMP
 #include <omp.h>
-int sw_threads(void) { return omp_get_max_threads(); }
+int sw_threads(void) {
+    return omp_get_max_threads();
+}
 #else
-int sw_threads(void) { return 1; }
+int sw_threads(void) {
+    return 1;
+}
 #endif
 
 #if defined(__SSE2__)
 #include <xmmintrin.h>
 enum { FLUSH = 0x8040 }; /* results, and operands */
-static unsigned get_mode(void) { return _mm_getcsr(); }
-static void set_mode(unsigned mode) { _mm_setcsr(mode); }
+static unsigned get_mode(void) {
+    return _mm_getcsr();
+}
+static void set_mode(unsigned mode) {
+    _mm_setcsr(mode);
+}
 #elif defined(__aarch64__)
 enum { FLUSH = 1 << 24 };
 static unsigned get_mode(void) {
@@ -20,11 +28,17 @@ static unsigned get_mode(void) {
     __asm__ volatile("mrs %0, fpcr" : "=r"(mode));
     return (unsigned)mode;
 }
-static void set_mode(unsigned mode) { __asm__ volatile("msr fpcr, %0" : : "r"((unsigned long)mode)); }
+static void set_mode(unsigned mode) {
+    __asm__ volatile("msr fpcr, %0" : : "r"((unsigned long)mode));
+}
 #else
 enum { FLUSH = 0 };
-static unsigned get_mode(void) { return 0; }
-static void set_mode(unsigned mode) { (void)mode; }
+static unsigned get_mode(void) {
+    return 0;
+}
+static void set_mode(unsigned mode) {
+    (void)mode;
+}
 #endif
 
 int sw_flush_subnormals(void) {
@@ -33,4 +47,6 @@ int sw_flush_subnormals(void) {
     return (int)before;
 }
 
-void sw_restore_subnormals(int mode) { set_mode((unsigned)mode); }
+void sw_restore_subnormals(int mode) {
+    set_mode((unsigned)mode);
+}

@@ -123,7 +123,8 @@ void sw_restore_subnormals(int mode);
 
 /* fortran/wave3d/step.F90 */
 int sw_wave_sweep(int n_threads, int n_tasks, const int *tasks, const int *sizes, const float *by_p,
-                  const float *by_t, const float *by_r, const int *slot_p, const int *slot_t, const int *slot_r,
-                  float *state, float *past_p, float *past_t, float *past_r);
+                  const float *by_t, const float *by_r, const int *slot_p, const int *slot_t,
+                  const int *slot_r, const int *loses, float *state, float *past_p, float *past_t,
+                  float *past_r);
 
 #endif

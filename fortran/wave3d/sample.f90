@@ -10,8 +10,8 @@ module wave3d_sample
 
 contains
 
-   integer(c_int) function sample(n_threads, n_row, n_rows, n_planes, field, ni, before_i, by_i, nj, before_j, &
-                                  by_j, nk, before_k, by_k, scale, values) result(status) &
+   integer(c_int) function sample(n_threads, n_row, n_rows, n_planes, field, ni, before_i, by_i, &
+                                  nj, before_j, by_j, nk, before_k, by_k, scale, values) result(status) &
       bind(c, name="sw_wave_sample")
       !! Add `scale` times the interpolated field to `values`, whose first two axes are in the files' order.
       integer(c_int), value, intent(in) :: n_threads, n_row, n_rows, n_planes, ni, nj, nk
@@ -49,6 +49,6 @@ contains
          !$omp end do
       end block
       !$omp end parallel
-   end function
+   end function sample
 
-end module
+end module wave3d_sample

@@ -14,7 +14,7 @@ module wave3d_step
    ! half a cell further along the axes in its name. Averaging the medium anew in each step costs less than
    ! fetching five more arrays from memory, and its scale makes each mean a plain sum.
    integer, parameter :: vt = 1, vp = 2, vr = 3, tt = 4, pp = 5, rr = 6, tp = 7, tr = 8, pr = 9
-   integer, parameter :: half_density = 10, lame = 11, quarter_compliance = 12, decay = 13
+   integer, parameter :: half_density = 10, lame = 11, quarter_compliance = 12, loss = 13
    ! Columns of the tables of colatitude and radius. A difference is named after what it is taken of: the
    ! velocity (v) or traction (s) along the table's own axis, along longitude, or along the other axis.
    integer, parameter :: v_own = 1, v_p = 2, v_other = 3, s_own = 4, s_p = 5, s_other = 6
@@ -25,25 +25,25 @@ module wave3d_step
    integer, parameter :: gain = 1, keep = 2, near = 3, far = 4  !! columns of the table of longitude
 
    ! Places in `sizes`.
-   integer, parameter :: n_row = 1, n_rows = 2, n_planes = 3, n_vectors = 4, n_arrays = 5
-   integer, parameter :: n_slots_p = 6, n_slots_t = 7, n_tile = 8
+   integer, parameter :: n_row = 1, n_rows = 2, n_planes = 3, n_vectors = 4
+   integer, parameter :: n_slots_p = 5, n_slots_t = 6, n_slots_r = 7, n_tile = 8
 
    interface
       integer(c_int) function flush_subnormals() bind(c, name="sw_flush_subnormals")
          import :: c_int
          implicit none(type, external)
-      end function
+      end function flush_subnormals
       subroutine restore_subnormals(mode) bind(c, name="sw_restore_subnormals")
          import :: c_int
          implicit none(type, external)
          integer(c_int), value, intent(in) :: mode
-      end subroutine
+      end subroutine restore_subnormals
    end interface
 
 contains
 
    integer(c_int) function sweep(n_threads, n_tasks, tasks, sizes, by_p, by_t, by_r, slot_p, slot_t, slot_r, &
-                                 state, past_p, past_t, past_r) result(status) &
+                                 loses, state, past_p, past_t, past_r) result(status) &
       bind(c, name="sw_wave_sweep"//SUFFIX)
       !! For each task, advance the velocities in one box of rows and the stresses in another.
       integer(c_int), value, intent(in) :: n_threads, n_tasks
@@ -53,11 +53,12 @@ contains
       real(sp), intent(in) :: by_t(4, 9, sizes(n_rows)), by_r(4, 9, sizes(n_planes))
       !> For each vector of a row, each row and each plane: its place in `past`, or 0 outside the layers.
       integer(c_int), intent(in) :: slot_p(sizes(n_vectors)), slot_t(sizes(n_rows)), slot_r(sizes(n_planes))
-      real(sp), intent(inout) :: state(sizes(n_row), sizes(n_rows), sizes(n_planes), sizes(n_arrays))
+      integer(c_int), intent(in) :: loses(sizes(n_planes))  !! whether a plane has any loss
+      real(sp), intent(inout) :: state(sizes(n_row), sizes(n_rows), sizes(n_planes), loss)
       !> The memory of the absorbing layers, by the stretched axis: three differences in each half of a step.
       real(sp), intent(inout) :: past_p(lanes*3*sizes(n_slots_p), sizes(n_rows), 2, sizes(n_planes))
       real(sp), intent(inout) :: past_t(lanes*3*sizes(n_vectors), sizes(n_slots_t), 2, sizes(n_planes))
-      real(sp), intent(inout) :: past_r(lanes*3*sizes(n_vectors), sizes(n_rows), 2, *)
+      real(sp), intent(inout) :: past_r(lanes*3*sizes(n_vectors), sizes(n_rows), 2, max(sizes(n_slots_r), 1))
       integer :: task, mode, tile, j1, j2, k
 
       !$omp parallel num_threads(n_threads) private(mode, tile, j1, j2, k)
@@ -72,7 +73,7 @@ contains
                   j1 = max(tile, v(1, 1))
                   j2 = min(tile + sizes(n_tile) - 1, v(2, 1))
                   if (v(1, 2) <= k .and. k <= v(2, 2)) then
-                     call attenuate(sizes, j1, j2, k, vt, vr, state)
+                     if (loses(k) > 0) call attenuate(sizes, j1, j2, k, vt, vr, state)
                      call velocities(sizes, j1, j2, k, by_p, by_t, by_r(:, :, k), slot_p, slot_t, &
                                      slot_r(k) > 0, state, past_p(:, :, 1, k), past_t(:, :, 1, k), &
                                      past_r(:, :, 1, max(slot_r(k), 1)))
@@ -83,7 +84,7 @@ contains
                      call stresses(sizes, j1, j2, k - 2, by_p, by_t, by_r(:, :, k - 2), slot_p, slot_t, &
                                    slot_r(k - 2) > 0, state, past_p(:, :, 2, k - 2), past_t(:, :, 2, k - 2), &
                                    past_r(:, :, 2, max(slot_r(k - 2), 1)))
-                     call attenuate(sizes, j1, j2, k - 2, tt, pr, state)
+                     if (loses(k - 2) > 0) call attenuate(sizes, j1, j2, k - 2, tt, pr, state)
                   end if
                end do
             end do
@@ -93,20 +94,21 @@ contains
       call restore_subnormals(mode)
       !$omp end parallel
       status = 0
-   end function
+   end function sweep
 
    subroutine velocities(sizes, j1, j2, k, by_p, by_t, r, slot_p, slot_t, in_r, f, past_p, past_t, past_r)
       !! Rows j1 to j2 of plane k gain the divergence of the stress over the density.
-      integer(c_int), intent(in) :: sizes(8), slot_p(*), slot_t(*)
+      integer(c_int), intent(in) :: sizes(8), slot_p(sizes(n_vectors)), slot_t(sizes(n_rows))
       integer, value, intent(in) :: j1, j2, k
-      real(sp), intent(in) :: by_p(lanes, 4, 2, *), by_t(4, 9, *), r(4, 9)
+      real(sp), intent(in) :: by_p(lanes, 4, 2, sizes(n_vectors)), by_t(4, 9, sizes(n_rows)), r(4, 9)
       logical, value, intent(in) :: in_r
-      real(sp), intent(inout) :: f(sizes(n_row)*sizes(n_rows), sizes(n_planes), *)
-      real(sp), intent(inout) :: past_p(lanes, 3, sizes(n_slots_p), *)
-      real(sp), intent(inout) :: past_t(lanes, 3, sizes(n_vectors), *), past_r(lanes, 3, sizes(n_vectors), *)
+      real(sp), intent(inout) :: f(sizes(n_row)*sizes(n_rows), sizes(n_planes), loss)
+      real(sp), intent(inout) :: past_p(lanes, 3, sizes(n_slots_p), sizes(n_rows))
+      real(sp), intent(inout) :: past_t(lanes, 3, sizes(n_vectors), sizes(n_slots_t))
+      real(sp), intent(inout) :: past_r(lanes, 3, sizes(n_vectors), sizes(n_rows))
       integer, parameter :: rho = half_density
       real(sp) :: t(4, 3), s(3), c(2), d(lanes, 3), e(lanes, 3)
-      integer(c_ptrdiff_t) :: row, plane, i, j, v, l
+      integer(c_ptrdiff_t) :: row, plane, i, j, v, l, n
 
       row = sizes(n_row)
       plane = row*sizes(n_rows)
@@ -121,13 +123,16 @@ contains
             call along(f(i - 2, k, tp), by_p(:, :, node, v), d(:, vt))
             call along(f(i - 1, k, pp), by_p(:, :, half, v), d(:, vp))
             call along(f(i - 2, k, pr), by_p(:, :, node, v), d(:, vr))
-            if (slot_p(v) > 0) call absorb_along(by_p(:, :, :, v), node, half, node, past_p(:, :, slot_p(v), j), d)
-            !$omp simd
-            do l = 0, lanes - 1
-               e(l + 1, vt) = s(vt)*d(l + 1, vt) + c(1)*f(i + l, k, pp) + c(2)*f(i + l + row, k, pp)
-               e(l + 1, vp) = s(vp)*d(l + 1, vp)
-               e(l + 1, vr) = s(vr)*d(l + 1, vr) + r(3, bend)*(f(i + l, k, tt) + f(i + l, k, pp)) &
-                              + r(4, bend)*(f(i + l, k + 1, tt) + f(i + l, k + 1, pp))
+            if (slot_p(v) > 0) then
+              call absorb_along(by_p(:, :, :, v), node, half, node, past_p(:, :, slot_p(v), j), d)
+            end if
+            !$omp simd private(n)
+            do l = 1, lanes
+               n = i + l - 1
+               e(l, vt) = s(vt)*d(l, vt) + c(1)*f(n, k, pp) + c(2)*f(n + row, k, pp)
+               e(l, vp) = s(vp)*d(l, vp)
+               e(l, vr) = s(vr)*d(l, vr) + r(3, bend)*(f(n, k, tt) + f(n, k, pp)) &
+                          + r(4, bend)*(f(n, k + 1, tt) + f(n, k + 1, pp))
             end do
 
             call across(f(i - row, k, tt), row, t(:, vt), d(:, vt))
@@ -145,27 +150,27 @@ contains
             call across(f(i, k - 2, pr), plane, r(:, s_p), d(:, vp))
             call across(f(i, k - 1, rr), plane, r(:, s_own), d(:, vr))
             if (in_r) call absorb(r(:, layer), node, node, half, past_r(:, :, v, j), d)
-            !$omp simd
+            !$omp simd private(n)
             do l = 1, lanes
-               associate (n => i + l - 1)
-                  f(n, k, vt) = f(n, k, vt) + (e(l, vt) + d(l, vt))/(f(n, k, rho) + f(n + row, k, rho))
-                  f(n, k, vp) = f(n, k, vp) + (e(l, vp) + d(l, vp))/(f(n, k, rho) + f(n + 1, k, rho))
-                  f(n, k, vr) = f(n, k, vr) + (e(l, vr) + d(l, vr))/(f(n, k, rho) + f(n, k + 1, rho))
-               end associate
+               n = i + l - 1
+               f(n, k, vt) = f(n, k, vt) + (e(l, vt) + d(l, vt))/(f(n, k, rho) + f(n + row, k, rho))
+               f(n, k, vp) = f(n, k, vp) + (e(l, vp) + d(l, vp))/(f(n, k, rho) + f(n + 1, k, rho))
+               f(n, k, vr) = f(n, k, vr) + (e(l, vr) + d(l, vr))/(f(n, k, rho) + f(n, k + 1, rho))
             end do
          end do
       end do
-   end subroutine
+   end subroutine velocities
 
    subroutine stresses(sizes, j1, j2, k, by_p, by_t, r, slot_p, slot_t, in_r, f, past_p, past_t, past_r)
       !! Rows j1 to j2 of plane k gain the moduli times the rate of strain.
-      integer(c_int), intent(in) :: sizes(8), slot_p(*), slot_t(*)
+      integer(c_int), intent(in) :: sizes(8), slot_p(sizes(n_vectors)), slot_t(sizes(n_rows))
       integer, value, intent(in) :: j1, j2, k
-      real(sp), intent(in) :: by_p(lanes, 4, 2, *), by_t(4, 9, *), r(4, 9)
+      real(sp), intent(in) :: by_p(lanes, 4, 2, sizes(n_vectors)), by_t(4, 9, sizes(n_rows)), r(4, 9)
       logical, value, intent(in) :: in_r
-      real(sp), intent(inout) :: f(sizes(n_row)*sizes(n_rows), sizes(n_planes), *)
-      real(sp), intent(inout) :: past_p(lanes, 3, sizes(n_slots_p), *)
-      real(sp), intent(inout) :: past_t(lanes, 3, sizes(n_vectors), *), past_r(lanes, 3, sizes(n_vectors), *)
+      real(sp), intent(inout) :: f(sizes(n_row)*sizes(n_rows), sizes(n_planes), loss)
+      real(sp), intent(inout) :: past_p(lanes, 3, sizes(n_slots_p), sizes(n_rows))
+      real(sp), intent(inout) :: past_t(lanes, 3, sizes(n_vectors), sizes(n_slots_t))
+      real(sp), intent(inout) :: past_r(lanes, 3, sizes(n_vectors), sizes(n_rows))
       integer, parameter :: q = quarter_compliance
       real(sp) :: t(4, 3), s(3), c, d(lanes, 3), e(lanes, tt:pr), swell, twice_mu, pair
       integer(c_ptrdiff_t) :: row, plane, i, j, v, l, n
@@ -183,7 +188,9 @@ contains
             call along(f(i - 1, k, vt), by_p(:, :, half, v), d(:, vt))
             call along(f(i - 2, k, vp), by_p(:, :, node, v), d(:, vp))
             call along(f(i - 1, k, vr), by_p(:, :, half, v), d(:, vr))
-            if (slot_p(v) > 0) call absorb_along(by_p(:, :, :, v), half, node, half, past_p(:, :, slot_p(v), j), d)
+            if (slot_p(v) > 0) then
+              call absorb_along(by_p(:, :, :, v), half, node, half, past_p(:, :, slot_p(v), j), d)
+            end if
             !$omp simd private(n)
             do l = 1, lanes
                n = i + l - 1
@@ -219,12 +226,14 @@ contains
                f(n, k, tt) = f(n, k, tt) + (swell + twice_mu*e(l, tt))
                f(n, k, pp) = f(n, k, pp) + (swell + twice_mu*e(l, pp))
                f(n, k, rr) = f(n, k, rr) + (swell + twice_mu*d(l, vr))
-               f(n, k, tr) = f(n, k, tr) + (e(l, tr) + d(l, vt))/(pair + (f(n + row, k, q) + f(n + row, k + 1, q)))
-               f(n, k, pr) = f(n, k, pr) + (e(l, pr) + d(l, vp))/(pair + (f(n + 1, k, q) + f(n + 1, k + 1, q)))
+               f(n, k, tr) = f(n, k, tr) + (e(l, tr) + d(l, vt)) &
+                             /(pair + (f(n + row, k, q) + f(n + row, k + 1, q)))
+               f(n, k, pr) = f(n, k, pr) + (e(l, pr) + d(l, vp)) &
+                             /(pair + (f(n + 1, k, q) + f(n + 1, k + 1, q)))
             end do
          end do
       end do
-   end subroutine
+   end subroutine stresses
 
    pure subroutine along(f, by_p, d)
       !! The difference along a row.
@@ -235,19 +244,20 @@ contains
       do l = 1, lanes
          d(l) = by_p(l, near)*(f(l + 2) - f(l + 1)) + by_p(l, far)*(f(l + 3) - f(l))
       end do
-   end subroutine
+   end subroutine along
 
    pure subroutine across(f, stride, weights, d)
       !! The difference over four rows or planes.
       integer(c_ptrdiff_t), value, intent(in) :: stride
-      real(sp), intent(in) :: f(0:*), weights(4)
+      real(sp), intent(in) :: f(0:3*stride + lanes - 1), weights(4)
       real(sp), intent(out) :: d(0:lanes - 1)
       integer :: l
       !$omp simd
       do l = 0, lanes - 1
-         d(l) = weights(1)*f(l) + weights(2)*f(l + stride) + weights(3)*f(l + 2*stride) + weights(4)*f(l + 3*stride)
+         d(l) = weights(1)*f(l) + weights(2)*f(l + stride) &
+                + weights(3)*f(l + 2*stride) + weights(4)*f(l + 3*stride)
       end do
-   end subroutine
+   end subroutine across
 
    pure subroutine absorb(by, at1, at2, at3, past, d)
       !! Stretch three differences, each at a node or a half cell, by the trapezoid rule on their past.
@@ -261,7 +271,7 @@ contains
          call remember(by(gain, at2), by(keep, at2), past(l, 2), d(l, 2))
          call remember(by(gain, at3), by(keep, at3), past(l, 3), d(l, 3))
       end do
-   end subroutine
+   end subroutine absorb
 
    pure subroutine absorb_along(by, at1, at2, at3, past, d)
       !! The same along a row, where each value has its own depth in the layer.
@@ -275,7 +285,7 @@ contains
          call remember(by(l, gain, at2), by(l, keep, at2), past(l, 2), d(l, 2))
          call remember(by(l, gain, at3), by(l, keep, at3), past(l, 3), d(l, 3))
       end do
-   end subroutine
+   end subroutine absorb_along
 
    pure subroutine remember(gained, kept, past, d)
       real(sp), value, intent(in) :: gained, kept
@@ -284,23 +294,22 @@ contains
       now = kept*past + gained*d
       d = d + (past + now)
       past = now
-   end subroutine
+   end subroutine remember
 
    pure subroutine attenuate(sizes, j1, j2, k, first, last, f)
       !! Graves (1996). Velocities decay before their step and stresses after theirs, which keeps the speeds.
       integer(c_int), intent(in) :: sizes(8)
       integer, intent(in) :: j1, j2, k, first, last
-      real(sp), intent(inout) :: f(sizes(n_row), sizes(n_rows), sizes(n_planes), *)
+      real(sp), intent(inout) :: f(sizes(n_row), sizes(n_rows), sizes(n_planes), loss)
       integer :: field, j, i
-      if (sizes(n_arrays) < decay) return
       do field = first, last
          do j = j1, j2
             !$omp simd
             do i = 1, sizes(n_row)
-               f(i, j, k, field) = f(i, j, k, field)*f(i, j, k, decay)
+               f(i, j, k, field) = f(i, j, k, field) - f(i, j, k, field)*f(i, j, k, loss)
             end do
          end do
       end do
-   end subroutine
+   end subroutine attenuate
 
-end module
+end module wave3d_step

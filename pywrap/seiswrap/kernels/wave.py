@@ -14,7 +14,7 @@ LANES = 16  # values along a row that advance together
 REACH = 2  # of a difference, and so the halo of rows and of planes
 TAPS = 4
 #: The arrays of the state, by number. The axes are colatitude (T), longitude (P) and radius (R).
-VT, VP, VR, TT, PP, RR, TP, TR, PR, HALF_DENSITY, LAME, QUARTER_COMPLIANCE, DECAY = range(13)
+VT, VP, VR, TT, PP, RR, TP, TR, PR, HALF_DENSITY, LAME, QUARTER_COMPLIANCE, LOSS = range(13)
 VELOCITIES, STRESSES = (VT, VP, VR), (TT, PP, RR, TP, TR, PR)
 #: For each field, whether it lies half a cell further along colatitude, longitude and radius than its node.
 STAGGER = ((1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 0, 0), (0, 0, 0), (0, 0, 0), (1, 1, 0), (1, 0, 1), (0, 1, 1))
@@ -78,15 +78,15 @@ class Wavefield:
 
     Attributes:
         state: (array, plane, row, longitude), with halos. Outside the grid the medium is infinitely heavy and
-            soft, so that the fields there stay zero.
+            soft, so that the fields there stay zero. A plane of `LOSS` takes no memory until it is written.
         past: the absorbing layers' memory of longitude, colatitude and radius; (plane, 2, row, values) each,
             where the last two keep only the rows and the planes that absorb.
     """
 
-    def __init__(self, box: Box, longitudes: int, attenuates: bool = False) -> None:
+    def __init__(self, box: Box, longitudes: int) -> None:
         self.box, self.longitudes = box, longitudes
         rows, planes = (len(nodes) + 2 * REACH for nodes in box)
-        self.state = _aligned(DECAY + attenuates, planes, rows, row_length(longitudes))
+        self.state = _aligned(LOSS + 1, planes, rows, row_length(longitudes))
         self.state[HALF_DENSITY] = self.state[QUARTER_COMPLIANCE] = np.inf
         self.past: list[Singles] = []
 
@@ -98,8 +98,8 @@ class Wavefield:
         )
         return planes, rows, slice(self.longitudes)
 
-    def use(self, tables: Tables, attenuates: bool = True) -> None:
-        """Take these weights from now on, with the absorbing layers at rest."""
+    def use(self, tables: Tables, lossy: Sequence[int] = ()) -> None:
+        """Take these weights from now on, with the absorbing layers at rest. Only `lossy` planes lose."""
         _, planes, rows, row = self.state.shape
         vectors = -(-self.longitudes // LANES)
         by_p = _aligned(vectors, 2, 4, LANES)
@@ -117,10 +117,12 @@ class Wavefield:
             _aligned(in_r, 2, rows, 3 * LANES * vectors),
         ]
         tile = max(_TILE_VALUES // row, _FEWEST_TILE_ROWS)
-        arrays = len(self.state) if attenuates else DECAY
-        sizes = np.array([row, rows, planes, vectors, arrays, in_p, in_t, tile], np.int32)
+        loses = np.isin(np.arange(planes) + self.box.planes.start - REACH, lossy).astype(np.int32)
+        sizes = np.array([row, rows, planes, vectors, in_p, in_t, in_r, tile], np.int32)
         memory = [past if past.size else _aligned(1) for past in self.past]
-        self._arguments = [a.reshape(-1) for a in (sizes, by_p, by_t, by_r, *slots, self.state, *memory)]
+        self._arguments = [
+            a.reshape(-1) for a in (sizes, by_p, by_t, by_r, *slots, loses, self.state, *memory)
+        ]
 
     def tasks(self, boxes: Sequence[tuple[Box | None, Box | None]]) -> Integers:
         """For `sweep`: pairs of the box whose velocities advance and the box whose stresses do."""

@@ -66,20 +66,32 @@ class Absorber:
         return [Face(*face) for face in zip(*columns, strict=True)]
 
 
-def stretching(
-    faces: Sequence[Face], nodes: Floats, points: Floats, metres: float, step: float
-) -> tuple[Floats, Floats, Floats]:
-    """At points of one axis, whose unit is so many `metres`: the stretch, and the gain and keep of the memory.
+class Layers(NamedTuple):
+    """At points of one axis. The coordinate is stretched by stretch + damping / (shift + i omega)."""
 
-    A difference d over the stretch becomes d + past + now, where now = keep past + gain d.
-    """
-    stretch, damping, shift = np.ones_like(points), np.zeros_like(points), np.zeros_like(points)
-    for face, ordered in zip(faces, (nodes, nodes[::-1]), strict=True):
-        if face.nodes:
-            outer, inner = ordered[0], ordered[face.nodes]
-            depth = (points - inner) / (outer - inner)
-            within = (depth > 0) & (depth <= 1)
-            profile = face.profile(depth[within], abs(outer - inner) * metres)
-            stretch[within], damping[within], shift[within] = profile
-    loss = (shift + damping / stretch) * step / 2
-    return stretch, -damping / stretch * step / 2 / (1 + loss), (1 - loss) / (1 + loss)
+    stretch: Floats
+    damping: Floats
+    shift: Floats
+
+    @classmethod
+    def of(cls, faces: Sequence[Face], nodes: Floats, points: Floats, metres: float) -> "Layers":
+        """For the two faces of an axis whose unit is so many `metres`."""
+        stretch, damping, shift = np.ones_like(points), np.zeros_like(points), np.zeros_like(points)
+        for face, ordered in zip(faces, (nodes, nodes[::-1]), strict=True):
+            if face.nodes:
+                outer, inner = ordered[0], ordered[face.nodes]
+                depth = (points - inner) / (outer - inner)
+                within = (depth > 0) & (depth <= 1)
+                profile = face.profile(depth[within], abs(outer - inner) * metres)
+                stretch[within], damping[within], shift[within] = profile
+        return cls(stretch, damping, shift)
+
+    @property
+    def rate(self) -> Floats:
+        """1/s."""
+        return self.damping / self.stretch
+
+    def memory(self, step: float) -> tuple[Floats, Floats]:
+        """Gain and keep: a difference d over the stretch becomes d + past + now; now = keep past + gain d."""
+        loss = (self.shift + self.rate) * step / 2
+        return -self.rate * step / 2 / (1 + loss), (1 - loss) / (1 + loss)

@@ -146,11 +146,11 @@ def simulate(
     """Elastic waves from point sources in a section of a sphere, from rest.
 
     Args:
-        receivers: latitude, longitude and perhaps depth in metres, by `NET.STA`; or an Inventory, whose stations
-            are put on the surface. They need not be on nodes.
+        receivers: latitude, longitude and perhaps depth in metres, by `NET.STA`; or an Inventory, whose
+            stations are put on the surface. They need not be on nodes.
         duration: seconds.
-        step: seconds between samples. If it is above the stable limit, the solver subdivides it. By default it
-            is that limit, rounded down to two digits.
+        step: seconds between samples. If it is above the stable limit, the solver subdivides it. By default
+            it is that limit, rounded down to two digits.
         threads: by default as many as `OMP_NUM_THREADS` allows. The result does not depend on it.
         progress: called with the steps that are done and their total.
     """

@@ -6,7 +6,7 @@ import os
 from collections.abc import Sequence
 
 from legacy_io.errors import SeiswrapError
-from seiswrap.kernels.wave import DECAY, LANES, REACH, row_length
+from seiswrap.kernels.wave import LANES, LOSS, REACH, row_length
 
 _PYTHON = 60e6  # bytes of the interpreter and its libraries
 
@@ -20,7 +20,7 @@ def memory(shape: Sequence[int], layers: Sequence[int], attenuates: bool = False
     absorbing = min(along / row, 1) + (sum(layers[:2]) + 1) / rows + (sum(layers[4:]) + 1) / planes
     # The medium as it is read, and then the search for the stable step, come before the layers' memory.
     passing = max(6 * absorbing * held, (3 + attenuates) * math.prod(shape))
-    return 4 * ((DECAY + attenuates) * held + passing) + _PYTHON
+    return 4 * ((LOSS + attenuates) * held + passing) + _PYTHON
 
 
 def _read_number(path: str, key: str = "") -> float:

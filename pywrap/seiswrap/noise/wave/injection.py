@@ -78,7 +78,7 @@ class _Patch:
         offsets = [0]
         for half, stride in zip(self._stagger, (row, 1, row * rows), strict=True):
             offsets += [offset + stride for offset in offsets] * half
-        return np.array([self._field.state.take(self.index(array) + n) for n in offsets], float).sum(axis=0)
+        return np.asarray(self._field.state.take(self.index(array)[..., None] + offsets).sum(-1, float))
 
 
 def _force(axes: Sequence[Axis], field: Wavefield, load: Load) -> Iterator[tuple[NDArray[np.intp], Floats]]:

@@ -1,18 +1,21 @@
 """A medium, checked and put in the form that the compiled step takes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from legacy_io.errors import SeiswrapError
-from seiswrap.kernels.checks import Singles, checked, require
-from seiswrap.kernels.wave import DECAY, HALF_DENSITY, LAME, QUARTER_COMPLIANCE, Box, Wavefield
+from seiswrap.kernels.checks import Floats, Singles, checked, require
+from seiswrap.kernels.wave import HALF_DENSITY, LAME, LOSS, QUARTER_COMPLIANCE, Box, Wavefield
 from seiswrap.noise.wave.grid import Grid, Medium
 
 #: Gives the medium in a (radius, longitude, colatitude) box, so that no process need hold all of it.
 Parts = Callable[[tuple[slice, slice, slice]], Medium]
 #: Wider than any rock, ice or water, and narrow enough to tell SI units from km/s and g/cm^3.
 _DENSITIES, _P_SPEEDS = (100, 30e3), (100, 30e3)
+#: Solids are soft under this S speed (m/s) and this share of the largest, and fully so at half of that.
+_SOFT_BELOW, _SOFT_SHARE, _SOFT_RAMP = 3000.0, 0.7, 2
+_SOFT_LOSS = 0.1
 
 
 def parts_of(medium: Medium, grid: Grid) -> Parts:
@@ -29,8 +32,8 @@ def parts_of(medium: Medium, grid: Grid) -> Parts:
     )
 
 
-def _largest_speed(medium: Medium, plane: int, corner: tuple[int, int]) -> float:
-    """Of one plane, which must be physical. `corner` is the whole grid's plane and row of the first node."""
+def _largest_speeds(medium: Medium, plane: int, corner: tuple[int, int]) -> tuple[float, float]:
+    """P and S, of one plane, which must be physical. `corner` is the plane and row of the first node."""
     density, lame, rigidity = medium.density[plane], medium.lame[plane], medium.rigidity[plane]
     with np.errstate(all="ignore"):
         speed = np.sqrt((lame + 2 * rigidity) / density)
@@ -45,25 +48,24 @@ def _largest_speed(medium: Medium, plane: int, corner: tuple[int, int]) -> float
     for name, values, least, most, unit in rules:
         if not least <= values.min() <= values.max() <= most:
             j, i = np.argwhere(~((least <= values) & (values <= most)))[0]
-            raise SeiswrapError(
-                f"the medium is unphysical at node {corner[1] + i + 1} {j + 1} {corner[0] + plane + 1} (i j k): "
-                f"{name} is {values[j, i]:g}{unit}, not between {least:g} and {most:g}"
-            )
-    return float(speed.max())
+            node = f"{corner[1] + i + 1} {j + 1} {corner[0] + plane + 1}"
+            cause = f"{name} is {values[j, i]:g}{unit}, not between {least:g} and {most:g}"
+            raise SeiswrapError(f"the medium is unphysical at node {node} (i j k): {cause}")
+    return float(speed.max()), float(np.sqrt((rigidity / density).max()))
 
 
-def load(grid: Grid, parts: Parts, box: Box, has_surface: bool) -> tuple[Wavefield, float]:
-    """A wavefield at rest, and the largest speed in it. Until `set_step`, its decay is a rate."""
+def load(grid: Grid, parts: Parts, box: Box, has_surface: bool) -> tuple[Wavefield, Floats]:
+    """A wavefield at rest, and its largest P and S speeds. Until `set_losses`, its loss is a rate."""
     planes, _, rows = grid.shape
     held = Box(*(range(own.start, min(own.stop + 1, n)) for own, n in zip(box, (rows, planes), strict=True)))
     medium = parts(
         (slice(held.planes.start, held.planes.stop), slice(None), slice(held.rows.start, held.rows.stop))
     )
     require(medium.quality is None or 0 < medium.frequency < np.inf, "a medium with Q needs its frequency")
-    field, largest = Wavefield(box, len(grid.longitude), medium.quality is not None), 0.0
+    field, largest = Wavefield(box, len(grid.longitude)), np.zeros(2)
     state = field.state[(slice(None), *field.local(held))]
     for plane, node in enumerate(held.planes):
-        largest = max(largest, _largest_speed(medium, plane, (held.planes.start, held.rows.start)))
+        largest = np.maximum(largest, _largest_speeds(medium, plane, (held.planes.start, held.rows.start)))
         lame, rigidity = medium.lame[plane].T, np.abs(medium.rigidity[plane].T)
         if has_surface and node == planes - 1:
             lame = lame * (2 * rigidity / (lame + 2 * rigidity))  # plane stress
@@ -71,12 +73,34 @@ def load(grid: Grid, parts: Parts, box: Box, has_surface: bool) -> tuple[Wavefie
         with np.errstate(divide="ignore", over="ignore"):
             state[QUARTER_COMPLIANCE, plane] = 0.25 / rigidity
         if medium.quality is not None:
-            state[DECAY, plane] = np.pi * medium.frequency / medium.quality[plane].T
+            state[LOSS, plane] = np.pi * medium.frequency / medium.quality[plane].T
     return field, largest
 
 
-def set_step(field: Wavefield, step: float) -> None:
-    """Turn the rate of decay into what is left after a step (Graves, 1996)."""
-    for decay in field.state[DECAY:]:
-        decay *= -step
-        np.exp(decay, out=decay)
+def _softness(field: Wavefield, plane: int, soft_below: float) -> Singles:
+    """1 in the softest solids, falling to 0 at an S speed of `soft_below`; 0 in water."""
+    with np.errstate(over="ignore"):
+        slowness = np.sqrt(8 * field.state[QUARTER_COMPLIANCE, plane] * field.state[HALF_DENSITY, plane])
+    return np.where(slowness < np.inf, np.clip(_SOFT_RAMP * (1 - 1 / slowness / soft_below), 0, 1), 0)
+
+
+def set_losses(field: Wavefield, step: float, rates: Sequence[Floats], fastest_s: float) -> list[int]:
+    """Turn the rate of loss into the share that is lost in a step (Graves, 1996). Gives the planes with any.
+
+    A soft layer on hard rock carries waves whose phase runs against their energy, and a PML amplifies those
+    without bound. They live in the soft layer, so inside the PML that alone loses a part of the PML's `rates`
+    (at the nodes of each axis). The waves of longer period, which lie mostly in the rock, hardly notice.
+    """
+    planes, rows, along = field.local(field.box)
+    sides, lossy = rates[0][field.box.rows, None] + rates[1], []
+    for plane, node in enumerate(field.box.planes, planes.start):
+        loss = field.state[LOSS, plane, rows, along]
+        softness = (
+            _softness(field, plane, min(_SOFT_BELOW, _SOFT_SHARE * fastest_s))[rows, along]
+            if fastest_s
+            else 0
+        )
+        if (rate := loss + _SOFT_LOSS * softness * (sides + rates[2][node])).any():
+            loss[:] = -np.expm1(-step * rate)
+            lossy.append(node)
+    return lossy

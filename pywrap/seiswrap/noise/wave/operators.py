@@ -1,8 +1,8 @@
 """Differences on the staggered grid, as the tables of weights that the compiled step takes.
 
 The strain is made by fourth-order differences. The force on a point is minus their adjoint under the cells'
-volumes, and is not derived apart. So the scheme conserves an energy whatever the medium and the spacing, it is
-exactly reciprocal, and the equations' curvature terms and the free surface follow of themselves.
+volumes. So the scheme conserves an energy whatever the medium and the spacing, it is exactly reciprocal,
+and the equations' curvature terms and the free surface follow of themselves.
 """
 
 from collections.abc import Callable, Sequence
@@ -12,7 +12,7 @@ import numpy as np
 from legacy_io.errors import SeiswrapError
 from seiswrap.kernels.checks import Floats, Integers
 from seiswrap.kernels.wave import TAPS, Stencil, Tables
-from seiswrap.noise.wave.absorber import Face, stretching
+from seiswrap.noise.wave.absorber import Face, Layers
 from seiswrap.noise.wave.grid import AXES, Grid
 
 _TAYLOR = np.array([1, -27, 27, -1]) / 24
@@ -47,8 +47,7 @@ class Axis:
     """One axis, in radians or metres. Half cell i lies between nodes i and i + 1; the last is outside.
 
     Attributes:
-        points, widths, scales, volumes: pairs, at the nodes and at the half cells. A scale is 1, the sine of the
-            colatitude or the radius.
+        points, widths, scales, volumes: pairs, at the nodes and at the half cells. See `_SCALES`.
         to_half, to_node: (point, 4) derivatives, from node i - 1 on and from half cell i - 2 on.
     """
 
@@ -111,7 +110,7 @@ def axes_of(grid: Grid, has_surface: bool) -> list[Axis]:
     ]
 
 
-def _table(axis: Axis, is_radius: bool, layers: Sequence[Sequence[Floats]], step: float) -> Floats:
+def _table(axis: Axis, is_radius: bool, layers: Sequence[Layers], step: float) -> Floats:
     at_node, at_half = axis.scales
     turning = axis.to_half * at_half[:, None] / _windows(at_node, -1)  # r d(v/r)/dr, and its like in sine
     other = turning if is_radius else axis.to_half
@@ -129,25 +128,30 @@ def _table(axis: Axis, is_radius: bool, layers: Sequence[Sequence[Floats]], step
     )
     zeros = np.zeros_like(at_node)
     columns = [
-        *(step * weights / layers[where][0][:, None] for weights, where in differences),
+        *(step * weights / layers[where].stretch[:, None] for weights, where in differences),
         step * np.column_stack([mean[:, 1:3], axis.adjoint(mean, False)[:, 1:3]]),
         np.column_stack([1 / at_node, 1 / at_half, zeros, zeros]),
-        np.column_stack([*layers[0][1:], *layers[1][1:]]),
+        np.column_stack([*layers[0].memory(step), *layers[1].memory(step)]),
     ]
     return np.stack(columns, axis=1)
 
 
-def tables(axes: Sequence[Axis], faces: Sequence[Face], step: float) -> Tables:
-    """For a step of so many seconds."""
+def layers_of(axes: Sequence[Axis], faces: Sequence[Face]) -> list[list[Layers]]:
+    """For each axis, at the nodes and at the half cells."""
     surface = axes[2].points[0][-1]
     metres = surface, surface * axes[0].scales[0].mean(), 1.0
-    layers = [
-        [stretching(faces[2 * n : 2 * n + 2], axis.points[0], at, metres[n], step) for at in axis.points]
+    return [
+        [Layers.of(faces[2 * n : 2 * n + 2], axis.points[0], at, metres[n]) for at in axis.points]
         for n, axis in enumerate(axes)
     ]
+
+
+def tables(axes: Sequence[Axis], faces: Sequence[Face], step: float) -> Tables:
+    """For a step of so many seconds."""
+    layers = layers_of(axes, faces)
     along = [
-        np.column_stack([gain, keep, step * weights[:, 2:] / stretch[:, None]])
-        for (stretch, gain, keep), weights in zip(layers[1], (axes[1].to_node, axes[1].to_half), strict=True)
+        np.column_stack([*layer.memory(step), step * weights[:, 2:] / layer.stretch[:, None]])
+        for layer, weights in zip(layers[1], (axes[1].to_node, axes[1].to_half), strict=True)
     ]
     return Tables(
         _table(axes[0], False, layers[0], step),

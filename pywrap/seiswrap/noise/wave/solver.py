@@ -8,7 +8,7 @@ import numpy as np
 from legacy_io.errors import SeiswrapError
 from seiswrap.kernels import wave
 from seiswrap.kernels.checks import Floats, Singles
-from seiswrap.kernels.wave import DECAY, PR, REACH, VR, Box
+from seiswrap.kernels.wave import LOSS, PR, REACH, VR, Box
 from seiswrap.noise.wave import medium, operators
 from seiswrap.noise.wave.absorber import Absorber
 from seiswrap.noise.wave.grid import Grid
@@ -39,24 +39,25 @@ class Solver:
         has_surface = not absorber.faces(grid)[-1].nodes
         self.axes = operators.axes_of(grid, has_surface)
         self.field, largest = medium.load(grid, parts, self.team.box, has_surface)
-        self._faces = absorber.faces(grid, self.team.largest(largest))
+        fastest_p, self._fastest_s = map(self.team.largest, largest.tolist())
+        self._faces = absorber.faces(grid, fastest_p)
         self.threads = max(min(threads or wave.threads(), self.field.state[0].size // _NODES_A_THREAD), 1)
         self.recorders: list[Recorder] = []
         self.step = self._taken = 0
 
     def stable_step(self, enough: float = np.inf) -> float:
-        """The longest step in seconds that is sure to be stable; not refined beyond `enough`. Before `start`."""
+        """Before `start`: the longest step (s) that is sure to be stable, not refined beyond `enough`."""
         return stable_step(self.axes, self.field, self.team, self.threads, enough)
 
     def start(
         self, length: float, intervals: Sequence[int], loads: Sequence[Load], limit: float = 0.0
     ) -> None:
-        """With steps of `length` seconds, subdivided if need be so that frames at `intervals` fall on steps."""
+        """With steps of `length` seconds, subdivided if need be, with frames at `intervals` on steps."""
         self.length, self.clock = length, Clock.within(limit or self.stable_step(length), length, intervals)
         own = length / self.clock.rate
         self._tables = operators.tables(self.axes, self._faces, own)
-        self.field.use(self._tables)
-        medium.set_step(self.field, own)
+        rates = [layers[0].rate for layers in operators.layers_of(self.axes, self._faces)]
+        self.field.use(self._tables, medium.set_losses(self.field, own, rates, self._fastest_s))
         self._stages = [
             self.field.tasks(s) for s in stages(split(self.team.box, self.threads), self.team.whole)
         ]
@@ -67,7 +68,7 @@ class Solver:
 
     def medium_sum(self) -> int:
         """A checksum of the medium, which does not depend on how the work is shared."""
-        medium = self.field.state[(slice(PR + 1, DECAY), *self.field.local(self.team.box))]
+        medium = self.field.state[(slice(PR + 1, LOSS), *self.field.local(self.team.box))]
         return self.team.first(sum(self.team.gather(int(medium.view(np.uint32).sum(dtype=np.uint64)))))
 
     def record_box(self, names: Sequence[int], interval: int, nodes: Sequence[range]) -> Recorder:
@@ -118,17 +119,15 @@ class Solver:
 
     def _require_finite(self, values: Singles) -> None:
         if self.team.largest(not np.isfinite([values.min(initial=0), values.max(initial=0)]).all()):
-            raise SeiswrapError(
-                f"the wavefield is not finite at step {self.step}: a source is too strong for single precision, "
-                "or an absorbing layer is unstable"
-            )
+            causes = "a source is too strong for single precision, or an absorbing layer is unstable"
+            raise SeiswrapError(f"the wavefield is not finite at step {self.step}: {causes}")
 
     def check(self) -> None:
         """Raise unless every field is finite."""
         self._require_finite(self.field.state[: PR + 1])
 
     def _pieces(self) -> dict[str, tuple[tuple[int, ...], tuple[Any, ...], Singles]]:
-        """All that a run goes on from. For each array: its whole shape, and the index and view of our part."""
+        """All that a run goes on from: each array's whole shape, and the index and view of our part."""
         box, everything = self.team.box, slice(None)
         rows, planes = (slice(own.start, own.stop) for own in box)
         n_rows, n_planes = map(len, self.team.whole)

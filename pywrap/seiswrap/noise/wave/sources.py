@@ -60,7 +60,7 @@ class TimeFunction:
         return np.where(t >= 0, shapes[self.kind](), 0.0)
 
     def over(self, times: Floats, step: float) -> Floats:
-        """The mean of `step` or `delta` over steps that are centred on these times, which keeps its impulse."""
+        """The mean of `step` or `delta` over steps centred on these times, which keeps its impulse."""
         end = self.width if self.kind == "delta" else np.inf
         before, after = (np.clip(times - self.start + side * step / 2, 0, end) for side in (-1, 1))
         return np.asarray((after - before) / step / (self.width if self.kind == "delta" else 1))

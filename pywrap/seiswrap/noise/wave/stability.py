@@ -1,7 +1,7 @@
 """The longest stable time step, as a bound that holds for any medium and spacing.
 
-Leapfrog is stable while step^2 times the largest eigenvalue of the operator A, from velocity to minus its second
-derivative, is under 4. With the signs of a checkerboard A has no negative element, so for any positive x that
+Leapfrog is stable while step^2 times the largest eigenvalue of A is under 4, where A takes velocity to minus
+its second derivative. With the signs of a checkerboard A has no negative element, so for any positive x that
 eigenvalue is at most the largest (A x) / x (Collatz, 1942; Wielandt, 1950). Each product tightens the bound.
 """
 
@@ -40,7 +40,7 @@ def stable_step(
     state, shares = field.state, split(field.box, threads)
     elastic = [Face(0, 0, 1, 0)] * 6
     unit = float(np.diff(axes[2].points[0]).min()) / 1e4  # a step that keeps the numbers near 1
-    field.use(tables(axes, elastic, unit), attenuates=False)
+    field.use(tables(axes, elastic, unit))
     velocity = state[(slice(VR + 1), *field.local(field.box))]
     x = [_checkerboard(axes, field, component) for component in range(3)]
     limit = 0.0

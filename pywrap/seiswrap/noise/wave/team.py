@@ -53,7 +53,7 @@ def stages(shares: Sequence[Box], whole: Box) -> list[list[tuple[Box | None, Box
 class Team:
     """The processes of one simulation: those of an mpi4py communicator, or this one alone.
 
-    Every method must be called by all of them. Any for which the grid is too small have no `box`, and no part.
+    Every method must be called by all of them. If the grid is too small for all, the last have no part.
     """
 
     def __init__(self, whole: Box, communicator: Any = None) -> None:  # noqa: ANN401

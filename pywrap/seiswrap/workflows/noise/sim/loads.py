@@ -1,4 +1,4 @@
-"""The sources of a run directory as the solver takes them: as points, or spread as the legacy spreads them."""
+"""A run directory's sources as the solver takes them: as points, or spread as the legacy spreads them."""
 
 from collections.abc import Iterator
 

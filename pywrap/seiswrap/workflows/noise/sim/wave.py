@@ -103,7 +103,7 @@ class _Simulation:
         self._remarks = [] if loads else ["there is no source, so nothing will move"]
         if odd := sorted({f"{factor:.3f}" for factor in factors if abs(factor - 1) > 0.005}):
             self._remarks.append(
-                f"as in the legacy, forces near the surface act with {', '.join(odd[:5])} times their strength; "
+                f"as in the legacy, shallow forces act with {', '.join(odd[:5])} times their strength; "
                 f"{POINT_SOURCES} = T in {conf.keys.name} applies them as given"
             )
         if self.is_first:
