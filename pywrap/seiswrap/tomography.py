@@ -3,19 +3,43 @@
 from seiswrap import tomography
 tomography.init("project", data="records")
 print(tomography.correlate("project", {"correlation.min_days": 30}))
+print(tomography.setup("project", 15, model="ak135"))
+print(tomography.check("project"))
 """
 
+import logging
 import urllib.request
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from legacy_io.files import PathLike
+from seiswrap.noise.wave.design import Survey
+from seiswrap.noise.wave.grid import Grid, Medium
+from seiswrap.noise.wave.region import Region
+from seiswrap.noise.wave.sampling import sample
 from seiswrap.workflows.noise import chain, start
 from seiswrap.workflows.noise import project as projects
+from seiswrap.workflows.noise.sim import check as checking
+from seiswrap.workflows.noise.sim import plan
+from seiswrap.workflows.noise.sim import setup as setting_up
+from seiswrap.workflows.noise.sim.report import Report
+from seiswrap.workflows.noise.sim.setup import Setup
+from seiswrap.workflows.noise.sim.starting_model import HALF_SAMPLES, StartingModel, extent
 from seiswrap.workflows.noise.summary import Summary
 from seiswrap.workflows.tasks import Pool
 
-__all__ = ["Summary", "correlate", "download", "init"]
+__all__ = [
+    "Report",
+    "Setup",
+    "Summary",
+    "check",
+    "correlate",
+    "download",
+    "grid_for",
+    "init",
+    "medium_for",
+    "setup",
+]
 
 
 def init(
@@ -55,3 +79,58 @@ def correlate(
 
         draw(loaded, summary)
     return summary
+
+
+def setup(
+    project: PathLike,
+    period: float,
+    region: Sequence[float] | None = None,
+    model: PathLike = "ak135",
+    *,
+    background: str = "ak135",
+    force: bool = False,
+    figures: bool = False,
+    **choices: Any,  # noqa: ANN401
+) -> Setup:
+    """Make the project's `setup` and `ite_01`, to simulate periods down to `period` seconds.
+
+    Args:
+        region: west, east, south and north, in degrees; by default around the stations of `STinfo`.
+        model: ak135, iasp91 or prem; or the path of a netCDF volume or of a cart1d file.
+        background: the named model that completes a CF volume.
+        force: move an earlier set-up aside.
+        choices: in place of the rules, named as the command's options and in their units, km and s:
+            `spacing=5`, `longest_period=80`, `dims=(2, 2, 1)`.
+    """
+    return setting_up.setup(
+        project, period, region, model, background, plan.Choices(**choices), force, figures
+    )
+
+
+def check(folder: PathLike) -> Report:
+    """What the simulation of a project, or of a folder with `SeisFD3D.conf`, will resolve and cost.
+
+    Bad input raises. A lack of memory or disk is among the report's `refusals`.
+    """
+    return checking.check(folder)
+
+
+def grid_for(
+    region: Sequence[float],
+    period: float,
+    model: PathLike = "ak135",
+    *,
+    longest_period: float | None = None,
+    background: str = "ak135",
+) -> Grid:
+    """The grid that `setup` would make, for `noise.simulate`. The default `Absorber` lies outside the region."""
+    plan.require_positive(period, "period")
+    bounds, choices = Region.of(region), plan.Choices(longest_period)
+    survey = Survey.of(StartingModel(model, background).under(bounds), bounds)
+    return plan.designed(bounds, period, survey, choices).grid
+
+
+def medium_for(grid: Grid, model: PathLike = "ak135", *, background: str = "ak135") -> Medium:
+    """A model, as `setup` takes it, at the nodes of any grid. What it lacks is told to the log."""
+    warn = logging.getLogger("seiswrap.noise").warning
+    return sample(StartingModel(model, background).under(extent(grid), grid, warn), grid, HALF_SAMPLES)

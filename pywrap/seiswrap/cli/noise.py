@@ -7,7 +7,7 @@ import tomllib
 
 from tqdm import tqdm
 
-from seiswrap.cli import write_out
+from seiswrap.cli import noise_simulation, write_out
 from seiswrap.cli.arguments import Parser
 from seiswrap.cli.messages import warn
 from seiswrap.workflows.noise import chain, handover, start, summary
@@ -28,7 +28,8 @@ def _setting(word: str) -> tuple[str, object]:
 
 def _parser() -> Parser:
     parser = Parser(
-        prog="seiswrap noise", description="From continuous records to empirical Green's functions."
+        prog="seiswrap noise",
+        description="From continuous records to empirical Green's functions, and their simulation.",
     )
     actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
     jobs = {
@@ -60,6 +61,8 @@ def _parser() -> Parser:
             add("--json", action="store_true", help="print one JSON object in place of the summary")
         if name == "correlate":
             add("--no-figures", action="store_true")
+    for name, about in noise_simulation.ACTIONS.items():
+        actions.add_parser(name, help=about)
     return parser
 
 
@@ -84,6 +87,9 @@ def main(arguments: list[str]) -> None:
         from seiswrap.cli import noise_download
 
         noise_download.main(arguments[1:])
+        return
+    if arguments and arguments[0] in noise_simulation.ACTIONS:
+        noise_simulation.main(arguments[0], arguments[1:])
         return
     given = _parser().parse_args(arguments)
     changes = dict(given.set) | {"data.response_removed": True} if given.response_removed else dict(given.set)

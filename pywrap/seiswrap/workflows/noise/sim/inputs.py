@@ -1,5 +1,9 @@
 """The configuration and the grid of a run directory: `seis3d_grid` and `seis3d_metric`."""
 
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from legacy_io.errors import FormatError, SeiswrapError
@@ -20,6 +24,17 @@ def read_keys(run: RunDirectory, name: str) -> Conf:
 
 def read_conf(run: RunDirectory, name: str = fd3d.NAME) -> RunConf:
     return RunConf(read_keys(run, name))
+
+
+@contextmanager
+def naming(run: RunDirectory) -> Iterator[None]:
+    """For a directory other than the current one: errors give the whole path of its files."""
+    try:
+        yield
+    except FormatError as error:
+        if error.name.startswith(os.path.join(run.root, "")):
+            raise
+        raise FormatError(os.path.normpath(run.path(error.name)), error.cause, error.line) from None
 
 
 def folder(run: RunDirectory, conf: RunConf, key: str) -> str:

@@ -75,12 +75,12 @@ def _why_outside(grid: Grid, place: Floats, inside: NDArray[np.bool_], surface_k
     return f"its {AXES[axis]} is {value:.7g}, and the grid's runs from {first:.7g} to {last:.7g}{hint}"
 
 
-def _some(names: Sequence[str]) -> str:
+def some(names: Sequence[str]) -> str:
     more = len(names) - _MOST_NAMED
     return ", ".join(names[:_MOST_NAMED]) + f" and {more} more" * (more > 0)
 
 
-def _warn_if_absorbed(
+def warn_if_absorbed(
     run: RunDirectory, conf: RunConf, file: str, names: Sequence[str], nodes: NDArray[np.intp]
 ) -> None:
     try:
@@ -92,7 +92,7 @@ def _warn_if_absorbed(
         from_edge = conf.layout.counts[axis] - 1 - nodes[:, axis] if is_far else nodes[:, axis]
         if absorbed := list(compress(names, from_edge < thickness)):
             run.warn(
-                f"{file}: in the {FACES[face]} absorbing layer, where waves mean nothing: {_some(absorbed)}"
+                f"{file}: in the {FACES[face]} absorbing layer, where waves mean nothing: {some(absorbed)}"
             )
 
 
@@ -115,9 +115,9 @@ def configured_receivers(run: RunDirectory, conf: RunConf, grid: Grid) -> Statio
     kept = np.asarray(found.inside.all(axis=1))
     if (lost := np.flatnonzero(~kept)).size:
         why = _why_outside(grid, places[lost[0]], found.inside[lost[0]], "topo_hyper_height")
-        dropped = _some([names[n] for n in lost])
+        dropped = some([names[n] for n in lost])
         run.warn(f"{keys.name}: outside the grid, and dropped: {dropped} ({names[lost[0]]}: {why})")
-    _warn_if_absorbed(run, conf, keys.name, list(compress(names, kept)), found.nodes[kept])
+    warn_if_absorbed(run, conf, keys.name, list(compress(names, kept)), found.nodes[kept])
     records = Records(
         (found.nodes[kept] + 1).astype(np.int32),
         found.asked[kept].astype(np.float32),
@@ -151,7 +151,7 @@ def _group(
             run.warn(f"{keys.name}, line {line}: {group} {n + 1} is zero")
         node, shift, axis = (tuple(a[n].tolist()) for a in (found.nodes, found.shifts, found.asked))
         sources.append(Source(node, shift, axis, float(listed.start_times[n]), amplitudes))
-    _warn_if_absorbed(run, conf, keys.name, [f"{group} {n + 1}" for n in range(len(sources))], found.nodes)
+    warn_if_absorbed(run, conf, keys.name, [f"{group} {n + 1}" for n in range(len(sources))], found.nodes)
     kind, at_top = listed.time_function.kind, (found.nodes[:, 2] == len(grid.radius) - 1).any()
     if group == "force" and (kind in ("gauss_int", "triangle_int") or (kind == "delta" and at_top)):
         which = "surface force" if kind == "delta" else "force"
