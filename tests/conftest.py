@@ -8,6 +8,9 @@ from seiswrap import cli, greens
 from support import sac as sac_support
 from support import toy
 
+# As the command sets it. Threads that spin while they wait are very slow when several processes share cores.
+os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("quick")
 

@@ -44,7 +44,7 @@ class Absorber:
 
     nodes: int | Sequence[int] = 12
     speed: float | Sequence[float] | None = None
-    stretch: float | Sequence[float] = 2.0
+    stretch: float | Sequence[float] = 1.0
     shift: float | Sequence[float] | None = None
 
     def faces(self, grid: Grid, largest_speed: float = 0.0) -> list[Face]:
