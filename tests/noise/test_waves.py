@@ -88,16 +88,16 @@ def test_rayleigh_waves_have_the_speed_of_a_sphere_s_down_to_seven_nodes_a_wavel
 
 
 class TestWholeSpace:
-    """In a sphere of 600 km and at latitude 40, so that every curvature term counts."""
+    """In a sphere of 1200 km and at latitude 40, so that the curvature terms count."""
 
     rises = np.linspace(2.6e3, 1.8e3, 55)
     grid = Grid(
-        50 + np.cumsum(np.linspace(0.2, 0.26, 56)) - 6.3,
-        100 + 0.31 * np.arange(-28, 29),
-        6e5 - np.append(0, np.cumsum(rises))[::-1],
+        50 + np.cumsum(np.linspace(0.1, 0.125, 56)) - 3.1,
+        100 + 0.15 * np.arange(-28, 29),
+        1.2e6 - np.append(0, np.cumsum(rises))[::-1],
     )
-    source = 40.1, 99.7, 61e3
-    receivers = {"A": (42.3, 102.8, 40e3), "B": (37.3, 100.0, 80e3), "C": (40.5, 95.4, 55e3)}  # noqa: RUF012
+    source = 40.05, 99.86, 61e3
+    receivers = {"A": (41.1, 101.35, 40e3), "B": (38.7, 100.0, 80e3), "C": (40.25, 97.8, 55e3)}  # noqa: RUF012
 
     def waves(self, source, medium=ROCK, **options):
         return simulate(
@@ -106,7 +106,7 @@ class TestWholeSpace:
 
     def exact(self, history, times, shift=0):
         """Velocity: (receiver, up south east, force along the Cartesian axes, time)."""
-        position = lambda north, east, depth: (6e5 - depth) * frame(north, east)[0]  # noqa: E731
+        position = lambda north, east, depth: (1.2e6 - depth) * frame(north, east)[0]  # noqa: E731
         rate = lambda t: (history(t + 1e-3) - history(t - 1e-3)) / 2e-3  # noqa: E731
         offsets = [position(*own) - position(*self.source) - shift for own in self.receivers.values()]
         frames = [frame(*own[:2]) for own in self.receivers.values()]

@@ -15,7 +15,7 @@ _USAGE = """(no arguments)
   runs under `mpirun -np N`, for any N."""
 #: How many of the launcher's processes share this machine: Open MPI; MPICH and Intel MPI.
 _LOCAL_SIZES = ("OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS")
-_GRACE_S = 10  # for the launcher to end a process, after the first has reported an error that all have met
+_GRACE_S = 3  # for the launcher to end a process, after the first has reported an error that all have met
 
 
 @contextlib.contextmanager
