@@ -231,7 +231,7 @@ def test_a_run_that_cannot_be_resumed_is_refused_and_its_output_kept(wave, chang
 
 def test_values_that_are_not_finite_stop_the_run(wave, legacy):
     wave()
-    write_sources([[50.85, 251.2, 6330e3, 0, 1e38, 0, 0, 1]], delay=0, width=1e-20)
+    write_sources([[50.85, 251.2, 6330e3, 0, 1e35, 0, 0, 1]], delay=0, width=1e-20)
     assert legacy("seis3d_source")[0] == 0
     assert "the wavefield is not finite at step" in wave(1)
     assert not has_finished()
