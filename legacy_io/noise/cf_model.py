@@ -1,4 +1,4 @@
-"""Models in netCDF on latitude, longitude and depth, with `units`: those of EarthScope's EMC, and other CF files."""
+"""Models in CF netCDF, on latitude, longitude and depth, such as those of EarthScope's EMC."""
 
 import re
 from typing import NamedTuple

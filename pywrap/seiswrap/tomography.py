@@ -10,23 +10,23 @@ print(tomography.check("project"))
 import logging
 import urllib.request
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from legacy_io.files import PathLike
-from seiswrap.noise.wave.design import Survey
+from seiswrap.noise.wave.api import Frames
 from seiswrap.noise.wave.grid import Grid, Medium
-from seiswrap.noise.wave.region import Region
-from seiswrap.noise.wave.sampling import sample
 from seiswrap.workflows.noise import chain, start
 from seiswrap.workflows.noise import project as projects
 from seiswrap.workflows.noise.sim import check as checking
 from seiswrap.workflows.noise.sim import plan
 from seiswrap.workflows.noise.sim import setup as setting_up
 from seiswrap.workflows.noise.sim.report import Report
-from seiswrap.workflows.noise.sim.setup import Setup
-from seiswrap.workflows.noise.sim.starting_model import HALF_SAMPLES, StartingModel, extent
+from seiswrap.workflows.noise.sim.setup_summary import Setup
 from seiswrap.workflows.noise.summary import Summary
 from seiswrap.workflows.tasks import Pool
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 __all__ = [
     "Report",
@@ -34,10 +34,10 @@ __all__ = [
     "Summary",
     "check",
     "correlate",
+    "discretise",
     "download",
-    "grid_for",
+    "draw_frames",
     "init",
-    "medium_for",
     "setup",
 ]
 
@@ -99,8 +99,8 @@ def setup(
         model: ak135, iasp91 or prem; or the path of a netCDF volume or of a cart1d file.
         background: the named model that completes a CF volume.
         force: move an earlier set-up aside.
-        choices: in place of the rules, named as the command's options and in their units, km and s:
-            `spacing=5`, `longest_period=80`, `dims=(2, 2, 1)`.
+        choices: in place of the rules, named as the command's options, with `_km` after lengths:
+            `spacing_km=5`, `longest_period=80`, `dims=(2, 2, 1)`.
     """
     return setting_up.setup(
         project, period, region, model, background, plan.Choices(**choices), force, figures
@@ -115,22 +115,39 @@ def check(folder: PathLike) -> Report:
     return checking.check(folder)
 
 
-def grid_for(
+def discretise(
     region: Sequence[float],
     period: float,
     model: PathLike = "ak135",
     *,
-    longest_period: float | None = None,
     background: str = "ak135",
-) -> Grid:
-    """The grid that `setup` would make, for `noise.simulate`. The default `Absorber` lies outside the region."""
-    plan.require_positive(period, "period")
-    bounds, choices = Region.of(region), plan.Choices(longest_period)
-    survey = Survey.of(StartingModel(model, background).under(bounds), bounds)
-    return plan.designed(bounds, period, survey, choices).grid
+    longest_period: float | None = None,
+    spacing_km: float | None = None,
+    depth_km: float | None = None,
+) -> tuple[Grid, Medium]:
+    """The grid and the medium that `setup` would make, for `noise.simulate`; no file is written.
 
-
-def medium_for(grid: Grid, model: PathLike = "ak135", *, background: str = "ak135") -> Medium:
-    """A model, as `setup` takes it, at the nodes of any grid. What it lacks is told to the log."""
+    The layers of the default `noise.Absorber` lie outside the region. Warnings are logged.
+    """
+    choices = plan.Choices(longest_period=longest_period, spacing_km=spacing_km, depth_km=depth_km)
     warn = logging.getLogger("seiswrap.noise").warning
-    return sample(StartingModel(model, background).under(extent(grid), grid, warn), grid, HALF_SAMPLES)
+    return setting_up.discretise(region, period, model, background, choices, warn)
+
+
+def draw_frames(
+    frames: Frames,
+    component: str | None = None,
+    *,
+    times: Sequence[float] | None = None,
+    depth_km: float | None = None,
+) -> "Figure":
+    """A snapshot of `noise.simulate`, as `seiswrap noise snapshot` draws one.
+
+    Args:
+        component: a key of `frames.values`; by default `Vz`, or `Txx` for a stress.
+        times: seconds; the nearest frames are drawn. By default six, while the waves pass.
+        depth_km: of the maps; by default the shallowest at which the component is not zero.
+    """
+    from seiswrap.plot.snapshots import wavefield
+
+    return wavefield(frames, component, times, depth_km)

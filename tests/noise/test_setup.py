@@ -12,10 +12,12 @@ import pytest
 from legacy_io.noise import fd3d, netcdf_models, rank_media, records, text_models
 from seiswrap import SeiswrapError, cli, noise, tomography
 from seiswrap.noise.wave import cost
-from seiswrap.plot import snapshots
+from seiswrap.noise.wave.region import Region
+from seiswrap.noise.wave.sampling import sample
+from seiswrap.workflows.noise.sim.starting_model import HALF_SAMPLES, StartingModel
 
 TEMPLATE = "ite_01/sim.station/skel/fx"
-SMALL = {"depth": 60, "absorbing_nodes": 6}
+SMALL = {"depth_km": 60, "absorbing_nodes": 6}
 #: A Poisson solid, whose Rayleigh wave travels at 0.9194 Vs.
 ROCK, RAYLEIGH = [2700, 3500 * 3**0.5, 3500], 0.9194 * 3500
 KM = 111.195  # in a degree
@@ -57,7 +59,7 @@ def made(tmp_path_factory):
     stations(project, "XX A 179.2 10.0 0\nXX B -179.0 10.0 0\n")
     model = profile(project / "rock.txt")
     return project, tomography.setup(
-        project, 20, model=model, margin=50, dims=(1, 2, 1), depth=120, absorbing_nodes=8
+        project, 20, model=model, margin_km=50, dims=(1, 2, 1), depth_km=120, absorbing_nodes=8
     )
 
 
@@ -74,6 +76,8 @@ def test_a_station_made_from_the_template_runs_and_is_drawn(project, legacy, com
     assert "holds no output" in command("snapshot")[2]
     expected = tomography.check(".")
     assert [legacy(name)[0] for name in ("seis3d_source", "seis3d_wave_mpi")] == [0, 0]
+    with netCDF4.Dataset("output/vel_002_mpi000000_n00001.nc") as file:
+        assert "point sources" in file.title
     assert "finish" in Path("seis3d_wave.log").read_text()
     assert sum(path.stat().st_size for path in Path("output").iterdir()) == pytest.approx(
         expected.disk_bytes, rel=0.01
@@ -194,6 +198,7 @@ def test_a_run_too_large_for_the_machine_is_timed_on_a_part_and_refused(project,
     assert report["stable_step_s"] == pytest.approx(whole.stable_step_s, rel=0.01)
     assert "GB of memory" in message
     assert "GB of disk" in message
+    assert report["excited_period_s"] == whole.excited_period_s
 
 
 def test_nothing_is_overwritten_and_a_failure_leaves_nothing(project, command, tmp_path, monkeypatch):
@@ -244,7 +249,7 @@ def test_nothing_is_overwritten_and_a_failure_leaves_nothing(project, command, t
     [((350, 2), -10, 2), ((-10, 2), -10, 2), ((175, -175), 175, 185), ((-110, -100), -110, -100)],
 )
 def test_the_absorbing_layers_lie_outside_the_region(given, west, east):
-    grid = tomography.grid_for((*given, -40, -35), 30)
+    grid = tomography.discretise((*given, -40, -35), 30)[0]
     assert grid.longitude[[12, -13]] == pytest.approx([west, east])
     assert 90 - grid.colatitude[[12, -13]] == pytest.approx([-35, -40])
     rises = np.diff(grid.radius)[::-1]
@@ -276,7 +281,7 @@ def test_thin_mud_and_a_slow_corner_do_not_set_the_spacing(tmp_path):
     mud, water = [1800, 1600, 100], [1020, 1500, 0]
 
     def spacing(model):
-        return np.diff(tomography.grid_for((0, 5, 0, 5), 20, model).colatitude)[0] * KM
+        return np.diff(tomography.discretise((0, 5, 0, 5), 20, model, depth_km=30)[0].colatitude)[0] * KM
 
     plain = spacing(profile(tmp_path / "rock"))
     assert spacing(profile(tmp_path / "mud", (0, 0.05, 0.05, 3000), (mud, mud, ROCK, ROCK))) > 0.9 * plain
@@ -289,7 +294,7 @@ def test_thin_mud_and_a_slow_corner_do_not_set_the_spacing(tmp_path):
 
 
 def emc(path, longitudes, units="km.s-1", names=("vs", "vp", "rho")):
-    """Vs is 3 km/s plus a tenth of the latitude and a hundredth of the degrees east; one column lacks values."""
+    """Vs is 3 km/s plus a tenth of the latitude and a hundredth of the degrees east; one column is empty."""
     axes = {"depth": [0, 5, 10], "latitude": np.arange(-4, 5), "longitude": longitudes}
     vs = (
         3
@@ -320,16 +325,17 @@ GRID = noise.Grid(
 @pytest.mark.parametrize(
     "longitudes", [np.arange(-5, 6), np.arange(360), np.arange(-180, 181), np.arange(365, 354, -1) % 360]
 )
-def test_a_cf_volume_is_converted_and_completed(tmp_path, caplog, longitudes):
-    medium = tomography.medium_for(GRID, emc(tmp_path / "m.nc", longitudes))
+def test_a_cf_volume_is_converted_and_completed(tmp_path, longitudes):
+    start, warnings = StartingModel(emc(tmp_path / "m.nc", longitudes), "ak135"), []
+    medium = sample(start.under(Region(-3, 3, -3, 3), GRID, warnings.append), GRID, HALF_SAMPLES)
     vs = 3000 + 100 * (90 - GRID.colatitude) + 10 * GRID.longitude[:, None]
     expected = np.array([0.8 * vs, 1.8 * vs, vs])
     expected[:, 5, 1] = CRUST
     found = np.array([medium.density, medium.vp, medium.vs])
     np.testing.assert_allclose(found[:, -1], expected, 1e-5)
     np.testing.assert_allclose(found[:, 1].T, np.broadcast_to(CRUST, (7, 7, 3)), 1e-5)
-    assert "ends 10 km down; ak135 continues it" in caplog.text
-    assert "lack values; ak135 fills them" in caplog.text
+    assert "ends 10 km down; ak135 continues it" in "\n".join(warnings)
+    assert "lack values; ak135 fills them" in "\n".join(warnings)
 
 
 def test_a_volume_of_vs_alone_takes_the_rest_from_the_background(tmp_path):
@@ -355,7 +361,7 @@ def test_a_volume_of_vs_alone_takes_the_rest_from_the_background(tmp_path):
 )
 def test_a_volume_in_other_units_or_elsewhere_is_refused(tmp_path, units, region, cause):
     with pytest.raises(SeiswrapError, match=f"m.nc: .*{cause}"):
-        tomography.grid_for(region, 20, emc(tmp_path / "m.nc", np.arange(-5, 6), units))
+        tomography.discretise(region, 20, emc(tmp_path / "m.nc", np.arange(-5, 6), units))
 
 
 def test_a_vertical_plane_is_drawn_as_a_section_with_a_symmetric_scale():
@@ -363,7 +369,100 @@ def test_a_vertical_plane_is_drawn_as_a_section_with_a_symmetric_scale():
     frames = noise.Frames(
         np.array([1.0, 2]), np.arange(4.0), np.zeros(1), np.array([2e3, 1e3, 0]), {"Vx": values}
     )
-    axes = snapshots.wavefield(frames, times=[2]).axes[0]
+    axes = tomography.draw_frames(frames, times=[2]).axes[0]
     mesh = axes.collections[0]
     assert (axes.get_xlabel(), axes.get_ylim(), mesh.norm.vmin) == ("Latitude (°)", (2, 0), -mesh.norm.vmax)
     np.testing.assert_array_equal(mesh.get_array(), values[1, :, 0])
+
+
+def test_a_few_lines_lead_from_a_region_to_a_picture_of_its_waves(tmp_path, caplog):
+    grid, medium = tomography.discretise((0, 3, -1, 1), 30, profile(tmp_path / "rock"), depth_km=120)
+    force = noise.Force(0, 0, 0, (0, 0, 1e16), noise.TimeFunction("gauss", 22.5, 7.5))
+    waves = noise.simulate(grid, medium, [force], {"XX.B": (0, 3)}, 300, snapshots=[noise.Snapshot(8)])
+    up, arrival = waves.stream[0], 22.5 + 3e3 * KM / RAYLEIGH
+    assert np.average(up.times(), weights=up.data.astype(float) ** 4) == pytest.approx(arrival, rel=0.03)
+    assert not caplog.records
+    *maps, bar = tomography.draw_frames(waves.snapshots[0]).axes
+    times = [float(axes.get_title("left").removesuffix(" s")) for axes in maps]
+    assert (len(times), bar.get_ylabel()) == (6, "Vz (m/s)")
+    assert 0.6 * arrival < times[-1] < 1.5 * arrival
+    assert len({axes.collections[0].get_clim() for axes in maps}) == 1
+    with pytest.raises(SeiswrapError, match="one snapshot"):
+        tomography.draw_frames(waves.snapshots)
+
+
+def test_discretise_gives_what_setup_writes(tmp_path):
+    given = 40, (5, 7, 45, 46), "iasp91"
+    tomography.setup(tmp_path, *given, depth_km=80)
+    grid, medium = tomography.discretise(given[1], given[0], given[2], depth_km=80)
+    layout = fd3d.read(tmp_path / "setup/SeisFD3D.conf").layout
+    written = rank_media.read_media(tmp_path / "ite_01/sim.input", layout)
+    assert grid.shape == layout.counts[::-1]
+    np.testing.assert_allclose([medium.density, medium.lame, medium.rigidity], written[:3], 1e-5)
+
+
+def test_a_spacing_that_is_too_wide_is_told(caplog):
+    tomography.discretise((0, 2, 0, 2), 10, spacing_km=20)
+    assert "the horizontal spacing is too wide for 10 s" in caplog.text
+
+
+def test_a_map_of_a_traction_is_drawn_below_the_free_surface():
+    values = np.ones((1, 3, 2, 2), np.float32)
+    values[:, -1] = 0
+    frames = noise.Frames(
+        np.ones(1), np.arange(2.0), np.arange(2.0), np.array([8e3, 4e3, 0]), {"Tzz": values}
+    )
+    assert ", 4 km down" in tomography.draw_frames(frames).get_suptitle()
+
+
+def test_one_slow_column_is_told_apart_from_the_rest(made, project):
+    folder, layout = project / "ite_01/sim.input", fd3d.read(project / "setup/SeisFD3D.conf").layout
+    plain, media = tomography.check(project), rank_media.read_media(folder, layout)
+    media.mu[-1, 15, 12] /= 400
+    rank_media.write_media(folder, layout, media)
+    report = tomography.check(project)
+    assert report.vertical.usual_period == pytest.approx(plain.vertical.period)
+    assert report.vertical.period == pytest.approx(
+        7e3 * made[1].vertical_spacing_km[0] / (3500 / 20), rel=1e-3
+    )
+    assert f"in 95 % of the region; only {report.vertical.period:.3g} s at latitude" in str(report)
+
+
+def test_check_says_what_is_missing_or_idle(project, command):
+    run = project / TEMPLATE
+    edit(run / "SeisFD3D.conf", stept=1000, nt=1)
+    edit(run / "SeisSource.conf", force_stf_type="bell", force_stf_timefactor=5000)
+    report = tomography.check(run)
+    assert (report.excited_period_s, report.substeps > 1000) == (None, True)
+    assert "a source does not act within the run's 1000 s" in report.warnings
+    (run / "SeisSource.conf").unlink()
+    status, _, message = command("check", run)
+    assert (status, "there is no SeisSource.conf" in message) == (0, True)
+    (run / "input").unlink()
+    status, _, message = command("check", run)
+    assert (status, f"{run}/input: holds no coord_mpi*.nc" in message) == (1, True)
+
+
+def test_a_source_outside_the_grid_is_refused(project, command):
+    with open(project / TEMPLATE / "SeisSource.conf", "a") as file:
+        file.write("10.0 179.2 2e10 0.0 1.0e+16 0.0 0.0 1.0\n")
+    status, out, message = command("check", project)
+    assert (status, out, message.count("\n")) == (1, "", 1)
+    assert "outside the grid" in message
+    assert "colatitude is 90 less the latitude" in message
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ([2700, 3600, 3500], "Vp"),
+        ([2.7, 6000, 3500], "density"),
+        ([2700, 6, 3.5], "m/s"),
+        ([2700, 6e4, 3500], "Vp"),
+    ],
+)
+def test_an_unphysical_model_is_refused_by_its_name(tmp_path, row, cause):
+    model = profile(tmp_path / "odd.txt", rows=(row, row))
+    with pytest.raises(SeiswrapError, match=f"odd.txt.*{cause}"):
+        tomography.setup(tmp_path / "new", 40, (0, 1, 0, 1), model, **SMALL)
+    assert os.listdir(tmp_path) == ["odd.txt"]

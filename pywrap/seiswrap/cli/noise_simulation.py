@@ -48,7 +48,8 @@ def _setup_options(parser: Parser) -> None:
         ("--source-width", "S", "of the Gaussian, which is centred at three times this"),
         ("--frame-interval", "S", "the longest between the snapshots' frames"),
     ):
-        add(option, type=number, metavar=unit, help=about)
+        name = option[2:].replace("-", "_") + "_km" * (unit == "KM")
+        add(option, dest=name, type=number, metavar=unit, help=about)
     add("--absorbing-nodes", type=int, metavar="N", help="beyond each side and below")
     add("--stride", type=int, nargs=3, metavar=("I", "J", "K"), help="of the stress snapshot")
     add(
@@ -76,7 +77,13 @@ def _snapshot_options(parser: Parser) -> None:
         choices=VELOCITY_NAMES + STRESS_NAMES,
         help="x is south, y east and z up; by default Vz, or Txx",
     )
-    add("--times", type=number, nargs="+", metavar="S", help="the nearest frames are drawn; by default six")
+    add(
+        "--times",
+        type=number,
+        nargs="+",
+        metavar="S",
+        help="the nearest frames are drawn; by default six, while the waves pass",
+    )
     add("--depth", type=number, metavar="KM", help="of the maps; by default the shallowest")
     add("--out", metavar="FILE", help="by default snapshot_NNN_COMPONENT.png in the run's folder")
 
@@ -84,7 +91,7 @@ def _snapshot_options(parser: Parser) -> None:
 def _setup(given: argparse.Namespace) -> None:
     from seiswrap.workflows.noise.sim import setup
     from seiswrap.workflows.noise.sim.plan import Choices
-    from seiswrap.workflows.noise.sim.sites import SETUP
+    from seiswrap.workflows.noise.sim.sites import FIRST, SETUP
 
     choices = Choices(
         **{own.name: value for own in fields(Choices) if (value := getattr(given, own.name)) is not None}
@@ -101,11 +108,7 @@ def _setup(given: argparse.Namespace) -> None:
     )
     for line in made.warnings:
         warn(line)
-    places = [
-        f"{SETUP}/",
-        f"{setup.FIRST}/",
-        *[f"{SETUP}/{setup.FIGURE}"] * (not given.no_figures),
-    ]
+    places = [f"{SETUP}/", f"{FIRST}/", *[f"{SETUP}/{setup.FIGURE}"] * (not given.no_figures)]
     summary = f"{made}\nfiles       {', '.join(places)} in {given.project}"
     write_out((json.dumps(made.as_dict()) if given.json else summary) + "\n")
 
@@ -124,8 +127,8 @@ def _check(given: argparse.Namespace) -> None:
 def _snapshot(given: argparse.Namespace) -> None:
     from seiswrap.workflows.noise.sim.snapshot import draw
 
-    depth = given.depth and 1e3 * given.depth
-    write_out(f"Wrote {draw(given.folder, given.number, given.component, given.times, depth, given.out)}\n")
+    path = draw(given.folder, given.number, given.component, given.times, given.depth, given.out)
+    write_out(f"Wrote {path}\n")
 
 
 def main(action: str, arguments: list[str]) -> None:

@@ -1,20 +1,23 @@
 """The medium of a simulation, and its grid."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from numpy.typing import NDArray
 
 from seiswrap.kernels.checks import Floats
 from seiswrap.noise.wave.grid import Grid, Medium
-from seiswrap.plot.sections import DEPTH, LATITUDE, LONGITUDE, draw_map, draw_section, map_shape
+from seiswrap.plot.sections import DEPTH, LATITUDE, LONGITUDE, draw_map, draw_places, draw_section, map_shape
 from seiswrap.plot.style import FAINT, OBSERVED, OTHER, PREDICTED, legible
 
-_SLICES = (0.015, 0.08, 0.25)  # of the depth above the absorbing layer
+_SLICES = (0.015, 0.05, 0.15)  # of the depth above the absorbing layer
 _VS = "Vs (km/s)"
+_UNIFORM = 1e-4  # km/s
 
 
 def _colours(vs: NDArray[Any]) -> dict[str, Any]:
@@ -53,39 +56,66 @@ def _profile(speeds: Axes, spacing: Axes, depth: Floats, medium: Medium, layers:
         axes.axhline(km[layers], color=OBSERVED, linestyle="--", linewidth=1)
 
 
+def _sections(pair: Sequence[Axes], grid: Grid, vs: NDArray[Any], layers: int) -> QuadMesh:
+    """Through the middle, in per cent of each depth's mean: the rise with depth would hide all else."""
+    latitude, longitude, depth = 90 - grid.colatitude, grid.longitude, grid.radius[-1] - grid.radius
+    i, j = len(latitude) // 2, len(longitude) // 2
+    mean = vs.mean(axis=(1, 2), dtype=float)[:, None]
+    cuts = [
+        100 * np.divide(cut - mean, mean, where=mean > 0, out=np.zeros(cut.shape))
+        for cut in (vs[..., i], vs[:, j])
+    ]
+    peak = max(float(np.percentile(np.abs(np.hstack(cuts)), 99)), 0.1)
+    for axes, along, label, cut, name in (
+        (pair[0], longitude, LONGITUDE, cuts[0], f"Along latitude {latitude[i]:.2f}°"),
+        (pair[1], latitude, LATITUDE, cuts[1], f"Along longitude {longitude[j]:.2f}°"),
+    ):
+        mesh = draw_section(axes, along, label, depth, cut, {"cmap": "RdBu", "vmin": -peak, "vmax": peak})
+        axes.set_title(name, loc="left")
+        _outline(axes, along[layers:-layers], depth[layers:] / 1e3)
+    return mesh
+
+
 def overview(
     grid: Grid, medium: Medium, layers: int, latitudes: Floats, longitudes: Floats, title: str
 ) -> Figure:
-    """Vs on three maps and two sections, and profiles. `layers` nodes absorb; the points are stations."""
+    """The region and profiles; for a 3-D medium, Vs on three maps and two sections.
+
+    `layers` nodes absorb, and the points are stations.
+    """
     latitude, longitude, depth = 90 - grid.colatitude, grid.longitude, grid.radius[-1] - grid.radius
-    inner = slice(layers, -layers or None)
-
-    def vs(*index: int | slice) -> NDArray[Any]:
-        return np.asarray(np.sqrt(medium.rigidity[index] / medium.density[index]) / 1e3)
-
-    height = 0.7 + 3.2 * map_shape(longitude, latitude)
-    figure = Figure((13.5, height + 4.6), layout="constrained")
-    upper, lower = map(figure.add_subfigure, figure.add_gridspec(2, height_ratios=(height, 4.2)))
-    for axes, share in zip(upper.subplots(1, 3), _SLICES, strict=True):
-        k = int(np.abs(depth - share * depth[layers]).argmin())
-        upper.colorbar(
-            draw_map(axes, longitude, latitude, vs(k), _colours(vs(k))), ax=axes, label=_VS, shrink=0.8
+    vs, shape = medium.vs, map_shape(longitude, latitude)
+    vs /= 1e3
+    if np.ptp(vs, axis=(1, 2)).max() < _UNIFORM:
+        width = min(4.4 / shape, 8)
+        figure = Figure((width + 6, 5.6), layout="constrained")
+        *maps, speeds, spacing = figure.subplots(1, 3, width_ratios=(width, 2.8, 1.6))
+        draw_places(maps[0], longitude, latitude)
+    else:
+        height = 0.7 + 3.2 * shape
+        figure = Figure((13.5, height + 4.6), layout="constrained")
+        upper, lower = map(figure.add_subfigure, figure.add_gridspec(2, height_ratios=(height, 4.2)))
+        maps = list(upper.subplots(1, 3))
+        for axes, share in zip(maps, _SLICES, strict=True):
+            k = int(np.abs(depth - share * depth[layers]).argmin())
+            mesh = draw_map(axes, longitude, latitude, vs[k], _colours(vs[k]))
+            upper.colorbar(mesh, ax=axes, label=_VS, shrink=0.8)
+            axes.set_title(f"{depth[k] / 1e3:.3g} km down", loc="left")
+        *pair, speeds, spacing = lower.subplots(1, 4, width_ratios=(3, 3, 2, 1.2))
+        mesh = _sections(pair, grid, vs, layers)
+        lower.colorbar(mesh, ax=pair[1], label="Vs, from the mean at its depth (%)", extend="both")
+    for axes in maps:
+        axes.plot(
+            longitudes,
+            latitudes,
+            "^",
+            color=OBSERVED,
+            markersize=5,
+            markeredgecolor="w",
+            markeredgewidth=0.4,
+            zorder=4,
         )
-        axes.plot(longitudes, latitudes, "^", color=OBSERVED, markersize=4, zorder=4)
-        axes.set_title(f"{depth[k] / 1e3:.3g} km down", loc="left")
-        _outline(axes, longitude[inner], latitude[inner])
-    east, north, speeds, spacing = lower.subplots(1, 4, width_ratios=(3, 3, 2, 1.2))
-    i, j = len(latitude) // 2, len(longitude) // 2
-    cuts = vs(slice(None), slice(None), i), vs(slice(None), j)
-    colours = _colours(np.hstack(cuts))
-    for axes, along, label, cut, name in (
-        (east, longitude, LONGITUDE, cuts[0], f"Along latitude {latitude[i]:.2f}°"),
-        (north, latitude, LATITUDE, cuts[1], f"Along longitude {longitude[j]:.2f}°"),
-    ):
-        mesh = draw_section(axes, along, label, depth, cut, colours)
-        axes.set_title(name, loc="left")
-        _outline(axes, along[inner], depth[layers:] / 1e3)
-    lower.colorbar(mesh, ax=north, label=_VS)
+        _outline(axes, longitude[layers:-layers], latitude[layers:-layers])
     _profile(speeds, spacing, depth, medium, layers)
     figure.suptitle(f"{legible(title)}. Waves are absorbed beyond the dashes.")
     return figure

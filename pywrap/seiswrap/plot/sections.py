@@ -20,15 +20,20 @@ def map_shape(longitude: Floats, latitude: Floats) -> float:
     return float(np.clip(np.ptp(latitude) / width, 0.35, 1.6))
 
 
+def draw_places(axes: Axes, longitude: Floats, latitude: Floats) -> None:
+    """The land and the sea that these nodes cover."""
+    axes.set(xlim=(longitude.min(), longitude.max()), ylim=(latitude.min(), latitude.max()))
+    axes.set(xlabel=LONGITUDE, ylabel=LATITUDE, aspect=1 / math.cos(math.radians(latitude.mean())))
+    axes.locator_params(nbins=5)
+    coast.draw_land(axes)
+
+
 def draw_map(
     axes: Axes, longitude: Floats, latitude: Floats, values: NDArray[Any], colours: dict[str, Any]
 ) -> QuadMesh:
     """Of (longitude, latitude) values, under the shorelines."""
     mesh = axes.pcolormesh(longitude, latitude, values.T, shading="nearest", rasterized=True, **colours)
-    axes.set(xlim=(longitude.min(), longitude.max()), ylim=(latitude.min(), latitude.max()))
-    axes.set(xlabel=LONGITUDE, ylabel=LATITUDE, aspect=1 / math.cos(math.radians(latitude.mean())))
-    axes.locator_params(nbins=5)
-    coast.draw_land(axes)
+    draw_places(axes, longitude, latitude)
     return mesh
 
 

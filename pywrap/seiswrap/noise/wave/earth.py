@@ -34,7 +34,7 @@ def _covering(nodes: Floats, first: float, last: float) -> slice:
 
 
 def cropped(model: Volume, region: Region) -> Volume:
-    """The columns that bear on a region, in its convention of longitude. A global model is joined at its seam."""
+    """The columns that bear on a region, in its convention of longitude. A global model has no seam."""
     own, columns = model.longitude, np.arange(len(model.longitude))
     own = own + 360 * np.round((region.west + region.east - own[0] - own[-1]) / 720)
     if len(own) > 2 and own[0] + 360 - own[-1] < 1.5 * np.diff(own).max():
@@ -75,7 +75,7 @@ def _at(profile: Profile, depth: Floats) -> Properties:
 
 
 def completed(model: Volume, background: Profile, deepest: float) -> Volume:
-    """With no NaN, from the surface to `deepest`: the background takes over one level beyond the model's ends.
+    """With no NaN, from the surface to `deepest`: the background takes over one level beyond each end.
 
     Where only Vs is given, Vp keeps the background's ratio to it, and the density is the background's.
     """

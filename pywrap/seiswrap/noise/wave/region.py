@@ -57,9 +57,9 @@ class Region(NamedTuple):
         return np.asarray(given + 360 * np.round(((self.west + self.east) / 2 - given) / 360))
 
     def like(self, longitudes: Floats) -> "Region":
-        """The same place, in the convention that most of these longitudes have."""
+        """The same place, in the convention that most of these longitudes have; on a tie, in its own."""
         turns, counts = np.unique(np.round((longitudes - self.wrapped(longitudes)) / 360), return_counts=True)
-        shift = 360 * float(turns[counts.argmax()])
+        shift = 360 * float(min(turns[counts == counts.max()], key=abs))
         moved = self._replace(west=self.west + shift, east=self.east + shift)
         return moved if max(-moved.west, moved.east) <= 360 else self
 

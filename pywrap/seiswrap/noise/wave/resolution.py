@@ -1,10 +1,11 @@
 """The wavelength of surface waves, and the shortest period that a grid resolves.
 
-A Rayleigh wave travels at about 0.92 of the S speed, averaged in slowness over the top half of its wavelength.
-So half a wavelength is the depth that a vertical S wave reaches in 0.46 periods. Water counts at the speed of
-sound. A thin slow layer thus weighs by the time spent in it, and not by its speed alone.
+A Rayleigh wave travels at about 0.92 of the S speed, averaged in slowness over the top half of its
+wavelength. So half a wavelength is the depth that a vertical S wave reaches in 0.46 periods. Water counts at
+the speed of sound. A thin slow layer thus weighs by the time spent in it, and not by its speed alone.
 """
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -12,20 +13,24 @@ import numpy as np
 
 from seiswrap.kernels.checks import Floats
 from seiswrap.noise.wave.grid import Grid, Medium
-from seiswrap.noise.wave.sources import History
+from seiswrap.noise.wave.sources import TimeFunction
 
 #: Nodes a wavelength that count as resolving it; and how much finer the spacing must be below the surface.
 LEAST_NODES, FINER_AT_SURFACE = 7, 3
 _PERIODS = 0.46
+#: Per cent of the columns. Where a model passes from water to rock, a few have an S speed of nearly 0.
+MOST = 95
 _FAINT = 0.01
+_WIDTHS, _MOST_SAMPLES, _PADDING = 8, 1 << 14, 64  # of a source's time function
 #: From the surface down: a thickness in metres, and a map of the slowest wave's speed. The last has no end.
 Layers = Iterable[tuple[float, Floats]]
 
 
 class Shortest(NamedTuple):
-    """A period in seconds, and the place that sets it, in degrees and metres."""
+    """Periods in seconds, and the place that sets the worst, in degrees and metres."""
 
-    period: float
+    period: float  #: that is resolved everywhere
+    usual_period: float  #: that is resolved under `MOST` per cent of the region
     latitude: float
     longitude: float
     depth: float
@@ -75,27 +80,40 @@ def shortest_periods(grid: Grid, medium: Medium, absorbing: Sequence[int]) -> tu
         thickness = np.diff([-np.inf, *(grid.radius[1:] + grid.radius[:-1]) / 2, surface])
         return ((thickness[plane], speed(plane)) for plane in planes[::-1])
 
-    def worst(found: Floats, plane: int = -1) -> Shortest:
-        column, row = np.unravel_index(found.argmax(), found.shape)
-        place = 90 - grid.colatitude[i][row], grid.longitude[j][column], surface - grid.radius[plane]
-        return Shortest(float(found.max()), *map(float, place))
+    def shortest(found: Floats, depths: Floats) -> Shortest:
+        column, row = at = np.unravel_index(found.argmax(), found.shape)
+        place = 90 - grid.colatitude[i][row], grid.longitude[j][column], depths[at]
+        return Shortest(*map(float, (found.max(), np.percentile(found, MOST), *place)))
 
     south, east = (surface * np.radians(_cells(nodes)) for nodes in grid.axes[:2])
     spacing = np.maximum(south[i], east[j, None] * np.sin(np.radians(grid.colatitude[i])))
     rises = _cells(grid.radius)
-    vertical = [worst(LEAST_NODES * rises[plane] / speed(plane), plane) for plane in planes[k]]
-    vertical.append(worst(periods(layers(), np.array(LEAST_NODES * FINER_AT_SURFACE * rises[-1]))))
-    return worst(periods(layers(), LEAST_NODES * spacing)), max(vertical)
+    vertical = periods(layers(), np.array(LEAST_NODES * FINER_AT_SURFACE * rises[-1]))
+    depths = np.zeros_like(vertical)
+    for plane in planes[k]:
+        own = LEAST_NODES * rises[plane] / speed(plane)
+        depths[own > vertical] = surface - grid.radius[plane]
+        vertical = np.maximum(vertical, own)
+    horizontal = periods(layers(), LEAST_NODES * spacing)
+    return shortest(horizontal, np.zeros_like(horizontal)), shortest(vertical, depths)
 
 
-def excitation(history: History, step: float, count: int, period: float) -> tuple[float, float]:
-    """Of a source over `count` steps: the shortest period with 1 % of the spectrum's peak, and the share of that
-    peak at `period`. One that stays on is judged by its rate.
+def excitation(
+    function: TimeFunction, step: float, duration: float, period: float
+) -> tuple[float, float] | None:
+    """The shortest period with 1 % of a source's spectral peak, and the share of that peak at `period`.
+
+    A source that stays on is judged by its rate. None if it does not act within `duration` seconds.
     """
-    values = np.asarray(history(step * np.arange(count + 1.0)), float)
+    width = 1 / function.width if function.kind == "ricker" else function.width
+    duration = min(duration, 2 * abs(function.delay) + _WIDTHS * width)
+    step = max(step, duration / _MOST_SAMPLES)
+    values = function(step * np.arange(math.ceil(duration / step) + 1.0))
+    if not values.any():
+        return None
     if abs(values[-1]) > np.abs(values).max() / 2:
         values = np.diff(values, prepend=0)
-    size = 1 << max(4 * count, 4096).bit_length()
+    size = 1 << (_PADDING * len(values)).bit_length()
     spectrum, frequencies = np.abs(np.fft.rfft(values, size)), np.fft.rfftfreq(size, step)
     highest = frequencies[spectrum >= _FAINT * spectrum.max()][-1]
-    return float(1 / highest), float(np.interp(1 / period, frequencies, spectrum) / (spectrum.max() or 1))
+    return float(1 / highest), float(np.interp(1 / period, frequencies, spectrum) / spectrum.max())

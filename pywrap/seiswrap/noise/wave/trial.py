@@ -9,10 +9,12 @@ from seiswrap.noise.wave import cost
 from seiswrap.noise.wave.absorber import Absorber
 from seiswrap.noise.wave.grid import Grid, Medium
 from seiswrap.noise.wave.medium import parts_of
+from seiswrap.noise.wave.recording import Clock
 from seiswrap.noise.wave.solver import Solver
 
 _SHARE_OF_MEMORY = 0.9
 _LEAST_SECONDS, _LEAST_STEPS = 0.1, 4
+_MOST_SUBSTEPS = 4  # with more in a step, one of them is timed
 #: The fields, the interval, and the nodes along colatitude, longitude and radius.
 Recording = tuple[Sequence[int], int, Sequence[range]]
 
@@ -42,8 +44,11 @@ class Trial:
         self.limit, self.threads = self._solver.stable_step(), self._solver.threads
 
     def seconds_a_step(self, length: float, recordings: Sequence[Recording]) -> float:
-        """For the whole grid, with steps of this `length`. Recording counts only if the trial has all of it."""
+        """For the whole grid, with steps of this `length`. Recording counts only in a trial of all of it."""
         solver, intervals = self._solver, [interval for _, interval, _ in recordings]
+        if length > _MOST_SUBSTEPS * self.limit:
+            rate = Clock.within(self.limit, length, intervals).rate
+            return float(rate) * self.seconds_a_step(length / rate, [])
         solver.start(length, intervals, [], self.limit)
         for recording in recordings if self.share == 1 else ():
             solver.record_box(*recording)

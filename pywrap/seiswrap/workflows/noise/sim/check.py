@@ -48,6 +48,15 @@ def _stored(run: RunDirectory, conf: RunConf, key: str, kind: str) -> str | None
     return root if glob.glob(os.path.join(glob.escape(root), f"{kind}_mpi*.nc")) else None
 
 
+def _stored_or_configured(run: RunDirectory, conf: RunConf, group: str, kind: str) -> str | None:
+    """As `_stored`, for files that the run cannot do without."""
+    root, name = _stored(run, conf, f"{group}_ROOT", kind), conf.path(f"{group}_CONF")
+    if not (root or run.exists(name)):
+        cause = f"holds no {kind}_mpi*.nc, and there is no {name} to make them from"
+        raise FormatError(conf.path(f"{group}_ROOT"), cause)
+    return root
+
+
 def _template_function(run: RunDirectory, conf: RunConf) -> source_conf.TimeFunction | None:
     """That of a source file which waits for its one line."""
     text = run.read_text(name := conf.path("SOURCE_CONF"))
@@ -61,6 +70,9 @@ def _template_function(run: RunDirectory, conf: RunConf) -> source_conf.TimeFunc
 def _sources(run: RunDirectory, conf: RunConf, grid: Grid) -> list[source_conf.TimeFunction]:
     if root := _stored(run, conf, "SOURCE_ROOT", "source"):
         sources = rank_sources.read_sources(root, conf.layout, inputs.coordinates_of(grid))
+    elif not run.exists(name := conf.path("SOURCE_CONF")):
+        run.warn(f"there is no {name}, which seis3d_source needs, so no source is checked")
+        return []
     elif function := _template_function(run, conf):
         return [function]
     else:
@@ -76,7 +88,7 @@ def _sources(run: RunDirectory, conf: RunConf, grid: Grid) -> list[source_conf.T
 
 
 def _receivers(run: RunDirectory, conf: RunConf, grid: Grid) -> tuple[int, int]:
-    """How many, and the steps between their samples. Only the configuration knows of those that were dropped."""
+    """How many, and the steps between their samples. Only the configuration knows of dropped ones."""
     stations = configured = points.configured_receivers(run, conf, grid)
     if root := _stored(run, conf, "STATION_ROOT", "station"):
         stations = rank_stations.read_stations(root, conf.layout, inputs.coordinates_of(grid))
@@ -94,20 +106,24 @@ def _receivers(run: RunDirectory, conf: RunConf, grid: Grid) -> tuple[int, int]:
 
 
 def _excitation(
-    functions: list[source_conf.TimeFunction], steps: fd3d.Steps, period: float
+    run: RunDirectory, functions: list[source_conf.TimeFunction], steps: fd3d.Steps, period: float
 ) -> tuple[float, float] | tuple[None, None]:
     """Of the sharpest."""
-    found = [
-        excitation(
-            TimeFunction(kind, delay, steps.length if kind in ("step", "delta") else width),
-            steps.length,
-            steps.count,
-            period,
-        )
-        for kind, *windows in functions
-        for delay, width in zip(*windows, strict=True)
+    windows = [
+        TimeFunction(kind, 0, steps.length) if kind in ("step", "delta") else TimeFunction(kind, delay, width)
+        for kind, delays, widths in functions
+        for delay, width in zip(delays, widths, strict=True)
     ]
-    return min(found) if found else (None, None)
+    duration = steps.count * steps.length
+    found = [own for window in windows if (own := excitation(window, steps.length, duration, period))]
+    if len(found) < len(windows):
+        run.warn(f"a source does not act within the run's {duration:g} s")
+    if not found:
+        return None, None
+    excited, share = min(found)
+    if share < _WEAK:
+        run.warn(f"the source has only {share:.1%} of its peak at {period:.3g} s, which the grid resolves")
+    return excited, share
 
 
 def _free_disk(folder: str) -> int:
@@ -129,7 +145,8 @@ def _report(run: RunDirectory, project: str | None, warnings: list[str]) -> Repo
     conf = inputs.read_conf(run)
     steps, absorber, snapshots, layers = conf.steps, absorber_of(conf), conf.snapshots, conf.absorbing_nodes
     _ = conf.checkpoints, conf.path("fnm_log")  # the run demands them
-    has_grid, has_medium = _stored(run, conf, "GRID_ROOT", "coord"), _stored(run, conf, "MEDIA_ROOT", "media")
+    has_grid = _stored_or_configured(run, conf, "GRID", "coord")
+    has_medium = _stored_or_configured(run, conf, "MEDIA", "media")
     grid = (inputs.stored_grid if has_grid else inputs.configured_grid)(run, conf)
     functions, (receivers, interval) = _sources(run, conf, grid), _receivers(run, conf, grid)
     sites = read_sites(project, run.warn) if project else Sites([], np.zeros(0), np.zeros(0))
@@ -151,9 +168,7 @@ def _report(run: RunDirectory, project: str | None, warnings: list[str]) -> Repo
             f"stept = {steps.length:g} s is above the legacy's limit: only seiswrap's simulation can run it"
         )
     across, down = shortest_periods(grid, medium, layers)
-    excited, share = _excitation(functions, steps, shortest := max(across, down).period)
-    if share is not None and share < _WEAK:
-        run.warn(f"the source has only {share:.1%} of its peak at {shortest:.3g} s, which the grid resolves")
+    excited, share = _excitation(run, functions, steps, max(across.usual_period, down.usual_period))
 
     memory = cost.memory(grid.shape, layers, medium.quality is not None)
     disk = records.size(conf.layout, snapshots, receivers, interval, steps.count)

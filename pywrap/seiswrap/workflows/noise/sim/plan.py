@@ -20,17 +20,18 @@ _FRAMES_A_PERIOD, _FRAMES_A_WIDTH = 8, 2
 _SAMPLES_A_WAVELENGTH = 4  # a kernel is the product of two waves, so it has half their wavelength
 _SLOWEST_GROUP, _GROUP_OVER_PHASE = 2000.0, 0.7  # m/s, as the measurement's windows take it
 _STRETCH, _FRAMES_A_FILE = 2.0, 10000
+_MOST_STEPS = 2**31 - 1  # that a Fortran integer holds
 
 
 @dataclass(frozen=True)
 class Choices:
-    """What takes the place of a rule. Seconds and kilometres."""
+    """What takes the place of a rule. Times are in seconds."""
 
     longest_period: float | None = None
-    margin: float | None = None
-    spacing: float | None = None
-    surface_spacing: float | None = None
-    depth: float | None = None
+    margin_km: float | None = None
+    spacing_km: float | None = None
+    surface_spacing_km: float | None = None
+    depth_km: float | None = None
     absorbing_nodes: int = ABSORBING_NODES
     step: float | None = None
     duration: float | None = None
@@ -41,7 +42,7 @@ class Choices:
 
     def __post_init__(self) -> None:
         for own in fields(self):
-            value, name = getattr(self, own.name), own.name.replace("_", " ")
+            value, name = getattr(self, own.name), own.name.removesuffix("_km").replace("_", " ")
             if own.name in ("stride", "dims") and value is not None:
                 holds = np.shape(value) == (3,) and all(
                     isinstance(n, Integral) and 1 <= int(n) <= MOST_RANKS for n in value
@@ -62,7 +63,7 @@ def require_positive(value: object, name: str) -> None:
 
 def designed(region: Region, period: float, survey: Survey, choices: Choices) -> Design:
     spacing, first, depth = (
-        km and 1e3 * km for km in (choices.spacing, choices.surface_spacing, choices.depth)
+        km and 1e3 * km for km in (choices.spacing_km, choices.surface_spacing_km, choices.depth_km)
     )
     return design(
         region,
@@ -102,11 +103,12 @@ def timing(
     interval = max(math.floor(between / step + 1e-9), 1)
     slowest = min(_SLOWEST_GROUP, _GROUP_OVER_PHASE * own.wavelength / period)
     duration = choices.duration or region.diagonal / slowest + own.longest_period + 2 * delay
-    return fd3d.Steps(interval * math.ceil(duration / step / interval - 1e-9), step), interval
+    require(duration / step + interval < _MOST_STEPS, f"{duration:g} s are too many steps of {step:g} s")
+    return fd3d.Steps(interval * max(math.ceil(duration / step / interval - 1e-9), 1), step), interval
 
 
 def snapshots(own: Design, interval: int, choices: Choices) -> list[fd3d.Snapshot]:
-    """The stress, from the surface down to the longest wavelength; and the velocity of the region's surface."""
+    """The stress, down to the longest wavelength; and the velocity of the region's surface."""
     layers, radius = choices.absorbing_nodes, own.grid.radius
     rows, columns = (len(nodes) - 2 * layers for nodes in own.grid.axes[:2])
     stride = max(math.floor(own.wavelength / _SAMPLES_A_WAVELENGTH / own.spacing + 1e-9), 1)

@@ -1,8 +1,11 @@
 """What `seiswrap noise check` finds."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from seiswrap.noise.wave.resolution import Shortest
+from seiswrap.noise.wave.resolution import MOST, Shortest
+
+_ALIKE = 1.05
 
 
 def _size(count: float) -> str:
@@ -11,15 +14,24 @@ def _size(count: float) -> str:
 
 
 def _time(seconds: float) -> str:
+    if seconds < 1:
+        return "under 1 s"
     units = ("days", 86400), ("h", 3600), ("min", 60)
     unit, length = next((own for own in units if seconds >= 2 * own[1]), ("s", 1))
-    return f"{seconds / length:.{1 if seconds < 10 * length else 0}f} {unit}"
+    return f"about {seconds / length:.{1 if seconds < 10 * length else 0}f} {unit}"
 
 
-def _resolved(own: Shortest, direction: str) -> str:
-    place = f"latitude {own.latitude:.2f}, longitude {own.longitude:.2f}"
-    return f"{own.period:.3g} s {direction}, set at {place}" + f", {own.depth / 1e3:.3g} km down" * (
-        own.depth > 0
+def table(rows: Iterable[tuple[str, str]]) -> str:
+    return "\n".join(f"{name:<12}{row}" for name, row in rows)
+
+
+def resolved(own: Shortest) -> str:
+    down = f", {own.depth / 1e3:.3g} km down" * (own.depth > 0)
+    if own.period <= _ALIKE * own.usual_period:
+        return f"{own.period:.3g} s{down}"
+    return (
+        f"{own.usual_period:.3g} s in {MOST} % of the region; only {own.period:.3g} s at "
+        f"latitude {own.latitude:.2f}, longitude {own.longitude:.2f}{down}"
     )
 
 
@@ -32,7 +44,7 @@ class Report(NamedTuple):
     horizontal: Shortest  #: the shortest period that is resolved
     vertical: Shortest
     excited_period_s: float | None  #: the shortest at which the source has 1 % of its peak
-    excitation: float | None  #: the share of that peak at the shortest period that is resolved
+    excitation: float | None  #: the share of that peak at the shortest period that is usually resolved
     step_s: float
     steps: int
     stable_step_s: float
@@ -56,8 +68,9 @@ class Report(NamedTuple):
         return self.stations - len(self.misplaced_stations["outside_grid"])
 
     def as_dict(self) -> dict[str, Any]:
+        keys = "period_s", "usual_period_s", "latitude", "longitude", "depth_m"
         places = {
-            name: dict(zip(("period_s", "latitude", "longitude", "depth_m"), own, strict=True))
+            name: dict(zip(keys, own, strict=True))
             for name, own in (("horizontal", self.horizontal), ("vertical", self.vertical))
         }
         totals = {
@@ -68,35 +81,31 @@ class Report(NamedTuple):
         return self._asdict() | places | totals
 
     def __str__(self) -> str:
-        taken = f"each is taken as {self.substeps:.3g} steps" if self.substeps > 1 else "not subdivided"
+        taken = f"each taken as {self.substeps:.3g}" if self.substeps > 1 else "not subdivided"
         source = "none"
         if self.excited_period_s is not None:
-            source = f"excites periods down to {self.excited_period_s:.3g} s; at the shortest that is resolved it has {self.excitation:.0%} of its peak"
+            source = (
+                f"excites periods down to {self.excited_period_s:.3g} s; "
+                f"{self.excitation:.0%} of its peak at the shortest that is resolved"
+            )
+        part = f"; timed on {self.timed_share:.1%} of the grid" * (self.timed_share < 1)
         rows = [
             ("run", self.folder),
-            (
-                "grid",
-                "{} x {} x {} nodes, from the {grid}; the medium is from the {medium}".format(
-                    *self.nodes, **self.read_from
-                ),
-            ),
-            ("resolves", _resolved(self.horizontal, "horizontally")),
-            ("", _resolved(self.vertical, "vertically")),
+            ("grid", "{} x {} x {} nodes, from the {grid}".format(*self.nodes, **self.read_from)),
+            ("medium", f"from the {self.read_from['medium']}"),
+            ("resolves", f"horizontally {resolved(self.horizontal)}"),
+            ("", f"vertically {resolved(self.vertical)}"),
             ("source", source),
-            (
-                "steps",
-                f"{self.steps} of {self.step_s:g} s, {taken}; stable up to {self.stable_step_s:.3g} s, and the legacy up to {self.legacy_step_s:.3g} s",
-            ),
+            ("steps", f"{self.steps} of {self.step_s:g} s, {taken}"),
+            ("stable", f"up to {self.stable_step_s:.3g} s, and the legacy up to {self.legacy_step_s:.3g} s"),
             ("memory", f"{_size(self.memory_bytes)}; {_size(self.free_memory_bytes)} are free"),
             ("disk", f"{_size(self.disk_bytes)}; {_size(self.free_disk_bytes)} are free"),
-            (
-                "time",
-                f"about {_time(self.seconds)}; threads: {self.threads}"
-                + f"; timed on {self.timed_share:.1%} of the grid" * (self.timed_share < 1),
-            ),
+            ("time", f"{_time(self.seconds)}; threads: {self.threads}{part}"),
         ]
         if self.stations:
             misplaced = len(set().union(*self.misplaced_stations.values()))
-            total = f"{self.runs} runs take {_size(self.runs * self.disk_bytes)} and about {_time(self.runs * self.seconds)}"
-            rows.append(("stations", f"{self.stations}, of which {misplaced} misplaced; {total}"))
-        return "\n".join(f"{name:<12}{row}" for name, row in rows)
+            total = f"{_size(self.runs * self.disk_bytes)} and {_time(self.runs * self.seconds)}"
+            rows.append(
+                ("stations", f"{self.stations}, {misplaced} misplaced; {self.runs} runs take {total}")
+            )
+        return table(rows)

@@ -1,4 +1,4 @@
-"""What a simulation takes from its project: the stations, the iterations and the source of the correlations."""
+"""What a simulation takes from its project: the stations, the iterations and the correlations' source."""
 
 import glob
 import math
@@ -17,7 +17,7 @@ from legacy_io.noise.source_conf import TimeFunction
 from seiswrap.kernels.checks import Floats
 from seiswrap.workflows.noise import project as projects
 
-SETUP, INPUT, TEMPLATE = "setup", "sim.input", "sim.station/skel/fx"
+SETUP, FIRST, INPUT, TEMPLATE = "setup", "ite_01", "sim.input", "sim.station/skel/fx"
 _LISTS, _IN_PAIRS = "STinfo", "stations_in_pairs.txt"
 
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from functools import partial
 
 from legacy_io.errors import FormatError
 from legacy_io.files import write_with_folders
@@ -17,7 +18,7 @@ def draw(
     number: int | None,
     component: str | None,
     times: Sequence[float] | None,
-    depth: float | None,
+    depth_km: float | None,
     out: str | None,
 ) -> str:
     """Gives the picture's path. With no `number`, it is the first snapshot that holds the component."""
@@ -36,14 +37,15 @@ def draw(
     name = component or ("Vz" if "V" in snapshot.kind else "Txx")
     if not (os.path.isdir(root) and os.listdir(root)):
         raise FormatError(root, "holds no output; seis3d_wave_mpi writes it")
-    wanted = snapshots.chosen(records.snapshot_times(root, conf.layout, snapshot), times)
-    found, values = records.read_snapshot(root, conf.layout, snapshot, name, wanted)
+    read = partial(records.read_snapshot, root, conf.layout, snapshot, name)
+    recorded = records.snapshot_times(root, conf.layout, snapshot)
+    found, values = read(snapshots.chosen(recorded, times, lambda frame: read([frame])[1]))
     i, j, k = records.nodes_of(snapshot)
     frames = Frames(
         found, 90 - grid.colatitude[i], grid.longitude[j], grid.radius[-1] - grid.radius[k], {name: values}
     )
     path = out or os.path.join(folder, f"snapshot_{snapshot.number:03d}_{name}.png")
     with style.drawing():
-        picture = style.picture(snapshots.wavefield(frames, name, found.tolist(), depth), form)
+        picture = style.picture(snapshots.wavefield(frames, name, found.tolist(), depth_km), form)
     write_with_folders(os.path.abspath(path), picture)
     return os.path.normpath(path)

@@ -22,7 +22,7 @@ _NETCDF = (b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF")
 _SLACK = 1e-3  # degrees
 
 
-def extent(grid: Grid) -> Region:
+def _extent(grid: Grid) -> Region:
     return Region(*grid.longitude[[0, -1]].tolist(), *(90 - grid.colatitude[[-1, 0]]).tolist())
 
 
@@ -64,10 +64,13 @@ class StartingModel:
         if 0 < model.depth[-1] < bottom / 100 and not self._variables:
             warn(f"{self.name}: its deepest level is only {model.depth[-1]:g} m down; are its depths in km?")
         if isinstance(model, Volume):
-            model = self._volume(earth.cropped(model, extent(grid) if grid else region), region, bottom, warn)
+            model = self._volume(
+                earth.cropped(model, _extent(grid) if grid else region), region, bottom, warn
+            )
         if model.depth[-1] < bottom and not self._variables:
             warn(
-                f"{self.name} ends {model.depth[-1] / 1e3:g} km down; its last values hold to {bottom / 1e3:.0f} km"
+                f"{self.name} ends {model.depth[-1] / 1e3:g} km down; "
+                f"its last values hold to {bottom / 1e3:.0f} km"
             )
         return model
 
@@ -108,9 +111,7 @@ class StartingModel:
             warn(f"{name} has no rho: the density is that of {usual}")
         gaps = np.asarray(np.isnan(model.values[[bool(own) for own in self._variables]]).any(axis=0))
         if (gaps := gaps[(model.depth >= 0) & (model.depth <= bottom)]).any():
-            warn(
-                f"{name}: {100 * gaps.mean():.2g} % of its points under the grid lack values; {usual} fills them"
-            )
+            warn(f"{name}: {gaps.mean():.1%} of its points under the grid lack values; {usual} fills them")
         whole = earth.completed(model, self._usual, bottom)
         if whole.depth[0] < model.depth[0]:
             warn(f"{name} starts {model.depth[0] / 1e3:g} km down; {usual} lies above it")
