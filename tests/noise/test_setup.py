@@ -403,7 +403,7 @@ def test_discretise_gives_what_setup_writes(tmp_path):
 
 def test_a_spacing_that_is_too_wide_is_told(caplog):
     tomography.discretise((0, 2, 0, 2), 10, spacing_km=20)
-    assert "the horizontal spacing is too wide for 10 s" in caplog.text
+    assert "10 s is not resolved everywhere: the horizontal spacing" in caplog.text
 
 
 def test_a_map_of_a_traction_is_drawn_below_the_free_surface():
@@ -419,6 +419,7 @@ def test_one_slow_column_is_told_apart_from_the_rest(made, project):
     folder, layout = project / "ite_01/sim.input", fd3d.read(project / "setup/SeisFD3D.conf").layout
     plain, media = tomography.check(project), rank_media.read_media(folder, layout)
     media.mu[-1, 15, 12] /= 400
+    media.mu[-1, 16, 12] = 1  # water, but for rounding
     rank_media.write_media(folder, layout, media)
     report = tomography.check(project)
     assert report.vertical.usual_period == pytest.approx(plain.vertical.period)

@@ -50,14 +50,15 @@ def _profile(speeds: Axes, spacing: Axes, depth: Floats, medium: Medium, layers:
         handlelength=1,
     )
     speeds.set(xlabel="km/s, g/cm³", ylabel=DEPTH, ylim=(km[0], 0))
+    speeds.locator_params(axis="x", nbins=4, integer=True)
     spacing.plot(-np.diff(km), km[1:], ".", color=OBSERVED, markersize=3)
     spacing.set(xlabel="Spacing (km)", xlim=(0, 1.15 * (km[0] - km[1])), ylim=(km[0], 0), yticklabels=[])
     for axes in (speeds, spacing):
         axes.axhline(km[layers], color=OBSERVED, linestyle="--", linewidth=1)
 
 
-def _sections(pair: Sequence[Axes], grid: Grid, vs: NDArray[Any], layers: int) -> QuadMesh:
-    """Through the middle, in per cent of each depth's mean: the rise with depth would hide all else."""
+def _sections(pair: Sequence[Axes], grid: Grid, vs: NDArray[Any], layers: int, lowest: int) -> QuadMesh:
+    """Down to the `lowest` plane, in per cent of each one's mean: the rise with depth would hide all else."""
     latitude, longitude, depth = 90 - grid.colatitude, grid.longitude, grid.radius[-1] - grid.radius
     i, j = len(latitude) // 2, len(longitude) // 2
     mean = vs.mean(axis=(1, 2), dtype=float)[:, None]
@@ -73,6 +74,7 @@ def _sections(pair: Sequence[Axes], grid: Grid, vs: NDArray[Any], layers: int) -
         mesh = draw_section(axes, along, label, depth, cut, {"cmap": "RdBu", "vmin": -peak, "vmax": peak})
         axes.set_title(name, loc="left")
         _outline(axes, along[layers:-layers], depth[layers:] / 1e3)
+        axes.set_ylim(depth[lowest] / 1e3, 0)
     return mesh
 
 
@@ -86,7 +88,7 @@ def overview(
     latitude, longitude, depth = 90 - grid.colatitude, grid.longitude, grid.radius[-1] - grid.radius
     vs, shape = medium.vs, map_shape(longitude, latitude)
     vs /= 1e3
-    if np.ptp(vs, axis=(1, 2)).max() < _UNIFORM:
+    if not (varied := np.flatnonzero(np.ptp(vs, axis=(1, 2)) > _UNIFORM)).size:
         width = min(4.4 / shape, 8)
         figure = Figure((width + 6, 5.6), layout="constrained")
         *maps, speeds, spacing = figure.subplots(1, 3, width_ratios=(width, 2.8, 1.6))
@@ -94,7 +96,8 @@ def overview(
     else:
         height = 0.7 + 3.2 * shape
         figure = Figure((13.5, height + 4.6), layout="constrained")
-        upper, lower = map(figure.add_subfigure, figure.add_gridspec(2, height_ratios=(height, 4.2)))
+        rows = figure.add_gridspec(2, height_ratios=(height, 4.2))
+        upper, lower = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
         maps = list(upper.subplots(1, 3))
         for axes, share in zip(maps, _SLICES, strict=True):
             k = int(np.abs(depth - share * depth[layers]).argmin())
@@ -102,8 +105,9 @@ def overview(
             upper.colorbar(mesh, ax=axes, label=_VS, shrink=0.8)
             axes.set_title(f"{depth[k] / 1e3:.3g} km down", loc="left")
         *pair, speeds, spacing = lower.subplots(1, 4, width_ratios=(3, 3, 2, 1.2))
-        mesh = _sections(pair, grid, vs, layers)
-        lower.colorbar(mesh, ax=pair[1], label="Vs, from the mean at its depth (%)", extend="both")
+        mesh = _sections(pair, grid, vs, layers, max(int(varied[0]) - 2, 0))
+        lower.colorbar(mesh, ax=pair[1], label="Vs anomaly (%)", extend="both")
+        pair[1].set_ylabel("")
     for axes in maps:
         axes.plot(
             longitudes,

@@ -11,7 +11,7 @@ from seiswrap.noise.wave import cost
 from seiswrap.noise.wave.grid import FEWEST_NODES, Grid
 from seiswrap.noise.wave.models import Profile, Volume
 from seiswrap.noise.wave.region import DEGREE, HIGHEST_LATITUDE, SURFACE, Region
-from seiswrap.noise.wave.resolution import FINER_AT_SURFACE, wavelengths
+from seiswrap.noise.wave.resolution import FINER_AT_SURFACE, slowest, wavelengths
 
 NODES_A_WAVELENGTH, ABSORBING_NODES = 8, 12
 DEEPEST = 2800e3  # m: the mantle
@@ -39,7 +39,7 @@ class Survey(NamedTuple):
         at = model.columns(axes[0], axes[1], SURFACE - DEEPEST, SURFACE)
         depths = np.append(0, np.geomspace(10, DEEPEST, _LEVELS))
         levels = (at(SURFACE - depth, 0)[-1] for depth in (depths[1:] + depths[:-1]) / 2)
-        return cls(depths, np.array([np.where(own[2] > 0, own[2], own[1]) for own in levels]))
+        return cls(depths, np.array([slowest(own[1], own[2]) for own in levels]))
 
     def wavelengths(self, period: float) -> Floats:
         return wavelengths(zip([*np.diff(self.depths[:-1]), np.inf], self.speeds, strict=True), period)

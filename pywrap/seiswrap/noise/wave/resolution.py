@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seiswrap.kernels.checks import Floats
 from seiswrap.noise.wave.grid import Grid, Medium
@@ -21,6 +22,7 @@ _PERIODS = 0.46
 #: Per cent of the columns. Where a model passes from water to rock, a few have an S speed of nearly 0.
 MOST = 95
 _FAINT = 0.01
+_FLUID = 0.01  # Vs over Vp: interpolation beside water leaves a trace of rigidity
 _WIDTHS, _MOST_SAMPLES, _PADDING = 8, 1 << 14, 64  # of a source's time function
 #: From the surface down: a thickness in metres, and a map of the slowest wave's speed. The last has no end.
 Layers = Iterable[tuple[float, Floats]]
@@ -34,6 +36,11 @@ class Shortest(NamedTuple):
     latitude: float
     longitude: float
     depth: float
+
+
+def slowest(vp: NDArray[np.floating], vs: NDArray[np.floating]) -> Floats:
+    """The S speed, or in water that of sound."""
+    return np.where(vs > _FLUID * vp, vs, vp).astype(float)
 
 
 def wavelengths(layers: Layers, period: float) -> Floats:
@@ -72,9 +79,8 @@ def shortest_periods(grid: Grid, medium: Medium, absorbing: Sequence[int]) -> tu
     surface, planes = grid.radius[-1], range(len(grid.radius))
 
     def speed(plane: int) -> Floats:
-        rigidity = medium.rigidity[plane, j, i]
-        modulus = np.where(rigidity > 0, rigidity, medium.lame[plane, j, i])
-        return np.asarray(np.sqrt(modulus / medium.density[plane, j, i]), float)
+        own = Medium(medium.density[plane, j, i], medium.lame[plane, j, i], medium.rigidity[plane, j, i])
+        return slowest(own.vp, own.vs)
 
     def layers() -> Iterator[tuple[float, Floats]]:
         thickness = np.diff([-np.inf, *(grid.radius[1:] + grid.radius[:-1]) / 2, surface])

@@ -81,8 +81,8 @@ def _resolved(
     found = shortest_periods(grid, medium, (layers,) * 5 + (0,))
     for direction, shortest in zip(("horizontal", "vertical"), found, strict=True):
         if shortest.period > period:
-            missed = f"the {direction} spacing is too wide for {period:g} s"
-            warn(f"{missed}: it resolves {report.resolved(shortest)}")
+            resolved = report.resolved(shortest)
+            warn(f"{period:g} s is not resolved everywhere: the {direction} spacing resolves {resolved}")
     return found
 
 

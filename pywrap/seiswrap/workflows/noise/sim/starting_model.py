@@ -47,6 +47,8 @@ class StartingModel:
                 )
             return Profile(*text_models.cart1d(keys))
         with netcdf.reading(self.name) as file:
+            if "thickness" in file or "Vp_poly_c" in file:
+                raise file.error("is a composite or verpoly model, which only SeisMedia.conf can name")
             if "theta" in file:
                 volume = Volume(*netcdf_models.volume(file))
                 if abs(volume.sea_level / SURFACE - 1) > 0.01:
