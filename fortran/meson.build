@@ -26,11 +26,12 @@ foreach name, flags : variants
   )
 endforeach
 
-# The wave step alone gains from the widest vectors. Its small routines must all be inlined.
+# The wave step alone gains from the widest vectors. Its small routines must all be inlined, and its
+# short copies kept in registers.
 if has_avx512
   variants += {'avx512': ['-mavx512f', '-mfma', '-mprefer-vector-width=512']}
 endif
-wave_flags = fortran_flags + fc.get_supported_arguments('-finline-limit=1000')
+wave_flags = fortran_flags + fc.get_supported_arguments('-finline-limit=1000', '-fno-tree-loop-distribute-patterns')
 foreach name, flags : variants
   fortran_kernels += static_library(
     'wave_' + name,

@@ -43,6 +43,7 @@ class Series:
         self._pattern, self._names, self._sizes, self._attributes = path, names, sizes, attributes
         self._per_file, self._record = per_file, 4 + 4 * len(names) * math.prod(sizes.values())
         self._written, self._waiting = 0, list[bytes]()
+        self._starts: dict[int, int] = {}  # of each file's frames
 
     def _path(self, number: int) -> str:
         return f"{number + 1:05d}".join(self._pattern.rsplit("{}", 1)) if self._per_file else self._pattern
@@ -87,7 +88,9 @@ class Series:
             netcdf.write(path, {**self._sizes, "time": None}, variables, self._attributes)
         try:
             with open(path, "r+b") as stream:
-                stream.seek(netcdf.extent(stream).first_record + held * self._record)
+                if not held or number not in self._starts:
+                    self._starts[number] = netcdf.extent(stream).first_record
+                stream.seek(self._starts[number] + held * self._record)
                 stream.writelines(frames)
                 stream.truncate()
                 stream.seek(4)

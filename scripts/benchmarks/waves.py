@@ -15,7 +15,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
 
@@ -102,7 +102,9 @@ def large(folder: Path, conf: fd3d.RunConf, peer: str | None, repeats: int) -> N
     for _ in range(repeats):
         seconds, peak = run([*SEISWRAP, "seis3d_wave_mpi"], folder)
         stepping = float(re.findall(r"([\d.]+) s passed", (folder / conf.path("fnm_log")).read_text())[-1])
-        millions, limit = nodes * conf.steps.count / 1e6, bandwidth() / least_traffic(conf) / 1e6
+        with ProcessPoolExecutor(1) as pool:  # this process's peak of memory would pass for its children's
+            limit = pool.submit(bandwidth).result() / least_traffic(conf) / 1e6
+        millions = nodes * conf.steps.count / 1e6
         row = {
             "million configured node-steps a second, whole process": millions / seconds,
             "the same while stepping and writing": millions / stepping,
@@ -115,6 +117,7 @@ def large(folder: Path, conf: fd3d.RunConf, peer: str | None, repeats: int) -> N
             settings = {"DEVITO_LANGUAGE": "openmp", "DEVITO_LOGGING": "ERROR", "OMP_NUM_THREADS": str(CORES)}
             line = [
                 peer,
+                "-Wignore",
                 "-c",
                 WITH_DEVITO,
                 *map(str, (*conf.layout.counts[::-1], min(conf.steps.count, 100))),

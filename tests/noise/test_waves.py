@@ -207,7 +207,7 @@ def basin():
     [layered((4, 1020, 1500, 0), (3, 2700, 6000, 3464), (0, 3300, 8000, 4500)), coast(), basin()],
     ids=["ocean", "coast", "basin"],
 )
-def test_water_and_strong_contrasts_are_stable_for_20_000_steps(values):
+def test_water_and_strong_contrasts_are_stable_for_20_000_steps(values, caplog):
     sources = [Force(0.02, 0.03, 9e3, (1e16, 1e16, 1e16), TimeFunction("ricker", 6, 0.2))]
     whole = [Snapshot(1000, radius=slice(None))]
     model = SMALL, medium_of(*values), sources, {"A": (0, 0)}
@@ -216,6 +216,14 @@ def test_water_and_strong_contrasts_are_stable_for_20_000_steps(values):
     energy = sum((values[0] * v.astype(float) ** 2).sum(axis=(1, 2, 3)) for v in frames.values.values())
     assert len(energy) == 20
     assert energy[-5:].max() < energy[5:10].max() < energy[0]
+    assert not caplog.text
+
+
+def test_a_plate_on_mud_makes_the_absorber_unstable_and_that_is_reported(caplog):
+    values = layered((1, 1020, 1500, 0), (1, 3300, 8000, 4500), (1, 1800, 1700, 400), (0, 3300, 8000, 4500))
+    sources = [Force(0.02, 0.03, 9e3, (1e16, 1e16, 1e16), PULSE)]
+    simulate(SMALL, medium_of(*values), sources, {}, 400, absorber=THIN)
+    assert caplog.text.count("the waves have grown with no source") == 1
 
 
 def test_the_default_step_is_near_the_exact_limit_of_a_uniform_grid():

@@ -1,6 +1,7 @@
 """The arrays of fortran/wave3d, and the two routines that work on them."""
 
 import math
+import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -18,8 +19,9 @@ VT, VP, VR, TT, PP, RR, TP, TR, PR, HALF_DENSITY, LAME, QUARTER_COMPLIANCE, LOSS
 VELOCITIES, STRESSES = (VT, VP, VR), (TT, PP, RR, TP, TR, PR)
 #: For each field, whether it lies half a cell further along colatitude, longitude and radius than its node.
 STAGGER = ((1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 0, 0), (0, 0, 0), (0, 0, 0), (1, 1, 0), (1, 0, 1), (0, 1, 1))
-#: A tile's rows stay in the second-level cache for five planes. Measured best with caches of 1 MB.
-_TILE_VALUES, _FEWEST_TILE_ROWS = 2700, 6
+#: A tile's rows stay in a cache for five planes. The smallest suits a second level of 1 MB, and the largest a
+#: fast third level. The first steps try each in turn; the numbers do not depend on it.
+_TILE_VALUES, _FEWEST_TILE_ROWS, _TRIALS = (2700, 7500, 20000), 6, 3
 Sampler = list[int | Integers | Singles]
 _NOWHERE = (LANES << 24, -LANES << 24) * 2
 
@@ -116,9 +118,10 @@ class Wavefield:
             _aligned(planes, 2, in_t, 3 * LANES * vectors),
             _aligned(in_r, 2, rows, 3 * LANES * vectors),
         ]
-        tile = max(_TILE_VALUES // row, _FEWEST_TILE_ROWS)
+        tiles = [max(values // row, _FEWEST_TILE_ROWS) for values in _TILE_VALUES]
+        self._untried, self._best = tiles * _TRIALS, (math.inf, tiles[0])
         loses = np.isin(np.arange(planes) + self.box.planes.start - REACH, lossy).astype(np.int32)
-        sizes = np.array([row, rows, planes, vectors, in_p, in_t, in_r, tile], np.int32)
+        sizes = np.array([row, rows, planes, vectors, in_p, in_t, in_r, tiles[0]], np.int32)
         memory = [past if past.size else _aligned(1) for past in self.past]
         self._arguments = [
             a.reshape(-1) for a in (sizes, by_p, by_t, by_r, *slots, loses, self.state, *memory)
@@ -141,6 +144,15 @@ class Wavefield:
         """Run tasks that do not depend on each other."""
         if len(tasks):
             call(_native.sw_wave_sweep, min(n_threads, len(tasks)), len(tasks), tasks, *self._arguments)
+
+    def sweep_tuned(self, tasks: Integers, n_threads: int) -> None:
+        """The same, for tasks that come again in every step."""
+        is_trial = bool(self._untried)
+        self._arguments[0][-1] = tile = self._untried.pop() if is_trial else self._best[1]
+        start = time.perf_counter()
+        self.sweep(tasks, n_threads)
+        if is_trial:
+            self._best = min(self._best, (time.perf_counter() - start, tile))
 
     def sampler(self, stencils: Sequence[Stencil]) -> Sampler:
         """For `sample`: the product of increasing points in colatitude, longitude and radius."""

@@ -3,6 +3,7 @@
 import contextlib
 import math
 import os
+import resource
 from collections.abc import Sequence
 
 from legacy_io.errors import SeiswrapError
@@ -30,14 +31,17 @@ def _read_number(path: str, key: str = "") -> float:
 
 
 def available_memory() -> float:
-    """Bytes: what the system says is free, within the limit of a container or a batch job."""
+    """Bytes: what the system says is free, within the limit of a container, a batch job or `ulimit -v`."""
     groups = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
     with contextlib.suppress(OSError), open("/proc/self/cgroup") as file:
         for path in (line.strip().removeprefix("0::") for line in file if line.startswith("0::/")):
             parts = path.split("/")
             groups += [f"/sys/fs/cgroup{'/'.join(parts[: n + 1])}/memory.max" for n in range(len(parts))]
     installed = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    return min(installed, 1024 * _read_number("/proc/meminfo", "MemAvailable:"), *map(_read_number, groups))
+    limits = [installed, 1024 * _read_number("/proc/meminfo", "MemAvailable:"), *map(_read_number, groups)]
+    if (addresses := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+        limits.append(addresses)
+    return min(limits)
 
 
 def require_memory(needed: float, what: str = "the simulation") -> None:

@@ -26,6 +26,7 @@ from seiswrap.kernels.wave import (
 from seiswrap.noise.wave.operators import Axis
 from seiswrap.noise.wave.sources import History, TimeFunction
 
+_FAINT = 1e-6  # of a source's peak: below it, it counts as over
 _CHUNK = 256  # steps whose histories are evaluated at once
 
 
@@ -120,6 +121,7 @@ class Injector:
         index, self._weights, self._source = (np.concatenate(column) for column in zip(*terms, strict=True))
         self._points, self._point = np.unique(index, return_inverse=True)
         self._chunk, self._amounts = -1, np.zeros(0)
+        self._strongest, self.last_acted = np.zeros(len(loads)), -1
 
     def _increments(self, history: History, first: int) -> Floats:
         """The impulse of a force, or the change of a moment. Before time 0 all is at rest."""
@@ -141,6 +143,9 @@ class Injector:
                 chunk,
                 np.array([self._increments(h, chunk * _CHUNK) for h in self._histories]).T,
             )
+            self._strongest = np.maximum(self._strongest, np.abs(self._amounts).max(axis=0))
         if (amounts := self._amounts[within]).any():
+            if (np.abs(amounts) > _FAINT * self._strongest).any():
+                self.last_acted = step
             with np.errstate(over="ignore", invalid="ignore"):  # the run looks for what is not finite
                 self._values[self._points] += np.bincount(self._point, self._weights * amounts[self._source])

@@ -1,6 +1,7 @@
 """One simulation, step by step, on one process or several."""
 
-from collections.abc import Mapping, Sequence
+import logging
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,13 @@ from seiswrap.kernels.wave import LOSS, PR, REACH, VR, Box
 from seiswrap.noise.wave import medium, operators
 from seiswrap.noise.wave.absorber import Absorber
 from seiswrap.noise.wave.grid import Grid
+from seiswrap.noise.wave.growth import Growth, kinetic_energy
 from seiswrap.noise.wave.injection import Injector, Load
 from seiswrap.noise.wave.recording import BoxRecorder, Clock, PointRecorder, Recorder
 from seiswrap.noise.wave.stability import stable_step
 from seiswrap.noise.wave.team import STRESS_HALOS, VELOCITY_HALOS, Team, split, stages
 
-_CHECK_EVERY = 100  # steps between searches for values that are not finite
+_CHECK_EVERY = 100  # steps between searches for growth and for values that are not finite
 _NODES_A_THREAD = 10_000  # with fewer, waking it costs more than it gives
 
 
@@ -30,6 +32,7 @@ class Solver:
 
     Attributes:
         step: how many of the steps that were asked for are done.
+        warn: takes the first process's warnings.
     """
 
     def __init__(
@@ -44,6 +47,8 @@ class Solver:
         self.threads = max(min(threads or wave.threads(), self.field.state[0].size // _NODES_A_THREAD), 1)
         self.recorders: list[Recorder] = []
         self.step = self._taken = 0
+        self.warn: Callable[[str], object] = logging.getLogger("seiswrap.noise").warning
+        self._growth = Growth()
 
     def stable_step(self, enough: float = np.inf) -> float:
         """Before `start`: the longest step (s) that is sure to be stable, not refined beyond `enough`."""
@@ -101,14 +106,14 @@ class Solver:
             self._forces.add(taken)
             self.field.sweep(self._stages[0], self.threads)
             self.team.exchange(self.field, VELOCITY_HALOS)
-            self.field.sweep(self._stages[1], self.threads)
+            self.field.sweep_tuned(self._stages[1], self.threads)
             self._moments.add(taken)
             self.team.exchange(self.field, STRESS_HALOS)
             self._taken = taken + 1
             for recorder in self.recorders:
                 recorder.observe(self._taken)
         if self.step % _CHECK_EVERY == 0:
-            self._require_finite(self.field.state[VR])
+            self._watch()
         frames = {}
         for recorder in self.recorders:
             if self.step % recorder.interval == 0:
@@ -116,6 +121,16 @@ class Solver:
                 if (frame := self._whole(recorder.shape, recorder.own, own)) is not None:
                     frames[recorder] = frame
         return frames
+
+    def _watch(self) -> None:
+        self._require_finite(self.field.state[VR])
+        since = (self.step - _CHECK_EVERY) * self.clock.rate
+        is_driven = self.team.largest(max(self._forces.last_acted, self._moments.last_acted) >= since)
+        if self._growth.is_new(sum(self.team.gather(kinetic_energy(self.field))), bool(is_driven)):
+            self.warn(
+                f"by {self.step * self.length:g} s the waves have grown with no source, so later ones are "
+                "wrong: an absorbing layer is unstable, as it can be where rock lies on water or a slow layer"
+            )
 
     def _require_finite(self, values: Singles) -> None:
         if self.team.largest(not np.isfinite([values.min(initial=0), values.max(initial=0)]).all()):

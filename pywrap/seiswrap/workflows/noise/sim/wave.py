@@ -71,8 +71,9 @@ class _Simulation:
         stations = rank_stations.read_stations(folder(run, conf, "STATION_ROOT"), layout, coordinates)
         loads, factors = loads_of(sources, coordinates, conf.steps.length, as_points, not layers[-1])
         intervals = [snapshot.interval for snapshot in conf.snapshots]
-        cost.require_memory(cost.memory(grid.shape, layers) / len(team.boxes))
         media = folder(run, conf, "MEDIA_ROOT")
+        attenuates = rank_media.read_media(media, layout, (slice(1),) * 3).qs is not None
+        cost.require_memory(cost.memory(grid.shape, layers, attenuates) / len(team.boxes))
         with _about(media):
             self.solver = solver = Solver(
                 grid,
@@ -81,6 +82,7 @@ class _Simulation:
                 team,
                 threads,
             )
+        solver.warn = run.warn
         solver.start(conf.steps.length, intervals, loads)
         self._outputs = Outputs(solver, folder(run, conf, "OUTPUT_ROOT"), conf, stations, TITLES[as_points])
         receivers = [own.gindx for own in stations.records.values()]
