@@ -32,6 +32,7 @@ WITH_DEVITO = """
 import sys, time
 import numpy as np
 from devito import *
+import warnings; warnings.simplefilter("ignore")
 
 *shape, steps = map(int, sys.argv[1:])
 grid = Grid(shape=tuple(shape), extent=tuple(5e3 * n for n in shape), dtype=np.float32)
@@ -117,7 +118,6 @@ def large(folder: Path, conf: fd3d.RunConf, peer: str | None, repeats: int) -> N
             settings = {"DEVITO_LANGUAGE": "openmp", "DEVITO_LOGGING": "ERROR", "OMP_NUM_THREADS": str(CORES)}
             line = [
                 peer,
-                "-Wignore",
                 "-c",
                 WITH_DEVITO,
                 *map(str, (*conf.layout.counts[::-1], min(conf.steps.count, 100))),
