@@ -112,6 +112,13 @@ class Conf:
         start = self.line(title)
         return _Block("\n" * start + "\n".join(self._lines[start:]), self.name)
 
+    def lines(self, title: str, count: int) -> list[str]:
+        """The first word of so many lines of a block."""
+        words = [line.split()[0] for line in self._lines[self.line(title) :] if line.strip()][:count]
+        if len(words) < count:
+            raise self.error(title, f"{title} needs {count} lines, and has {len(words)}")
+        return words
+
     def table(self, title: str, rows: int, columns: int) -> tuple[NDArray[np.float64], list[int]]:
         """The records of a block, each of which starts on a new line, and the line on which each ends."""
         block, records, lines = self.block(title), [], []

@@ -3,6 +3,7 @@
 import contextlib
 import math
 import os
+import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 UNWRITTEN = 9e36
 #: Bytes in each type of the classic formats, by its code.
 _WIDTHS = {1: 1, 2: 1, 3: 2, 4: 4, 5: 4, 6: 8, 7: 1, 8: 2, 9: 4, 10: 8, 11: 8}
+_ONE_THREAD = threading.RLock()  # the library may not be entered by two
 Variables = Mapping[str, tuple[Sequence[str], ArrayLike]]
 
 
@@ -159,13 +161,14 @@ def reading(path: PathLike, name: str | None = None) -> Iterator[File]:
         raise FormatError(name, "is cut short or damaged in its header") from None
     if size < promised:
         raise FormatError(name, f"is cut short: it has {size} bytes of {promised}")
-    try:
-        dataset = netCDF4.Dataset(os.path.abspath(path))  # absolute, so as never to be taken for a URL
-    except (OSError, UnicodeError):
-        raise FormatError(name, "is not a netCDF file, or is damaged") from None
-    with dataset:
-        dataset.set_auto_mask(False)
-        yield File(dataset, name)
+    with _ONE_THREAD:
+        try:
+            dataset = netCDF4.Dataset(os.path.abspath(path))  # absolute, so as never to be taken for a URL
+        except (OSError, UnicodeError):
+            raise FormatError(name, "is not a netCDF file, or is damaged") from None
+        with dataset:
+            dataset.set_auto_mask(False)
+            yield File(dataset, name)
 
 
 @contextmanager
@@ -178,7 +181,7 @@ def creating(path: PathLike, is_large: bool = False) -> Iterator["Dataset"]:
     try:
         os.makedirs(folder, exist_ok=True)
         kind: Any = "NETCDF3_64BIT_DATA" if is_large else "NETCDF3_CLASSIC"
-        with netCDF4.Dataset(temporary, "w", format=kind) as dataset:
+        with _ONE_THREAD, netCDF4.Dataset(temporary, "w", format=kind) as dataset:
             yield dataset
         os.replace(temporary, os.path.join(folder, base))
     except (OSError, RuntimeError) as error:

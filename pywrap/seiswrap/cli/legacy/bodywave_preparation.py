@@ -2,8 +2,9 @@
 
 from legacy_io import text
 from legacy_io.bodywave.preparation import SCRIPT_NAMES, Settings
-from seiswrap.cli.legacy.bodywave import parameters, standard_input
+from seiswrap.cli.legacy.bodywave import parameters
 from seiswrap.cli.legacy.call import Call, Flag
+from seiswrap.cli.legacy.stdin import standard_input
 from seiswrap.workflows.bodywave import collection, conversion
 
 _HELP = {

@@ -1,11 +1,11 @@
-"""The project file, `noise.toml`: each setting's default, rule and comment stand here, once."""
+"""The project file, `noise.toml`: each setting's default, rule and comment stand once, in its section."""
 
 import json
 import math
 import os
 import re
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import Field, dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
@@ -13,25 +13,15 @@ from typing import Any
 from legacy_io import text
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import PathLike, read_bytes
+from seiswrap.workflows.noise.loop.settings import Kernels, Simulation
+from seiswrap.workflows.noise.loop.settings_inversion import Inversion
+from seiswrap.workflows.noise.loop.settings_measurement import Measurement, Quality
+from seiswrap.workflows.noise.loop.settings_update import Update
+from seiswrap.workflows.noise.setting import NOT_NEGATIVE, POSITIVE, REGION, setting
 
 FILE, FORMAT_VERSION = "noise.toml", 1
 #: A project's folders: of the legacy's tree, and of its own index and store.
 DATA, WORK = "data", "work"
-Rule = tuple[Callable[[Any], object], str]
-ANY: Rule = lambda _: True, ""
-POSITIVE: Rule = lambda x: x > 0, "above 0"
-NOT_NEGATIVE: Rule = lambda x: x >= 0, "0 or more"
-REGION: Rule = (
-    lambda x: (
-        not x or (len(x) == 4 and x[0] != x[1] and max(map(abs, x)) <= 360 and -90 <= x[2] < x[3] <= 90)
-    ),
-    "empty, or west, east, south and north in degrees",
-)
-
-
-def setting(default: object, comment: str, rule: Rule = ANY, of: type | None = None) -> Any:  # noqa: ANN401
-    """A list has a tuple as its default, and items `of` one type."""
-    return field(default=default, metadata={"comment": comment, "rule": rule, "of": of})
 
 
 @dataclass(frozen=True)
@@ -213,6 +203,12 @@ class Sections:
     correlation: Correlation = field(default_factory=Correlation)
     source: Source = field(default_factory=Source)
     model: Model = field(default_factory=Model)
+    simulation: Simulation = field(default_factory=Simulation)
+    measurement: Measurement = field(default_factory=Measurement)
+    quality: Quality = field(default_factory=Quality)
+    kernels: Kernels = field(default_factory=Kernels)
+    inversion: Inversion = field(default_factory=Inversion)
+    update: Update = field(default_factory=Update)
 
 
 _CLUSTER = """
@@ -352,3 +348,10 @@ def load(project: PathLike, changes: Mapping[str, object] | None = None) -> Proj
     given = {f"{part}.{key}": value for part, own in table.items() for key, value in own.items()}
     sections = updated(updated(Sections(), given, name, content), changes or {}, "the options")
     return Project(os.path.dirname(os.path.abspath(name)), sections, cluster)
+
+
+def load_or_default(project: PathLike, changes: Mapping[str, object] | None = None) -> Project:
+    """A legacy project has no project file, and gets the manual's values."""
+    if os.path.isdir(project) and not os.path.lexists(os.path.join(project, FILE)):
+        return Project(os.path.abspath(project), updated(Sections(), changes or {}, "the options"), {})
+    return load(project, changes)

@@ -11,6 +11,7 @@ from legacy_io.noise import fd3d, grid_conf, rank_grid
 from legacy_io.noise.conf import Conf
 from legacy_io.noise.fd3d import RunConf
 from legacy_io.noise.rank_grid import Coordinates
+from legacy_io.noise.ranks import Layout
 from seiswrap.noise.wave.grid import Grid
 from seiswrap.workflows.directory import RunDirectory
 
@@ -67,10 +68,13 @@ def configured_grid(run: RunDirectory, conf: RunConf) -> Grid:
     return grid
 
 
+def grid_in(root: str, layout: Layout) -> Grid:
+    """The grid of a folder's coordinate files."""
+    return _grid(rank_grid.read_coordinates(root, layout), root)
+
+
 def stored_grid(run: RunDirectory, conf: RunConf) -> Grid:
-    """The grid of the coordinate files."""
-    root = folder(run, conf, "GRID_ROOT")
-    return _grid(rank_grid.read_coordinates(root, conf.layout), root)
+    return grid_in(folder(run, conf, "GRID_ROOT"), conf.layout)
 
 
 def seis3d_grid(run: RunDirectory) -> None:

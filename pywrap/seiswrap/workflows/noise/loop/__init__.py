@@ -1,0 +1,1 @@
+"""The iterations of a tomography: from simulations to the next model."""
