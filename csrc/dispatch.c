@@ -46,6 +46,13 @@ int sw_shifted_sum(int n, int kinds, int n_records, int n_columns, const double 
     DISPATCH(sw_shifted_sum, n, kinds, n_records, n_columns, wavelets, kind_of, shift, x, traces);
 }
 
+int sw_scatter(int n_threads, int n, int n_nodes, int n_fields, const float *fields, int n_pairs,
+               const int *pairs, const int *starts, int n_picks, const int *spans, const float *weights,
+               float *sums) {
+    DISPATCH(sw_scatter, n_threads, n, n_nodes, n_fields, fields, n_pairs, pairs, starts, n_picks, spans,
+             weights, sums);
+}
+
 int sw_wave_sweep(int n_threads, int n_tasks, const int *tasks, const int *sizes, const float *by_p,
                   const float *by_t, const float *by_r, const int *slot_p, const int *slot_t,
                   const int *slot_r, const int *loses, float *state, float *past_p, float *past_t,

@@ -112,6 +112,9 @@ int sw_shifted_normal(int n, int kinds, int n_records, int n_columns, const doub
                       const double *data, double *gram, double *projection);
 int sw_shifted_sum(int n, int kinds, int n_records, int n_columns, const double *wavelets, const int *kind_of,
                    const int *shift, const double *x, double *traces);
+int sw_scatter(int n_threads, int n, int n_nodes, int n_fields, const float *fields, int n_pairs,
+               const int *pairs, const int *starts, int n_picks, const int *spans, const float *weights,
+               float *sums);
 
 /* The threads that a parallel region would use. */
 int sw_threads(void);

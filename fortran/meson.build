@@ -19,7 +19,7 @@ fortran_kernels = [
 foreach name, flags : variants
   fortran_kernels += static_library(
     'fortran_' + name,
-    files('bodywave/shifted.F90', 'mode_sum.F90', 'nnls.F90', 'nnls_orthogonal.F90'),
+    files('bodywave/shifted.F90', 'mode_sum.F90', 'nnls.F90', 'nnls_orthogonal.F90', 'sensitivity.F90'),
     fortran_args: fortran_flags + flags + ['-DSUFFIX="_' + name + '"', '-DSTATE=state_' + name],
     dependencies: fortran_openmp,
     pic: true,

@@ -28,17 +28,7 @@ module wave3d_step
    integer, parameter :: n_row = 1, n_rows = 2, n_planes = 3, n_vectors = 4
    integer, parameter :: n_slots_p = 5, n_slots_t = 6, n_slots_r = 7, n_tile = 8
 
-   interface
-      integer(c_int) function flush_subnormals() bind(c, name="sw_flush_subnormals")
-         import :: c_int
-         implicit none(type, external)
-      end function flush_subnormals
-      subroutine restore_subnormals(mode) bind(c, name="sw_restore_subnormals")
-         import :: c_int
-         implicit none(type, external)
-         integer(c_int), value, intent(in) :: mode
-      end subroutine restore_subnormals
-   end interface
+#include "../subnormals.inc"
 
 contains
 

@@ -230,3 +230,22 @@ def read_snapshot(
                 values[(run, *share.box)] = file.finite(name, ("time", "K", "J", "I"), part)
             before += file.size("time")
     return times[wanted], values
+
+
+def read_part(
+    folder: PathLike, snapshot: Snapshot, kind: str, share: Share, part: Box, frames: int
+) -> Values:
+    """The (variable, time, K, J, I) values in a box of one rank's share, from the first frame on."""
+    sizes = (len(nodes[own]) for nodes, own in zip(share.nodes[::-1], part, strict=True))
+    values, before = np.empty((len(KINDS[kind][1]), frames, *sizes), np.float32), 0
+    for file in _files(folder, snapshot, kind, share):
+        count = min(file.size("time"), frames - before)
+        for own, name in zip(values, KINDS[kind][1], strict=True):
+            own[before : before + count] = file.finite(
+                name, ("time", "K", "J", "I"), (slice(0, count), *part)
+            )
+        if (before := before + count) == frames:
+            return values
+    raise FormatError(
+        os.fspath(folder), f"snapshot {snapshot.number} has {before} frames, and {frames} are needed"
+    )

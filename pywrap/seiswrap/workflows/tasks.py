@@ -16,6 +16,7 @@ from legacy_io.errors import SeiswrapError
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
+_Done = Callable[[_Result], object]
 #: Is told a stage's name, the tasks that are done, and their number.
 Progress = Callable[[str, int, int], object]
 _QUEUES = {
@@ -79,25 +80,28 @@ class Pool(ExitStack):
                 raise SeiswrapError(f"{target}: no Dask scheduler answers there ({error})") from None
         return self
 
+    @property
+    def is_local(self) -> bool:
+        return self._client is None
+
     def _here(
-        self, function: Callable[[_Item], _Result], items: Iterator[_Item], done: Callable[..., None]
+        self, function: Callable[[_Item], _Result], items: Iterator[_Item], done: _Done[_Result], at_once: int
     ) -> Iterator[_Result]:
         from dask import config, system, threaded
 
         # Dask's own threads are waited for at exit, which would hold up Ctrl-C for as long as a task takes.
-        threads = ThreadPoolExecutor(config.get("num_workers", None) or system.CPU_COUNT)
+        threads = ThreadPoolExecutor(at_once or config.get("num_workers", None) or system.CPU_COUNT)
+        callbacks = [(None, None, None, lambda _, result, *__: done(result), None)]
         try:
             while graph := {
                 f"task-{k}": (partial(function, item),) for k, item in enumerate(islice(items, _BATCH))
             }:
-                yield from threaded.get(
-                    graph, list(graph), pool=threads, callbacks=[(None, None, None, done, None)]
-                )
+                yield from threaded.get(graph, list(graph), pool=threads, callbacks=callbacks)
         finally:
             threads.shutdown(wait=False, cancel_futures=True)
 
     def _there(
-        self, function: Callable[[_Item], _Result], items: Iterator[_Item], done: Callable[..., None]
+        self, function: Callable[[_Item], _Result], items: Iterator[_Item], done: _Done[_Result]
     ) -> Iterator[_Result]:
         from distributed import KilledWorker, as_completed
 
@@ -112,18 +116,32 @@ class Pool(ExitStack):
                 raise SeiswrapError(
                     "a task has killed several workers in turn: do they need more memory?"
                 ) from None
-            done()
+            done(future.result())
             running.update(submitted(1))  # type: ignore[no-untyped-call]
 
     def map(
-        self, stage: str, function: Callable[[_Item], _Result], items: Iterable[_Item], count: int
+        self,
+        stage: str,
+        function: Callable[[_Item], _Result],
+        items: Iterable[_Item],
+        count: int,
+        *,
+        each: _Done[_Result] | None = None,
+        at_once: int = 0,
     ) -> list[_Result]:
-        """The results, in any order. The `count` items are made as they are needed."""
+        """The results, in any order. The `count` items are made as they are needed.
+
+        `each` is given every result as it comes. `at_once` limits the tasks in this process.
+        """
         finished = 0
 
-        def done(*_: object) -> None:
+        def done(result: _Result) -> None:
             nonlocal finished
+            if each:
+                each(result)
             self._progress(stage, finished := finished + 1, count)
 
         self._progress(stage, 0, count)
-        return list((self._there if self._client else self._here)(function, iter(items), done))
+        if self.is_local:
+            return list(self._here(function, iter(items), done, at_once))
+        return list(self._there(function, iter(items), done))

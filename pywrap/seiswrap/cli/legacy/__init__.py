@@ -41,6 +41,8 @@ PROGRAMS = {
     "make_grids.py": ("wphase_plots", "make_grids"),
     **dict.fromkeys(("sac", "sac2000"), ("sac", "run")),
     "seis3d_wave_mpi": ("noise_wave", "seis3d_wave_mpi"),
+    **dict.fromkeys(("SI_ker_sta", "SI_ker_sta_mpi"), ("noise_kernels", "ker_sta")),
+    **dict.fromkeys(("SI_ker2assm", "SI_ker2assm_mpi"), ("noise_kernels", "ker2assm")),
     "qed.pl": ("bodywave_preparation", "qed"),
     "mk_conv.farm.pl": ("bodywave_preparation", "mk_conv_farm"),
     "conv.sac.farm": ("bodywave_preparation", "conv_sac_farm"),

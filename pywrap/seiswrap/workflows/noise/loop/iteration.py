@@ -123,6 +123,15 @@ class Iteration:
                 return own
         raise FormatError(self.conf.keys.name, "has no snapshot of the stress (T), which kernels need")
 
+    @property
+    def frames(self) -> int:
+        """Of the stress. The legacy may have written a few more."""
+        return self.conf.steps.count // self.stress.interval
+
+    @property
+    def frame_interval(self) -> float:
+        return self.conf.steps.length * self.stress.interval
+
     @cached_property
     def surface(self) -> fd3d.Snapshot:
         """The snapshot from which synthetics are made: the last of the velocity that reaches the surface."""

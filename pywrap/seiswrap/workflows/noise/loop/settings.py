@@ -20,4 +20,7 @@ class Kernels:
     threshold_s: float = setting(
         0.005, "a block with a smaller delay for a change of 100 % is left out", NOT_NEGATIVE
     )
+    keep_files: bool = setting(
+        True, "write each measurement's kernel files too, not only its rows of G_spool"
+    )
     keep_stress: bool = setting(True, "keep each station's sgt files once their spectra are stored")

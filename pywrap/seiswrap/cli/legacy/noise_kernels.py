@@ -1,0 +1,31 @@
+"""The kernel programs of FWANT, which read their standard input and `TomoKernel.conf`."""
+
+from legacy_io.listed import Lists
+from seiswrap.cli.legacy import launcher
+from seiswrap.cli.legacy.call import Call
+from seiswrap.cli.legacy.stdin import standard_input
+from seiswrap.kernels.wave import threads
+from seiswrap.workflows.noise.sensitivity import programs
+
+
+def ker_sta(call: Call) -> None:
+    is_mpi = call.name.endswith("_mpi")
+    then = "" if is_mpi else ", then the rank's I J K from 0"
+    call.options(f"< INPUT\n  Makes kernel files. The input is the name of the list of stations{then}.", {})
+    # A launcher gives the input to its first process alone, so that one works for all.
+    if is_mpi and launcher.process().rank:
+        return
+    job = programs.Job(call.run, given := Lists.of(*standard_input(call)))
+    shares = job.shares if is_mpi else job.share_at(given)
+    programs.si_ker_sta(job, shares, launcher.all_cores() if is_mpi and launcher.is_launched() else threads())
+
+
+def ker2assm(call: Call) -> None:
+    call.options(
+        "< INPUT\n  Sums kernels over blocks. The input is the list of stations, the block file, the\n"
+        "  output directory, four factors and four thresholds.",
+        {},
+    )
+    if not (call.name.endswith("_mpi") and launcher.process().rank):
+        given = Lists.of(*standard_input(call))
+        programs.si_ker2assm(programs.Job(call.run, given), given)
