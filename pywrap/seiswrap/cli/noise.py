@@ -1,35 +1,25 @@
 """`seiswrap noise`: ambient-noise projects."""
 
-import argparse
 import gc
 import json
-import tomllib
 
-from tqdm import tqdm
-
-from seiswrap.cli import noise_simulation, write_out
+from seiswrap.cli import noise_appraisal, noise_loop, noise_model, noise_simulation, write_out
 from seiswrap.cli.arguments import Parser
 from seiswrap.cli.messages import warn
+from seiswrap.cli.noise_options import Bar, add_settings
 from seiswrap.workflows.noise import chain, handover, start, summary
 from seiswrap.workflows.noise import project as projects
 from seiswrap.workflows.noise.project import DATA
 from seiswrap.workflows.tasks import Pool
 
-
-def _setting(word: str) -> tuple[str, object]:
-    key, sign, value = word.partition("=")
-    if not sign:
-        raise argparse.ArgumentTypeError(f"{word!r} is not of the form section.key=value")
-    try:
-        return key.strip(), tomllib.loads(f"value = {value}")["value"]
-    except tomllib.TOMLDecodeError:
-        return key.strip(), value  # text needs no quotes
+#: Each has `ACTIONS`, and a `main` of the action and its arguments.
+_LATER = noise_simulation, noise_loop, noise_appraisal, noise_model
 
 
 def _parser() -> Parser:
     parser = Parser(
         prog="seiswrap noise",
-        description="From continuous records to empirical Green's functions, and their simulation.",
+        description="Full-wave ambient-noise tomography: from continuous records to a 3-D model.",
     )
     actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
     jobs = {
@@ -38,18 +28,12 @@ def _parser() -> Parser:
         "correlate": "take all the steps below that are not yet done, and draw the figures",
     }
     for name, about in (jobs | chain.STEPS).items():
-        add = actions.add_parser(name, help=about, description=f"{about[0].upper()}{about[1:]}.").add_argument
+        own = actions.add_parser(name, help=about, description=f"{about[0].upper()}{about[1:]}.")
+        add = own.add_argument
         add("project", metavar="PROJECT", help="the project's folder")
         add("--min-days", type=int, metavar="N", help="leave out stations and pairs with fewer days")
         add("--response-removed", action="store_true", help="the records are ground motion already")
-        add(
-            "--set",
-            type=_setting,
-            action="append",
-            default=[],
-            metavar="KEY=VALUE",
-            help="any setting: days.delta_s=1",
-        )
+        add_settings(own, "days.delta_s=1")
         if name == "init":
             add(
                 "--data",
@@ -61,24 +45,10 @@ def _parser() -> Parser:
             add("--json", action="store_true", help="print one JSON object in place of the summary")
         if name == "correlate":
             add("--no-figures", action="store_true")
-    for name, about in noise_simulation.ACTIONS.items():
-        actions.add_parser(name, help=about)
+    for module in _LATER:
+        for name, about in module.ACTIONS.items():
+            actions.add_parser(name, help=about)
     return parser
-
-
-class _Bar:
-    """One for each stage in turn, on a terminal."""
-
-    def __init__(self) -> None:
-        self._bar: tqdm | None = None
-
-    def __call__(self, stage: str, done: int, count: int) -> None:
-        if not done:
-            self._bar = tqdm(desc=stage, total=count, disable=None, leave=False, delay=1)
-        elif self._bar is not None:
-            self._bar.update()
-        if done == count and self._bar is not None:
-            self._bar.close()
 
 
 def main(arguments: list[str]) -> None:
@@ -88,9 +58,10 @@ def main(arguments: list[str]) -> None:
 
         noise_download.main(arguments[1:])
         return
-    if arguments and arguments[0] in noise_simulation.ACTIONS:
-        noise_simulation.main(arguments[0], arguments[1:])
-        return
+    for module in _LATER:
+        if arguments and arguments[0] in module.ACTIONS:
+            module.main(arguments[0], arguments[1:])
+            return
     given = _parser().parse_args(arguments)
     changes = dict(given.set) | {"data.response_removed": True} if given.response_removed else dict(given.set)
     changes |= {} if given.min_days is None else {"correlation.min_days": given.min_days}
@@ -100,7 +71,7 @@ def main(arguments: list[str]) -> None:
         return
     project = projects.load(given.project, changes)
     until = "select" if given.action == "correlate" else given.action
-    result = chain.run(project, Pool(given.scheduler, project.cluster, _Bar()), until)
+    result = chain.run(project, Pool(given.scheduler, project.cluster, Bar()), until)
     for line in result.warnings:
         warn(line)
     places = [f"{DATA}/", *[summary.SKIPPED] * bool(result.listing())]

@@ -1,4 +1,4 @@
-"""The steps from continuous noise to empirical Green's functions, on arrays.
+"""The steps from continuous noise to a tomographic model, on arrays.
 
 from seiswrap import noise
 first, second = (noise.normalise(noise.day_trace(own, "2010-09-01", inventory), 0.5) for own in streams)
@@ -13,7 +13,9 @@ if TYPE_CHECKING:
     from seiswrap.noise.api import day_trace
     from seiswrap.noise.correlation import cross_correlate
     from seiswrap.noise.days import synchronise
+    from seiswrap.noise.delays import Delay, phase_delay
     from seiswrap.noise.normalisation import mute, normalise
+    from seiswrap.noise.scattering.api import Sensitivity, sensitivity
     from seiswrap.noise.sides import convolve, is_inside, split
     from seiswrap.noise.stacking import Stack, stack
     from seiswrap.noise.wave.absorber import Absorber
@@ -23,11 +25,13 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Absorber",
+    "Delay",
     "Force",
     "Frames",
     "Grid",
     "Medium",
     "Moment",
+    "Sensitivity",
     "Snapshot",
     "Stack",
     "TimeFunction",
@@ -38,6 +42,8 @@ __all__ = [
     "is_inside",
     "mute",
     "normalise",
+    "phase_delay",
+    "sensitivity",
     "simulate",
     "split",
     "stack",
@@ -51,6 +57,8 @@ __getattr__, __dir__ = on_first_use(
         "seiswrap.noise.correlation": "cross_correlate",
         "seiswrap.noise.days": "synchronise",
         "seiswrap.noise.normalisation": "mute normalise",
+        "seiswrap.noise.delays": "Delay phase_delay",
+        "seiswrap.noise.scattering.api": "Sensitivity sensitivity",
         "seiswrap.noise.sides": "convolve is_inside split",
         "seiswrap.noise.stacking": "Stack stack",
         "seiswrap.noise.wave.absorber": "Absorber",

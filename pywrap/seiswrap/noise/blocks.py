@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seiswrap.kernels.checks import Floats, require
 from seiswrap.noise.wave.grid import Grid
@@ -21,7 +22,7 @@ class Blocks(NamedTuple):
     surface: float
 
     @classmethod
-    def at(cls, grid: Grid, nodes: Sequence[range]) -> "Blocks":
+    def at(cls, grid: Grid, nodes: Sequence[range | NDArray[np.intp]]) -> "Blocks":
         require(min(map(len, nodes)) > 1, "the stress snapshot needs two nodes along each axis")
         i, j, k = (along[own] for along, own in zip(grid.axes, nodes, strict=True))
         return cls(i, j, k, float(grid.radius[-1]))

@@ -14,9 +14,9 @@ from legacy_io.noise import fd3d, kernel_files, kernel_jobs
 from legacy_io.noise.kernel_jobs import AXES, Group, Pick
 from legacy_io.noise.measurements import Measurement
 from seiswrap.kernels.checks import Floats
-from seiswrap.kernels.filters import butterworth
+from seiswrap.noise import delays
 from seiswrap.noise.bands import Band
-from seiswrap.noise.sensitivity.fields import NOMINAL_FORCE
+from seiswrap.noise.scattering.fields import NOMINAL_FORCE
 from seiswrap.workflows.noise.loop import runs
 from seiswrap.workflows.noise.loop.iteration import KERNELS, SPOOL, Iteration, Warn
 from seiswrap.workflows.noise.sim.sites import INPUT, TEMPLATE
@@ -54,12 +54,10 @@ def write_conf(iteration: Iteration, bands: Mapping[int, Band], warn: Warn) -> N
     )
     if not _write_marked(iteration, kernel_jobs.CONF, conf):
         if not all(band.label in iteration.read_text(KERNELS, kernel_jobs.CONF) for band in bands.values()):
-            warn(
-                f"{iteration.path(KERNELS, kernel_jobs.CONF)}: its bands are not those measured"
-            )
+            warn(f"{iteration.path(KERNELS, kernel_jobs.CONF)}: its bands are not those measured")
         return
     for number, band in bands.items():
-        sections = butterworth(2, *band.corners, iteration.frame_interval)
+        sections = delays.sections(band, iteration.frame_interval)
         polynomials = (reduce(np.convolve, part) for part in (sections[:, 3:], sections[:, :3]))
         _write(iteration, names[number - 1], kernel_jobs.render_filter(*polynomials))
 

@@ -14,7 +14,7 @@ from legacy_io.files import read_bytes, write_bytes
 from legacy_io.noise import fd3d
 from legacy_io.noise.conf import spell
 from legacy_io.noise.source_conf import ON_THE_SURFACE
-from seiswrap.noise.sensitivity.fields import NOMINAL_FORCE
+from seiswrap.noise.scattering.fields import NOMINAL_FORCE
 from seiswrap.workflows.noise import products
 from seiswrap.workflows.noise.loop.iteration import STATIONS, Iteration, Warn
 from seiswrap.workflows.noise.loop.ledger import Unit, digest

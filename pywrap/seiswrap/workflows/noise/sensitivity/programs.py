@@ -16,8 +16,8 @@ from legacy_io.noise import kernel_files, kernel_jobs, records, spool
 from legacy_io.noise.kernel_jobs import AXES, Group, Pick
 from legacy_io.noise.records import Share
 from seiswrap.kernels.checks import Floats, KernelError, Singles
-from seiswrap.noise.sensitivity.boxcar import Recursive, boxcar
-from seiswrap.noise.sensitivity.fields import NOMINAL_FORCE
+from seiswrap.noise.scattering.boxcar import Recursive, boxcar
+from seiswrap.noise.scattering.fields import NOMINAL_FORCE
 from seiswrap.workflows.directory import RunDirectory
 from seiswrap.workflows.noise.sensitivity import assembly, stream
 from seiswrap.workflows.noise.sensitivity.tiles import Stress, Tiling

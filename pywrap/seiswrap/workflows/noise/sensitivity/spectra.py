@@ -15,7 +15,7 @@ import numpy as np
 from legacy_io.errors import FormatError, SeiswrapError
 from seiswrap.kernels.checks import Singles
 from seiswrap.kernels.scattering import LANES
-from seiswrap.noise.sensitivity.fields import spectra_bytes
+from seiswrap.noise.scattering.fields import spectra_bytes
 from seiswrap.workflows.noise.sensitivity.tiles import Stress, Tile, Tiling
 
 FORMAT, VERSION, _HEADER = "seiswrap strain spectra", 1, 4096

@@ -11,7 +11,7 @@ import numpy as np
 from legacy_io.errors import SeiswrapError
 from seiswrap.kernels.checks import Complexes, Singles
 from seiswrap.kernels.scattering import LANES, Scattering
-from seiswrap.noise.sensitivity import fields
+from seiswrap.noise.scattering import fields
 from seiswrap.workflows.noise.sensitivity import tiles
 from seiswrap.workflows.noise.sensitivity.tiles import Tile, Tiling
 

@@ -11,7 +11,7 @@ from legacy_io.noise.fd3d import Snapshot
 from legacy_io.noise.ranks import Box, Layout
 from legacy_io.noise.records import Share
 from seiswrap.kernels.checks import Singles
-from seiswrap.noise.sensitivity import fields
+from seiswrap.noise.scattering import fields
 
 #: Bytes for the tiles of one task.
 MEMORY = 400e6

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seiswrap.kernels.checks import Complexes, Floats, require
-from seiswrap.noise.sensitivity.fields import one_sided, transform_length
+from seiswrap.noise.scattering.fields import one_sided, transform_length
 
 
 class Recursive:

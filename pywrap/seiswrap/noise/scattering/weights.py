@@ -9,10 +9,9 @@ import math
 import numpy as np
 
 from seiswrap.kernels.checks import Complexes, Floats, require
-from seiswrap.kernels.filters import butterworth
+from seiswrap.noise import delays
 from seiswrap.noise.bands import Band
-from seiswrap.noise.delays import taper
-from seiswrap.noise.sensitivity.fields import one_sided, transform_length
+from seiswrap.noise.scattering.fields import one_sided, transform_length
 from seiswrap.noise.wave.sources import History
 
 _REACH = 1.6  # times a band's upper corner. There the squared response of an octave's filter is 5e-4.
@@ -40,16 +39,18 @@ class Correlation:
         source = np.fft.rfft(pulse)[: len(self._omega)] * interval / _FINE
         require(source.any(), "the source's history is zero")
         self.source = np.abs(source) / np.abs(source).max()  #: relative, at each frequency
-        source += np.where(self.source < _WATER_LEVEL, np.inf, 0)
         # The first product of two frames is two intervals late.
-        self._undone = np.where(np.isfinite(source), np.exp(-2j * self._omega * interval) / source, 0)
+        self._undone = np.divide(
+            np.exp(-2j * self._omega * interval), source, np.zeros_like(source), where=self.source >= _WATER_LEVEL
+        )
         self._responses: dict[Band, Floats] = {}
 
     def _response(self, band: Band) -> Floats:
         if band not in self._responses:
-            z = np.exp(-1j * self._omega * self._interval) ** np.arange(3)[:, None]
-            sections = butterworth(2, *band.corners, self._interval)
-            response = np.abs(np.prod(sections[:, :3] @ z / (sections[:, 3:] @ z), axis=0)) ** 2
+            require(
+                2 * self._interval < band.shortest, f"the frames are too far apart for {band.shortest:g} s"
+            )
+            response = delays.response(self._omega / (2 * np.pi), band, self._interval)
             require(
                 self.source[response > 0.5].min(initial=1) > _WATER_LEVEL,
                 f"the source has next to no energy at {band.shortest:g} to {band.longest:g} s",
@@ -61,8 +62,8 @@ class Correlation:
         """`velocity` is the synthetic's, at 0, 1, 2, ... times the interval; the window is in seconds."""
         length, response = self._length, self._response(band)
         times = np.arange(length) * self._interval
-        window = taper(times, start, end, band) * (np.arange(length) <= self._frames)
-        integral = response / (1j * np.where(self._omega, self._omega, np.inf))
+        window = delays.taper(times, start, end, band) * (np.arange(length) <= self._frames)
+        integral = -1j * (response / np.where(self._omega, self._omega, np.inf))
         wave = window * np.fft.irfft(np.fft.rfft(velocity[: self._frames + 1], length) * integral, length)
         both = np.array([np.fft.irfft(1j * self._omega * np.fft.rfft(wave), length), wave])
         energies = np.square(both).sum(axis=1, keepdims=True)

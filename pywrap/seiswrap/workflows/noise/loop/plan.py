@@ -1,0 +1,138 @@
+"""The units of work in each step of an iteration, with the keys that say whether they are up to date."""
+
+import os
+from collections.abc import Iterable, Sequence
+from functools import cache, cached_property
+
+from legacy_io.noise import spool
+from legacy_io.noise.measurements import Measurement
+from seiswrap.workflows.noise import products
+from seiswrap.workflows.noise.loop import inversion, kernels, measure, runs
+from seiswrap.workflows.noise.loop.iteration import (
+    INVERSION,
+    KERNELS,
+    MEASURE,
+    MEASURED,
+    SELECTED,
+    SYNTHETICS,
+    Iteration,
+    Warn,
+)
+from seiswrap.workflows.noise.loop.ledger import DONE, Ledger, Unit, digest
+from seiswrap.workflows.noise.sim.sites import INPUT
+
+
+class Plan:
+    def __init__(self, iteration: Iteration, warn: Warn) -> None:
+        self.iteration, self._warn, self._settings = iteration, warn, iteration.project.settings
+        self.ledger = cache(lambda step: Ledger(iteration, step))
+
+    @cached_property
+    def stations(self) -> list[str]:
+        return runs.stations_of(self.iteration, self._warn)
+
+    @cached_property
+    def pairs(self) -> dict[str, list[measure.Pair]]:
+        """By their source."""
+        return {
+            source: own
+            for source, own in measure.greens_of(self.iteration).items()
+            if source in self.stations
+        }
+
+    @cached_property
+    def _model(self) -> str:
+        return runs.model_key(self.iteration.path(INPUT))
+
+    def prepare(self, stations: Iterable[str]) -> list[Unit]:
+        return [runs.folder_unit(self.iteration, station) for station in stations]
+
+    def simulate(self, stations: Iterable[str]) -> list[Unit]:
+        return [runs.run_unit(self.iteration, station, self._model) for station in stations]
+
+    def synthetics(self, sources: Iterable[str]) -> list[Unit]:
+        own, (names, *places) = self.iteration, self.iteration.sites
+        common = products.key(
+            names, [axis.tolist() for axis in places], self._settings.measurement.legacy_quirks
+        )
+        return [
+            Unit(
+                source,
+                products.key(common, runs.identity(own, source)),
+                any(name.endswith(".Uz.SAC") for name in products.names_in(own.path(SYNTHETICS, source))),
+            )
+            for source in sources
+        ]
+
+    def measure(self, sources: Sequence[str]) -> list[Unit]:
+        own = self.iteration
+        common = products.key(self._settings.measurement, own.bands)
+        return [
+            Unit(
+                source,
+                products.key(
+                    common,
+                    waves.key,
+                    [products.stamp(path) for pair in self.pairs[source] for path in pair.paths],
+                ),
+                os.path.exists(own.path(MEASURE, "measure_stnpair", f"{source}.dat")),
+            )
+            for source, waves in zip(sources, self.synthetics(sources), strict=True)
+        ]
+
+    def joined(self) -> Unit:
+        """Its key is that of its own content, so that a file which the user has changed is known."""
+        return Unit(MEASURED, digest(path := self.iteration.path(MEASURED)), os.path.exists(path))
+
+    @property
+    def has_users_measurements(self) -> bool:
+        unit = self.joined()
+        entry = self.ledger("join").entries.get(unit.name)
+        return unit.is_there and (not entry or (entry["state"] == DONE and entry["key"] != unit.key))
+
+    def picks(self, by_receiver: dict[str, list[Measurement]]) -> list[Unit]:
+        sources = {own.source for measured in by_receiver.values() for own in measured}
+        keys = {unit.name: unit.key for unit in self.synthetics(sources)}
+        return [
+            Unit(
+                receiver,
+                products.key([(own.pick_folder, own.start, own.end, keys[own.source]) for own in measured]),
+                os.path.exists(self.iteration.path(KERNELS, f"{receiver}_conf")),
+            )
+            for receiver, measured in by_receiver.items()
+        ]
+
+    def kernels(self, measurements: Iterable[Measurement]) -> list[Unit]:
+        identity = cache(lambda station: runs.identity(self.iteration, station))
+        settings = self._settings.kernels.threshold_s, self._settings.kernels.keep_files
+        return [
+            Unit(
+                spool.stem(own.pick_folder),
+                products.key(
+                    identity(own.source), identity(own.receiver), own.corners, own.start, own.end, settings
+                ),
+                all(os.path.exists(kernels.rows_of(self.iteration, own) + end) for end in spool.SUFFIXES),
+            )
+            for own in measurements
+        ]
+
+    def invert(self) -> list[Unit]:
+        own, rows = self.iteration, self.ledger("kernels").entries
+        lists = (
+            own.path(INVERSION, f"inv_{kind}_list") for kind in ("black", "cmp", "freq", "phase", "twin")
+        )
+        key = products.key(
+            digest(own.path(SELECTED), *lists),
+            self._settings.inversion,
+            sorted(entry["key"] for entry in rows.values()),
+        )
+        return [
+            Unit(os.path.relpath(path := inversion.model_file(own), own.path()), key, os.path.exists(path))
+        ]
+
+
+def by_receiver(measurements: Iterable[Measurement]) -> dict[str, list[Measurement]]:
+    found: dict[str, list[Measurement]] = {}
+    for own in sorted(measurements, key=lambda own: (own.receiver, own.source, own.band)):
+        found.setdefault(own.receiver, []).append(own)
+    return found

@@ -1,0 +1,214 @@
+"""The steps of an iteration. Each first takes those earlier ones that it needs and that are not yet done."""
+
+import contextlib
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property, partial
+from typing import Any
+
+from legacy_io.errors import FormatError, SeiswrapError
+from legacy_io.noise.measurements import Measurement
+from seiswrap.kernels.checks import Floats
+from seiswrap.noise.wave import cost
+from seiswrap.workflows.noise.loop import (
+    inversion,
+    kernels,
+    measure,
+    picks,
+    quality,
+    runs,
+    strain,
+    synthetics,
+    update,
+)
+from seiswrap.workflows.noise.loop.dispatch import Dispatcher, Task
+from seiswrap.workflows.noise.loop.iteration import MEASURED, SELECTED, Iteration, Warn
+from seiswrap.workflows.noise.loop.ledger import DONE, DUE, YOURS, Unit
+from seiswrap.workflows.noise.loop.plan import Plan, by_receiver
+from seiswrap.workflows.noise.sensitivity.stream import in_groups
+from seiswrap.workflows.noise.sim.sites import compare_source
+from seiswrap.workflows.tasks import Pool
+
+_Work = Callable[[int, Warn], Mapping[str, Any] | None]
+
+
+def _synthesize(iteration: Iteration, source: str, _: int, warn: Warn) -> None:
+    for line in synthetics.synthesize(iteration, source):
+        warn(line)
+
+
+def _measure(iteration: Iteration, source: str, pairs: list[measure.Pair], _: int, warn: Warn) -> None:
+    for line in measure.measure_source(iteration, source, pairs).warnings:
+        warn(line)
+
+
+class Steps:
+    """`pool` gives the pool, entered, when there is first work for it."""
+
+    def __init__(self, iteration: Iteration, pool: Callable[[], Pool], warn: Warn) -> None:
+        self.iteration, self.plan, self._pool, self._warn = iteration, Plan(iteration, warn), pool, warn
+
+    def _run(self, step: str, tasks: Sequence[Task], memory: float = 1e9) -> None:
+        if tasks:
+            Dispatcher(self.iteration, self._pool(), self._warn).run(
+                step, self.plan.ledger(step), tasks, memory
+            )
+
+    def _each(
+        self, step: str, units: Iterable[Unit], work: Callable[[str], _Work], memory: float = 1e9
+    ) -> None:
+        self._run(step, [Task([unit], work(unit.name)) for unit in self.plan.ledger(step).due(units)], memory)
+
+    def _ours(self, step: str, units: Iterable[Unit]) -> list[str]:
+        return [unit.name for unit in units if self.plan.ledger(step).state(unit) != YOURS]
+
+    def prepare(self, stations: Sequence[str] | None = None) -> None:
+        stations, ledger = self.plan.stations if stations is None else stations, self.plan.ledger("prepare")
+        ledger.note(due := ledger.due(self.plan.prepare(stations)), DUE)
+        for unit in due:
+            runs.prepare(self.iteration, unit.name)
+            ledger.note([unit], DONE)
+        runs.write_work_lists(self.iteration, self.plan.stations)
+
+    def simulate(self, stations: Sequence[str] | None = None) -> None:
+        iteration, ledger = self.iteration, self.plan.ledger("simulate")
+        if not (
+            stations := self._ours(
+                "simulate", self.plan.simulate(self.plan.stations if stations is None else stations)
+            )
+        ):
+            return
+        self.prepare(stations)
+        for unit in ledger.due(units := self.plan.simulate(stations)):
+            if unit.is_there and ledger.entries[unit.name]["key"] == unit.key:
+                ledger.note([unit], DONE)  # by a task that outlived its run, or by the user's own job
+            elif unit.is_there:
+                os.unlink(runs.log_of(iteration, unit.name))
+
+        def work(station: str) -> _Work:
+            if iteration.project.settings.kernels.keep_stress:
+                return partial(runs.simulate, iteration, station, None)
+            own = strain.Strain(iteration, station, kernels.highest(iteration.bands))
+            return partial(runs.simulate, iteration, station, own.replace_stress)
+
+        self._each(
+            "simulate", units, work, cost.memory(iteration.grid.shape, iteration.conf.absorbing_nodes, True)
+        )
+
+    def synthetics(self, sources: Sequence[str] | None = None) -> None:
+        sources = self._ours(
+            "synthetics", self.plan.synthetics(self.plan.stations if sources is None else sources)
+        )
+        self.simulate(sources)
+        self._each(
+            "synthetics",
+            self.plan.synthetics(sources),
+            lambda source: partial(_synthesize, self.iteration, source),
+        )
+
+    def measure(self) -> None:
+        iteration, plan, ledger = self.iteration, self.plan, self.plan.ledger("join")
+        if plan.has_users_measurements:
+            self._warn(
+                f"{iteration.path(MEASURED)} is yours, and is used as it is; move it away to measure anew"
+            )
+            return
+        compare_source(iteration.project.root, iteration.source, self._warn)
+        sources = self._ours("measure", plan.measure(everyone := sorted(plan.pairs)))
+        picks.write_conf(iteration, dict(enumerate(iteration.bands, 1)), self._warn)
+        self.synthetics(sources)
+        self._each(
+            "measure",
+            plan.measure(sources),
+            lambda source: partial(_measure, iteration, source, plan.pairs[source]),
+        )
+        ledger.note([plan.joined()], DUE)
+        measure.join(iteration, everyone)
+        ledger.note([plan.joined()], DONE)
+
+    @cached_property
+    def selected(self) -> list[Measurement]:
+        self.measure()
+        quality.select(self.iteration, self._warn)
+        if not (found := self.iteration.selected()):
+            raise FormatError(self.iteration.path(SELECTED), "no measurement has passed the quality filters")
+        return found
+
+    def filter(self) -> None:
+        _ = self.selected
+
+    def picks(self) -> None:
+        iteration, grouped = self.iteration, by_receiver(self.selected)
+        if self.plan.has_users_measurements:
+            picks.write_conf(iteration, {own.band: kernels.band_of(own) for own in self.selected}, self._warn)
+        picks.write_shared(iteration, list(grouped))
+        grouped = {receiver: grouped[receiver] for receiver in self._ours("picks", self.plan.picks(grouped))}
+        self.synthetics(sorted({own.source for measured in grouped.values() for own in measured}))
+        self._each(
+            "picks",
+            self.plan.picks(grouped),
+            lambda receiver: partial(picks.write_receiver, iteration, grouped[receiver]),
+        )
+
+    def _transform(self, measurements: Sequence[Measurement]) -> None:
+        band = kernels.highest(map(kernels.band_of, measurements))
+        kernels.check_sampling(self.iteration, band, self._warn)
+        strains = {name: strain.Strain(self.iteration, name, band) for name in _ends(measurements)}
+        self._run(
+            "transform",
+            [
+                Task([Unit(name, own.key, False)], own.store)
+                for name, own in strains.items()
+                if not own.stored()
+            ],
+        )
+
+    def kernels(self) -> None:
+        iteration, ledger = self.iteration, self.plan.ledger("kernels")
+
+        def in_states(measured: Sequence[Measurement], *left_out: str) -> list[Measurement]:
+            return [
+                own
+                for own, unit in zip(measured, self.plan.kernels(measured), strict=True)
+                if ledger.state(unit) not in left_out
+            ]
+
+        def tasks(measured: Sequence[Measurement], work: Callable[..., None]) -> list[Task]:
+            groups = in_groups(measured, lambda own: (own.receiver, own.source), kernels.SIDE)
+            return [Task(self.plan.kernels(group), partial(work, iteration, group)) for group in groups]
+
+        if not (ours := in_states(self.selected, YOURS)):
+            return
+        self.picks()
+        made = {own for own in in_states(ours, DONE) if kernels.has_users_files(iteration, own)}
+        self.simulate(_ends([own for own in ours if own not in made]))
+        if due := [own for own in in_states(ours, DONE) if own not in made]:
+            self._transform(due)
+        self._run("kernels", tasks(list(made), kernels.assemble) + tasks(due, kernels.make))
+
+    def invert(self) -> None:
+        self.kernels()
+        ledger = self.plan.ledger("invert")
+        if due := ledger.due(self.plan.invert()):
+            ledger.note(due, DUE)
+            about = inversion.invert(self.iteration, self._warn)._asdict()
+            del about["model_file"]
+            ledger.note(self.plan.invert(), DONE, about)  # the lists are now there
+
+    def change(self, model: str | None = None) -> Floats:
+        """The inversion's, or that of any result file."""
+        if model is None:
+            self.invert()
+        return inversion.read_model(
+            model or inversion.model_file(self.iteration), self.iteration.blocks.shape
+        )
+
+    def update(self, change: Floats) -> None:
+        about = update.update(self.iteration, change, self._warn)._asdict()
+        with contextlib.suppress(SeiswrapError):  # the work is done, even if it cannot be noted
+            self.plan.ledger("update").note([Unit(self.iteration.next.name, "", True)], DONE, about)
+        strain.remove_all(self.iteration)
+
+
+def _ends(measurements: Iterable[Measurement]) -> list[str]:
+    return sorted({name for own in measurements for name in own[:2]})
