@@ -27,6 +27,7 @@ c_kernels = static_library(
     'filters.c',
     'inversion.c',
     'linalg.c',
+    'lsqr.c',
     'normalise.c',
     'processor.c',
     'search.c',

@@ -41,6 +41,28 @@ int sw_cross_spectra(int n_blocks, int n_frequencies, const float *firsts, /* []
                      int n_pairs, const int *pairs,                        /* [n_pairs][2] */
                      float *sums);                                         /* [n_pairs][n_frequencies] */
 
+/* Compressed sparse rows to the form that sw_sweep_rows reads. */
+int sw_pack_rows(int n_rows, const int *starts,            /* [n_rows + 1], from 0 to n */
+                 const int *columns, const float *entries, /* [n] */
+                 long long *ends,                          /* [n_rows][2]: in places, and in values */
+                 int *places, float *values,               /* room for [n] and [2 n] */
+                 double *squares);                         /* [n_rows]: of each row's length */
+
+/* u = kept u + W A v, and then sums += A' W u, in one pass. W is diagonal. Columns are in groups of four. */
+int sw_sweep_rows(int n_parts, const int *bounds, /* [n_parts + 1]: the rows at which the work is split */
+                  const long long *starts,        /* [n_rows + 1][2]: in places, and in values */
+                  const int *places, const float *values, const double *weights, /* [n_rows] */
+                  int n_groups, const double *v,                                 /* [4 n_groups] */
+                  double kept, double *u,                                        /* [n_rows] */
+                  double *sums,                                                  /* like v */
+                  int n_threads, double *workspace); /* [8 (n_threads n_groups + 1)] */
+
+/* LSQR's step, in the symbols of Paige and Saunders (1982). */
+int sw_advance_solution(int n_groups, const double *v, /* [4 n_groups] */
+                        double rho, double phi, double theta,
+                        double *state,   /* [3][4 n_groups]: x, w, and the sum of the squares of w / rho */
+                        double *square); /* of the new x's length */
+
 /* Fit a simple seismometer to each velocity response. A response with no fit gives NaN. */
 int sw_fit_seismometers(int n_responses, const int *bounds, /* [2 n_responses + 1]: zeros, poles, zeros... */
                         const double *roots,                /* (real, imaginary) pairs, rad/s */

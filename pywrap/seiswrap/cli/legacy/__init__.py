@@ -53,6 +53,8 @@ PROGRAMS = {
     ),
     **dict.fromkeys(("seis3d_grid", "seis3d_media", "seis3d_media_mpi"), ("noise_inputs", "prepare")),
     **dict.fromkeys(("seis3d_metric", "seis3d_source", "seis3d_station"), ("noise_inputs", "prepare")),
+    **dict.fromkeys(("solver_damp_smo_loc_yang", "inv_make_ckb"), ("noise_solver", "run")),
+    **dict.fromkeys(("inv_ckb_synthetic", "inv_ckb_integral"), ("noise_solver", "run")),
 }
 
 

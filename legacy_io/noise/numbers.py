@@ -1,0 +1,52 @@
+"""Long columns of numbers, and numbers as GNU Fortran prints them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from legacy_io import text
+
+_LEAST, _MOST = 1e-98, 1e98  # what a two-digit exponent holds
+
+
+def table(content: str) -> list[tuple[int, list[str]]]:
+    """Line numbers and words. Commas part words, unless they stand where decimal points should."""
+    if "," in content and "." in content:
+        content = content.replace(",", " ")
+    return [(number, line.split()) for number, line in text.data_lines(content)]
+
+
+def flattened(rows: Sequence[tuple[int, list[str]]], what: str, name: str) -> NDArray[np.float64]:
+    """All the numbers of a `table`."""
+    try:
+        values = np.array([word for _, words in rows for word in words], np.float64)
+        if np.isfinite(values).all():
+            return values
+    except ValueError:
+        pass
+    return np.array([text.real(word, what, name, number) for number, words in rows for word in words])
+
+
+def listed(value: float, double: bool = True) -> str:
+    """As `print *` writes a real."""
+    digits, width, tail = (17, 26, 5) if double else (9, 17, 4)
+    mantissa, _, exponent = f"{value if double else float(np.float32(value)):.{digits - 1}E}".partition("E")
+    if -1 <= (power := int(exponent)) < digits:
+        fixed = f"{value if double else float(np.float32(value)):#.{digits - 1 - power}f}"
+        return (fixed + " " * tail).rjust(width)
+    return f"{mantissa}E{power:+0{tail - 1}d}".rjust(width)
+
+
+def exponentials(values: NDArray[np.float64], digits: int) -> bytes:
+    """One a line, as `  -0.123E-02` for three digits."""
+    held = np.where(np.abs(values) < _LEAST, 0, np.clip(values, -_MOST, _MOST)).ravel()
+    printed = (f"% .{digits - 1}E" * held.size % tuple(held.tolist())).encode()
+    old = np.frombuffer(printed, np.uint8).reshape(held.size, digits + 6)
+    power = (old[:, -2:].astype(int) - ord("0")) @ [10, 1] * np.where(old[:, -3] == ord("-"), -1, 1)
+    power += held != 0
+    new = np.tile(np.frombuffer(f"   0.{'0' * digits}E+00\n".encode(), np.uint8), (held.size, 1))
+    new[:, 2], new[:, 5], new[:, 6:-5] = old[:, 0], old[:, 1], old[:, 3:-4]
+    new[power < 0, -4] = ord("-")
+    new[:, -3], new[:, -2] = abs(power) // 10 + ord("0"), abs(power) % 10 + ord("0")
+    return new.tobytes()
