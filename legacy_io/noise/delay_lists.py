@@ -41,7 +41,7 @@ def parse(content: str, name: str, speeds: int) -> list[Line]:
 
 
 def terms(line: Line, counts: tuple[int, ...], name: str) -> Terms:
-    """`counts` are of each kind of term. A negative number flips a station's or an event's sign; 0 is none."""
+    """`counts` are of each kind. A negative number flips a station's or an event's sign; 0 is no term."""
     stations, events, locations = counts
     before = len(line.files) + 1
     wanted = before + 1 + stations + events + 2 * locations

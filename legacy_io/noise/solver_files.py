@@ -1,7 +1,7 @@
 """What `solver_damp_smo_loc_yang` is told on its standard input, and the files of its results."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -93,3 +93,10 @@ def parse_model(content: str, name: str, size: int) -> NDArray[np.float64]:
 def render_row(values: NDArray[np.float64]) -> str:
     """A file of `model_statistics`."""
     return ("%.6g," * values.size % tuple(values.ravel().tolist()))[:-1] + "\n"
+
+
+def render_tradeoff(rows: Iterable[Sequence[float]]) -> str:
+    """Each row is the damping, the smoothing, kai^2/N, the variance reduction and the model's norm."""
+    return "".join(
+        " ".join([*map(_typed, row[:2]), *(f"{own:.7g}" for own in row[2:])]) + "\n" for row in rows
+    )

@@ -30,7 +30,7 @@ def _digest(content: str) -> str:
 
 
 def _noted(iteration: Iteration) -> dict[str, str]:
-    """The digests of the automatic lists. An iteration that has no note may have copies of an earlier one's."""
+    """The digests of the automatic lists. An iteration with no note may have copies of an earlier one's."""
     names = iterations(iteration.project.root)
     for name in names[names.index(iteration.name) :: -1]:
         own = Iteration(iteration.project, name)
