@@ -192,6 +192,19 @@ def creating(path: PathLike, is_large: bool = False) -> Iterator["Dataset"]:
             os.unlink(temporary)
 
 
+@contextmanager
+def editing(path: PathLike) -> Iterator["Dataset"]:
+    """In place, with no safety net."""
+    import netCDF4
+
+    try:
+        with _ONE_THREAD, netCDF4.Dataset(os.path.abspath(path), "r+") as dataset:
+            yield dataset
+    except (OSError, RuntimeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise SeiswrapError(f"{os.fspath(path)}: cannot be written ({cause})") from None
+
+
 def _narrow(values: ArrayLike) -> NDArray[Any]:
     array = np.asarray(values)
     return array.astype(np.int32 if array.dtype.kind in "iu" else np.float32, copy=False)

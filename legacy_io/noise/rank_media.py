@@ -113,22 +113,33 @@ def _attributes(rank: Rank) -> dict[str, str | ArrayLike]:
     }
 
 
+def _with_halo(array: Values, rank: Rank) -> Values:
+    part, beyond = [], []
+    for owned, count in zip(rank.owned, array.shape, strict=True):
+        part.append(slice(max(owned.start - HALO, 0), owned.stop + HALO))
+        beyond.append((max(HALO - owned.start, 0), max(owned.stop + HALO - count, 0)))
+    return np.pad(array[tuple(part)], beyond, "edge")
+
+
 def write_media(folder: PathLike, layout: Layout, media: Media, no_loss: float = NO_LOSS) -> None:
     """Halos hold the neighbours' values, or repeat the edge. An infinite Q becomes `no_loss` (QsINF)."""
     arrays = {name: a for name, a in zip((*_ELASTIC, "Qs"), media[:4], strict=True) if a is not None}
     if any(array.shape != layout.shape for array in arrays.values()):
         raise FormatError(str(folder), f"a medium of shape {media.rho.shape} does not fit {layout}")
     for rank in layout.ranks:
-        part, beyond = [], []
-        for owned, count in zip(rank.owned, layout.shape, strict=True):
-            part.append(slice(max(owned.start - HALO, 0), owned.stop + HALO))
-            beyond.append((max(HALO - owned.start, 0), max(owned.stop + HALO - count, 0)))
-        variables = {
-            name: (_AXES, np.pad(array[tuple(part)], beyond, "edge")) for name, array in arrays.items()
-        }
+        variables = {name: (_AXES, _with_halo(array, rank)) for name, array in arrays.items()}
         attributes = _attributes(rank)
         if "Qs" in variables:
             variables["Qs"] = _AXES, np.minimum(variables["Qs"][1], no_loss)
             attributes |= {"QsF0": float(media.frequency), "QsINF": float(no_loss)}
         netcdf.write(rank.path(folder, "media"), rank.dimensions, variables, attributes)
     ranks.remove_surplus(folder, "media", layout)
+
+
+def rewrite_elastic(folder: PathLike, layout: Layout, media: Media, halos: bool = True) -> None:
+    """Replace rho, lambda and mu in files that nobody can see yet. All else in them stays."""
+    part = (slice(None) if halos else slice(HALO, -HALO),) * 3
+    for rank in layout.ranks:
+        with netcdf.editing(rank.path(folder, "media")) as dataset:
+            for name, array in zip(_ELASTIC, media[:3], strict=True):
+                dataset.variables[name][part] = _with_halo(array, rank)[part]
