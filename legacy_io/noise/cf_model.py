@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from legacy_io.files import PathLike
 from legacy_io.noise import netcdf
 
 Floats = NDArray[np.float64]
@@ -16,6 +17,7 @@ _PROPERTIES = (("rho", "density"), ("vp", "vpv"), ("vs", "vsv"))
 _LENGTHS = {"km": 1e3, "m": 1.0}
 _SPEEDS = {"km/s": 1e3, "kms-1": 1e3, "m/s": 1.0, "ms-1": 1.0}
 _DENSITIES = {"g/cm3": 1e3, "gcm-3": 1e3, "g/cc": 1e3, "kg/m3": 1.0, "kgm-3": 1.0}
+FORMAT_VERSION = 1  # of the files that are written here
 
 
 class Gridded(NamedTuple):
@@ -88,3 +90,31 @@ def read(file: netcdf.File) -> Gridded:
             given = np.ma.filled(variable[...].astype(np.float32), np.nan)
             own[...] = factor * given.transpose([variable.dimensions.index(d) for d in dimensions])[k, j, i]
     return Gridded(90 - latitude[i], longitude[j], depth[k], values, names)
+
+
+def write(path: PathLike, model: Gridded, title: str) -> None:
+    """In km, km/s and g/cm^3, on rising (depth, latitude, longitude), as the EMC has them."""
+    axes = {
+        "depth": (model.depth / 1e3, {"units": "km", "axis": "Z", "positive": "down"}),
+        "latitude": (90 - model.colatitude[::-1], {"units": "degrees_north", "axis": "Y"}),
+        "longitude": (model.longitude, {"units": "degrees_east", "axis": "X"}),
+    }
+    properties = (
+        ("rho", "density", "g.cm-3"),
+        ("vp", "P-wave speed", "km.s-1"),
+        ("vs", "S-wave speed", "km.s-1"),
+    )
+    with netcdf.creating(path, model.values.nbytes > 2e9) as dataset:
+        dataset.set_fill_off()
+        dataset.setncatts({"Conventions": "CF-1.8", "title": title, "source": "seiswrap"})
+        dataset.setncattr("format_version", np.int32(FORMAT_VERSION))
+        for name, (nodes, attributes) in axes.items():
+            dataset.createDimension(name, len(nodes))
+            names = {"standard_name": name, "long_name": name}
+            dataset.createVariable(name, "f8", (name,)).setncatts(names | attributes)
+        for name, long_name, unit in properties:
+            dataset.createVariable(name, "f4", tuple(axes)).setncatts({"long_name": long_name, "units": unit})
+        for name, (nodes, _) in axes.items():
+            dataset.variables[name][:] = nodes
+        for (name, *_), values in zip(properties, model.values, strict=True):
+            dataset.variables[name][:] = values[..., ::-1].swapaxes(1, 2) / 1e3
