@@ -129,6 +129,7 @@ class RunConf:
         return tuple(self.snapshot(n + 1) for n in range(self.keys.integer("number_of_snap", 0)))
 
     def snapshot(self, number: int) -> Snapshot:
+        """Less any of its nodes that lie beyond the grid's end, which no rank owns."""
         keys, key = self.keys, f"snap_{number:03d}"
         kind, values = keys.words(key, 12)[-1], keys.integers(key, 11)
         if kind not in ("V", "T", "TV", "VT"):
@@ -144,12 +145,10 @@ class RunConf:
             along = f"along {'ijk'[axis]}, where the grid has nodes 1 to {nodes}"
             if not 1 <= first <= nodes:
                 raise keys.error(key, f"{key} starts at node {first} {along}")
-            count = (nodes - first) // stride + 1 if count == _TO_THE_END else count
-            if count < 1:
+            if count < 1 and count != _TO_THE_END:
                 raise keys.error(key, f"the counts of {key} must be -1 or at least 1, not {count}")
-            if (last := first + (count - 1) * stride) > nodes:
-                raise keys.error(key, f"{key} ends at node {last} {along}")
-            axes.append((first - 1, count, stride))
+            most = (nodes - first) // stride + 1
+            axes.append((first - 1, most if count == _TO_THE_END else min(count, most), stride))
         starts, counts, strides = zip(*axes, strict=True)
         return Snapshot(number, starts, counts, strides, values[9], values[10], kind.replace("VT", "TV"))
 

@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import math
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -23,6 +24,19 @@ STRESS_NAMES = ("Txx", "Tyy", "Tzz", "Txy", "Txz", "Tyz")
 KINDS = {"V": ("vel", VELOCITY_NAMES), "T": ("sgt", STRESS_NAMES)}
 _HELD = 1 << 18  # bytes that wait for a file: a network file system is slow to open one
 _HEADER = 1000  # bytes, at most
+_NAME = re.compile(r"seismo_mpi\d{6}\.nc|(vel|sgt)_\d{3,}_mpi\d{6}_n\d{5,}\.nc")
+
+
+def _numbered(pattern: str, number: int) -> str:
+    return f"{number:05d}".join(pattern.rsplit("{}", 1))
+
+
+def files_in(folder: PathLike) -> list[str]:
+    """The seismograms and snapshots of any run."""
+    try:
+        return [os.path.join(folder, name) for name in sorted(os.listdir(folder)) if _NAME.fullmatch(name)]
+    except OSError:
+        return []
 
 
 class Series:
@@ -46,7 +60,7 @@ class Series:
         self._starts: dict[int, int] = {}  # of each file's frames
 
     def _path(self, number: int) -> str:
-        return f"{number + 1:05d}".join(self._pattern.rsplit("{}", 1)) if self._per_file else self._pattern
+        return _numbered(self._pattern, number + 1) if self._per_file else self._pattern
 
     def _place(self, frames: int) -> tuple[int, int]:
         return divmod(frames, self._per_file) if self._per_file else (0, frames)
@@ -92,9 +106,10 @@ class Series:
                     self._starts[number] = netcdf.extent(stream).first_record
                 stream.seek(self._starts[number] + held * self._record)
                 stream.writelines(frames)
-                stream.truncate()
+                end = stream.tell()
                 stream.seek(4)
                 stream.write((held + len(frames)).to_bytes(4, "big"))
+                stream.truncate(end)  # last: the header must never count more frames than there are
         except OSError as error:
             raise SeiswrapError(f"{path}: cannot be written ({error.strerror})") from None
         self._written += len(frames)
@@ -104,10 +119,8 @@ class Series:
         record = np.empty(self._record // 4, ">f4")
         record[0], record[1:].reshape(values.shape)[...] = time, values
         self._waiting.append(record.tobytes())
-        if (
-            len(self._waiting) * self._record >= _HELD
-            or not self._place(self._written + len(self._waiting))[1]
-        ):
+        ends_file = not self._place(self._written + len(self._waiting))[1]
+        if ends_file or not self._written or len(self._waiting) * self._record >= _HELD:
             self.flush()
 
     def flush(self) -> None:
@@ -185,9 +198,12 @@ def _kind_of(snapshot: Snapshot, name: str) -> str:
 def _files(folder: PathLike, snapshot: Snapshot, kind: str, share: Share) -> Iterator[netcdf.File]:
     """Each is open until the next is asked for."""
     for number in itertools.count(1):
-        path = f"{number:05d}".join(share.path(folder, snapshot, kind).rsplit("{}", 1))
-        if number > 1 and not os.path.exists(path):
-            return
+        path = _numbered(share.path(folder, snapshot, kind), number)
+        if not os.path.exists(path):
+            if number > 1:
+                return
+            cause = f"the run has not begun, or has not reached step {snapshot.interval} and its first frame"
+            raise FormatError(path, f"is missing: {cause}")
         with netcdf.reading(path) as file:
             placed = [np.ravel(np.asarray(file.attribute(name))).tolist() for name in ("gsubs", "subt")]
             expected = [[nodes[0] + 1 for nodes in share.nodes], list(snapshot.stride)]

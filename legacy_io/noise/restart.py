@@ -41,6 +41,24 @@ def paths(folder: PathLike, layout: Layout, step: int) -> list[str]:
     return [rank.path(folder, f"rest_t{step:05d}") for rank in layout.ranks]
 
 
+def _names(folder: PathLike) -> list[str]:
+    return os.listdir(folder) if os.path.isdir(folder) else []
+
+
+def steps_in(folder: PathLike) -> list[int]:
+    """Those whose files are complete, as the first rank's shows."""
+    found = (re.fullmatch(r"rest_t(\d+)_mpi000000\.nc", name) for name in _names(folder))
+    return sorted(int(match[1]) for match in found if match)
+
+
+def remove_unfinished(folder: PathLike) -> None:
+    """What a run was writing when it was killed."""
+    for name in _names(folder):
+        if re.fullmatch(r"\.rest_t\d+_mpi\d{6}\.nc\.\d+\.part", name):
+            with contextlib.suppress(OSError):
+                os.unlink(os.path.join(folder, name))
+
+
 def remove(folder: PathLike, layout: Layout, step: int) -> None:
     for path in paths(folder, layout, step):
         with contextlib.suppress(OSError):
@@ -71,7 +89,9 @@ def read(folder: PathLike, layout: Layout, step: int, run: Mapping[str, str]) ->
     state = {"fields": np.empty((len(_FIELDS), k, i, j), np.float32)}
     for rank, path in zip(layout.ranks, paths(folder, layout, step), strict=True):
         if not os.path.exists(path):
-            raise FormatError(path, f"is missing, and run_from_checkpoint = {step} needs it")
+            others = ", ".join(str(other) for other in steps_in(folder) if other != step)
+            hint = f"; there are restart files of step {others}" * bool(others)
+            raise FormatError(path, f"is missing, and run_from_checkpoint = {step} needs it{hint}")
         with netcdf.reading(path) as file:
             if FORMAT not in file.dataset.ncattrs():
                 raise file.error("is of the legacy's numerical scheme, and seiswrap cannot go on from it")

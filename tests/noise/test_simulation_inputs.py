@@ -112,8 +112,8 @@ def test_a_rendered_configuration_is_read_back():
     assert (conf.layout, conf.steps, conf.absorber, conf.snapshots) == (SPLIT, STEPS, ABSORBER, snapshots)
     assert (conf.receivers, conf.checkpoints, conf.path("SOURCE_ROOT")) == (receivers, checkpoints, "src")
     assert fd3d.parse(text.replace("2 1 6 | 4 8 1", "2 -1 -2 | -1 -1 -1").encode()).snapshots == snapshots
-    with pytest.raises(FormatError, match="snap_001 ends at node 14 along i"):
-        fd3d.parse(text.replace("| 4 8 1", "| 5 8 1").encode()).snapshot(1)
+    with pytest.raises(FormatError, match="snap_001 starts at node 13 along i"):
+        fd3d.parse(text.replace("2 1 6 |", "13 1 6 |").encode()).snapshot(1)
 
 
 def test_a_program_demands_only_its_own_keys(run):
@@ -295,6 +295,13 @@ def test_what_is_doubtful_is_reported(run):
         "cannot run a force",
     ):
         assert part in messages
+
+
+def test_a_bell_that_the_legacy_gets_wrong_is_named(run):
+    edit("SeisSource.conf", "= gauss", "= bell")
+    assert "gives a surface force of type bell a wrong rate" in run("grid", "source")
+    edit("SeisSource.conf", "20000000000", "6365e3")
+    assert "bell" not in run("source")
 
 
 @pytest.mark.parametrize("form", ["NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET", "NETCDF3_64BIT_DATA", "NETCDF4"])

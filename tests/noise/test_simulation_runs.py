@@ -1,10 +1,13 @@
 """`seis3d_wave_mpi` in a synthetic run directory: several processes, restarts, steering and refusals."""
 
+import dataclasses
 import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import netCDF4
 import numpy as np
@@ -12,9 +15,11 @@ import pytest
 
 from legacy_io.noise import fd3d, grid_conf, media_conf, rank_media, records, source_conf, text_models
 from legacy_io.noise.ranks import Layout
-from seiswrap import cli
+from seiswrap import SeiswrapError, cli
 from seiswrap.noise import Absorber, Force, Grid, Medium, TimeFunction, simulate
 from seiswrap.noise.wave import cost
+from seiswrap.workflows.directory import RunDirectory
+from seiswrap.workflows.noise.sim import wave as simulation
 from support.waves import PREPARATION, variables
 
 NODES = 50 + 0.05 * np.arange(36), 250 + 0.08 * np.arange(30), 6371e3 - 3000.0 * np.arange(28)[::-1]
@@ -192,6 +197,151 @@ def test_checkpoint_dat_asks_for_a_restart_file_and_a_longer_run(done, wave):
     assert sorted(os.listdir("checkpoint")) == sorted(kept)
 
 
+def test_a_run_that_checkpoint_dat_lengthened_can_be_resumed(done, wave):
+    configure(20)
+    Path("checkpoint.dat").write_text("50 0 60\n")
+    wave()
+    configure(20, resume_from=50)
+    wave()
+    assert output() == output(done)
+
+
+def steered(action):
+    """Run, and call `action` with each step that is done. Gives all messages."""
+    said = []
+    simulation.seis3d_wave(RunDirectory("", said.append, said.append), None, 1, lambda step, _: action(step))
+    return "".join(said)
+
+
+def frames(name="seismo_mpi000001.nc"):
+    return len(variables(Path("output", name))["time"])
+
+
+def test_checkpoint_dat_flushes_and_shortens_a_running_job_and_a_late_wish_is_reported(wave):
+    seen = {}
+
+    def act(step):
+        if step == 7:
+            Path("checkpoint.dat").write_text("9, 13, 16 # checkpoint, syncpoint, new nt\r\n")
+        seen[step] = frames()
+
+    assert "asks for a restart file at step 9, which the run had already passed" in steered(act)
+    assert (seen[12], seen[13], max(seen), frames()) == (1, 13, 16, 16)
+    assert has_finished()
+
+
+def test_a_slow_run_s_frames_can_be_read_at_once(wave, monkeypatch):
+    configure(12)
+    seen = []
+    steered(lambda step: step == 6 and seen.extend(records.snapshot_times("output", LAYOUT, SNAPSHOTS[1])))
+    assert seen == pytest.approx([2.4])
+    monkeypatch.setattr(simulation, "_FLUSH_EVERY", 0)
+    steered(lambda step: seen.append(frames()))
+    assert seen[1:] == list(range(1, 13))
+
+
+def test_an_interrupted_run_says_how_to_resume_and_then_equals_a_whole_one(done, wave):
+    def interrupt(step):
+        if step == 33:
+            raise KeyboardInterrupt
+
+    configure(interval=25)
+    with pytest.raises(KeyboardInterrupt):
+        steered(interrupt)
+    assert Path("seis3d_wave.log").read_text().endswith("at step 33; run_from_checkpoint = 25 resumes it\n")
+    assert (frames(), has_finished()) == (33, False)
+    (litter := Path("checkpoint/.rest_t00050_mpi000000.nc.123.part")).touch()
+    configure(resume_from=25)
+    wave()
+    assert output() == output(done)
+    assert not litter.exists()
+
+
+def test_a_restart_file_that_cannot_be_written_does_not_end_the_run(done, wave):
+    configure(interval=25)
+    os.makedirs("checkpoint/rest_t00050_mpi000000.nc")
+    assert "the run goes on without this step's restart files" in wave()
+    assert output() == output(done)
+    assert sum("t00025" in name for name in os.listdir("checkpoint")) == 4
+    assert sum("t00050" in name for name in os.listdir("checkpoint")) == 1
+
+
+def test_folders_that_cannot_take_the_files_are_refused_before_the_first_step(wave, monkeypatch):
+    configure(interval=50)
+    os.symlink("scratch/gone", "output")
+    assert "./output: must be a folder, and is a link to scratch/gone, which is missing" in wave(1)
+    os.unlink("output")
+    Path("checkpoint").touch()
+    assert "./checkpoint: must be a folder, and is a file" in wave(1)
+    os.unlink("checkpoint")
+    monkeypatch.setattr(simulation, "free_disk", lambda folder: 1e6)
+    assert "./checkpoint: the restart files need 0.00109 GB of disk" in wave(1)
+    Path("checkpoint.dat").write_text("0 0 2000000000\n")
+    assert "./output: the output needs" in wave(1)
+
+    def refuse(**_):  # permissions would not stop a test that runs as root
+        raise PermissionError(13, "Permission denied")
+
+    monkeypatch.setattr(tempfile, "TemporaryFile", refuse)
+    assert "./output: cannot be written (Permission denied)" in wave(1)
+    assert not os.path.exists("seis3d_wave.log")
+
+
+def test_processes_on_one_machine_share_its_memory(monkeypatch):
+    def team(machines):
+        return SimpleNamespace(
+            boxes=range(8), first=list, gather=lambda own: [own, ("other", 3e9)][:machines] * (8 // machines)
+        )
+
+    monkeypatch.setattr(cost, "_shared_memory", lambda: 3e9)
+    cost.require_shares(4e9, team(2))
+    with pytest.raises(SeiswrapError, match=r"8 processes on \S+ need 4 GB of memory, and 3 GB are free"):
+        cost.require_shares(4e9, team(1))
+
+
+def test_a_run_is_not_resumed_with_another_q(wave):
+    media = rank_media.read_media("input", LAYOUT)
+    for q, resume_from in (100, 0), (50, 2):
+        rank_media.write_media("input", LAYOUT, media._replace(qs=np.full_like(media.mu, q), frequency=0.1))
+        configure(3, interval=2, resume_from=resume_from)
+        messages = wave(status=bool(resume_from))
+    assert "differs from this one in its medium" in messages
+
+
+def test_a_snapshot_that_runs_past_the_grid_is_cut_to_it(done, wave):
+    configure(snapshots=(SNAPSHOTS[0], dataclasses.replace(SNAPSHOTS[1], count=(40, 30, 2))))
+    assert "snap_002 runs past the end of the grid, and is cut to 36 x 30 x 1 nodes" in wave()
+    assert output() == output(done)
+
+
+def test_output_and_settings_that_a_run_does_not_follow_are_named(wave):
+    configure(6)
+    assert wave().count("WARNING") == 1
+    configure(6, snapshots=SNAPSHOTS[:1])
+    Path(fd3d.NAME).write_text("tinv_of_seismo = 3\n" + Path(fd3d.NAME).read_text())
+    messages = wave()
+    assert "and not replaced: vel_002_mpi000001_n00001.nc, vel_002_mpi010001_n00001.nc\n" in messages
+    assert "tinv_of_seismo = 3 has no effect until seis3d_station is run again" in messages
+
+
+def test_a_source_too_sharp_for_the_samples_is_reported(wave, legacy):
+    configure(5)
+    Path(fd3d.NAME).write_text("tinv_of_seismo = 4\n" + Path(fd3d.NAME).read_text())
+    for delay, warns in (9, False), (0, True):
+        write_sources(FORCES, None, delay, 3)
+        assert legacy("seis3d_source")[0] == legacy("seis3d_station")[0] == 0
+        assert ("too sharp for samples 1.6 s apart" in wave()) == warns
+
+
+@pytest.mark.parametrize("steps", [0, 1])
+def test_a_run_too_short_for_a_frame_finishes_and_has_nothing_to_draw(wave, capsys, steps):
+    configure(steps)
+    wave()
+    assert (frames(), has_finished()) == (steps, True)
+    assert cli.run(["noise", "snapshot"]) == 1
+    assert "has not reached step 4 and its first frame" in capsys.readouterr().err
+
+
 def test_a_half_edited_checkpoint_dat_is_reported_once_and_ignored(done, wave):
     Path("checkpoint.dat").write_text("0 0\n")
     assert wave().count("checkpoint.dat") == 1
@@ -213,7 +363,7 @@ def of_the_legacy():
     [
         (other_medium, "differs from this one in its medium"),
         (lambda: configure(step=0.3, resume_from=20), "differs from this one in its stept"),
-        (lambda: configure(resume_from=10), "rest_t00010_mpi000000.nc: is missing"),
+        (lambda: configure(resume_from=10), "= 10 needs it; there are restart files of step 20"),
         (lambda: os.truncate("checkpoint/rest_t00020_mpi010001.nc", 9000), "rest_t00020_mpi010001.nc"),
         (lambda: os.unlink("output/vel_002_mpi000001_n00001.nc"), "vel_002_mpi000001_n00001.nc"),
         (of_the_legacy, "is of the legacy's numerical scheme"),

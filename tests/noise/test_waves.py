@@ -226,6 +226,42 @@ def test_a_plate_on_mud_makes_the_absorber_unstable_and_that_is_reported(caplog)
     assert caplog.text.count("the waves have grown with no source") == 1
 
 
+def test_a_plate_with_no_absorber_below_it_is_stable(caplog):
+    plate = grid_of(range(-11, 12), range(-14, 15), [2500] * 15)
+    sources, sides = [Force(0.02, 0.03, 0, UP, TimeFunction("gauss", 9, 3))], Absorber((6, 6, 6, 6, 0, 0))
+    up = np.abs(simulate(plate, ROCK, sources, {"A": (0.1, 0.1)}, 600, absorber=sides).stream[0].data)
+    assert up[-300:].max() < 0.03 * up[:300].max()
+    assert not caplog.text
+
+
+def test_a_subdivided_step_does_not_turn_a_sudden_source_s_ringing_into_long_periods():
+    sources = [Moment(0.02, 0.03, 9e3, (1e16, -1e16, 0, 0, 0, 0), TimeFunction("step"))]
+    spectra = []
+    for step in 0.2, 0.37:
+        up = simulate(SMALL, ROCK, sources, {"A": (0.2, 0.2)}, 74, step, absorber=THIN).stream[0]
+        times = up.times()
+        taper = np.cos(np.pi / 2 * times / 74) ** 2
+        spectra.append(step * (up.data * taper) @ np.exp(2j * np.pi * times[:, None] / [20, 30, 40]))
+    assert spectra[1] == pytest.approx(spectra[0], rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("history", "is_sharp"),
+    [
+        (TimeFunction("gauss", 6, 2), False),
+        (TimeFunction("bell_int", 0, 8), False),
+        (TimeFunction("ricker", 12, 0.1), False),
+        (TimeFunction("gauss", 0, 2), True),
+        (TimeFunction("gauss", 2, 2, start=5000), True),
+        (TimeFunction("bell", 5000, 0.8), True),
+        (TimeFunction("step", start=3), True),
+        (TimeFunction("delta", width=0.01), True),
+    ],
+)
+def test_jumps_and_narrow_pulses_are_sharp(history, is_sharp):
+    assert history.is_sharp(0.3) == is_sharp
+
+
 def test_the_default_step_is_near_the_exact_limit_of_a_uniform_grid():
     grid = grid_of(range(-20, 21), range(-20, 21), [5560] * 30)
     spacing = np.array([5560, *[np.radians(0.05) * grid.radius[0]] * 2])

@@ -19,15 +19,13 @@ from seiswrap.noise.wave.grid import AXES, Grid, Medium
 from seiswrap.noise.wave.injection import Load, Spread
 from seiswrap.noise.wave.medium import parts_of
 from seiswrap.noise.wave.solver import Solver
-from seiswrap.noise.wave.sources import Force, Moment
+from seiswrap.noise.wave.sources import FROM_CATALOGUE, Force, Moment
 
 if TYPE_CHECKING:
     import obspy
 
 _log = logging.getLogger("seiswrap.noise")
 _KINDS = {"velocity": (VELOCITIES, VELOCITY_NAMES), "stress": (STRESSES, STRESS_NAMES)}
-#: From the catalogue's (rr, tt, pp, rt, rp, tp) to the solver's (tt, pp, rr, tp, tr, pr).
-FROM_CATALOGUE = [1, 2, 0, 5, 3, 4]
 _ROUNDING = 1e-9  # relative: a point on the grid's edge is inside
 
 

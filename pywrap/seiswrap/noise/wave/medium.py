@@ -16,6 +16,7 @@ _DENSITIES, _P_SPEEDS = (100, 30e3), (100, 30e3)
 #: Solids are soft under this S speed (m/s) and this share of the largest, and fully so at half of that.
 _SOFT_BELOW, _SOFT_SHARE, _SOFT_RAMP = 3000.0, 0.7, 2
 _SOFT_LOSS = 0.1
+_GUIDE_SOFTNESS = 0.3  # a third of this leaves a plate of 50 km unstable; more makes the layers reflect
 
 
 def parts_of(medium: Medium, grid: Grid) -> Parts:
@@ -84,12 +85,15 @@ def _softness(field: Wavefield, plane: int, soft_below: float) -> Singles:
     return np.where(slowness < np.inf, np.clip(_SOFT_RAMP * (1 - 1 / slowness / soft_below), 0, 1), 0)
 
 
-def set_losses(field: Wavefield, step: float, rates: Sequence[Floats], fastest_s: float) -> list[int]:
+def set_losses(
+    field: Wavefield, step: float, rates: Sequence[Floats], fastest_s: float, is_guide: bool = False
+) -> list[int]:
     """Turn the rate of loss into the share that is lost in a step (Graves, 1996). Gives the planes with any.
 
     A soft layer on hard rock carries waves whose phase runs against their energy, and a PML amplifies those
     without bound. They live in the soft layer, so inside the PML that alone loses a part of the PML's `rates`
     (at the nodes of each axis). The waves of longer period, which lie mostly in the rock, hardly notice.
+    A grid with two opposite faces that reflect `is_guide` to such waves, and all of it is a little soft.
     """
     planes, rows, along = field.local(field.box)
     sides, lossy = rates[0][field.box.rows, None] + rates[1], []
@@ -100,6 +104,7 @@ def set_losses(field: Wavefield, step: float, rates: Sequence[Floats], fastest_s
             if fastest_s
             else 0
         )
+        softness = np.maximum(softness, np.float32(_GUIDE_SOFTNESS)) if is_guide else softness
         if (rate := loss + _SOFT_LOSS * softness * (sides + rates[2][node])).any():
             loss[:] = -np.expm1(-step * rate)
             lossy.append(node)

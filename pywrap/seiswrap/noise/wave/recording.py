@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ import numpy as np
 from seiswrap.kernels.checks import Floats, Singles
 from seiswrap.kernels.wave import PR, REACH, RR, STAGGER, TAPS, TR, VELOCITIES, Stencil, Wavefield
 from seiswrap.noise.wave.operators import Axis
+from seiswrap.noise.wave.sources import History, TimeFunction
 
 _SPAN = 12  # with no snapshots, so many steps are subdivided together
 
@@ -24,9 +25,17 @@ class Clock(NamedTuple):
     rate: Fraction
 
     @classmethod
-    def within(cls, limit: float, step: float, intervals: Sequence[int]) -> "Clock":
-        """The fewest steps under the limit with which frames at all these intervals fall on steps."""
-        span = math.gcd(*intervals) or _SPAN
+    def within(
+        cls, limit: float, step: float, intervals: Sequence[int], histories: Iterable[History] = ()
+    ) -> "Clock":
+        """The fewest steps under the limit with which frames at all these intervals fall on steps.
+
+        A sharp source makes the grid ring at its highest frequencies, which interpolation between steps would
+        turn into long periods. With one, every step that was asked for falls on one of the solver's.
+        """
+        known = {history for history in histories if isinstance(history, TimeFunction)}
+        is_sharp = step > limit and any(history.is_sharp(limit) for history in known)
+        span = 1 if is_sharp else math.gcd(*intervals) or _SPAN
         return cls(Fraction(max(math.ceil(span * step / limit), span), span))
 
     def needed(self, step: int) -> int:

@@ -58,11 +58,13 @@ class Solver:
         self, length: float, intervals: Sequence[int], loads: Sequence[Load], limit: float = 0.0
     ) -> None:
         """With steps of `length` seconds, subdivided if need be, with frames at `intervals` on steps."""
-        self.length, self.clock = length, Clock.within(limit or self.stable_step(length), length, intervals)
+        self.length, histories = length, [load.history for load in loads]
+        self.clock = Clock.within(limit or self.stable_step(length), length, intervals, histories)
         own = length / self.clock.rate
         self._tables = operators.tables(self.axes, self._faces, own)
         rates = [layers[0].rate for layers in operators.layers_of(self.axes, self._faces)]
-        self.field.use(self._tables, medium.set_losses(self.field, own, rates, self._fastest_s))
+        is_guide = not all(axis.any() for axis in rates)
+        self.field.use(self._tables, medium.set_losses(self.field, own, rates, self._fastest_s, is_guide))
         self._stages = [
             self.field.tasks(s) for s in stages(split(self.team.box, self.threads), self.team.whole)
         ]
@@ -72,8 +74,8 @@ class Solver:
         )
 
     def medium_sum(self) -> int:
-        """A checksum of the medium, which does not depend on how the work is shared."""
-        medium = self.field.state[(slice(PR + 1, LOSS), *self.field.local(self.team.box))]
+        """Before `start`: a checksum of the medium, which does not depend on how the work is shared."""
+        medium = self.field.state[(slice(PR + 1, LOSS + 1), *self.field.local(self.team.box))]
         return self.team.first(sum(self.team.gather(int(medium.view(np.uint32).sum(dtype=np.uint64)))))
 
     def record_box(self, names: Sequence[int], interval: int, nodes: Sequence[range]) -> Recorder:

@@ -12,6 +12,11 @@ from seiswrap.kernels.checks import Floats, require
 
 #: Of the times in seconds since the start of the simulation, the factor on a force or on a moment.
 History = Callable[[Floats], ArrayLike]
+#: From the catalogue's (rr, tt, pp, rt, rp, tp) to the solver's and the files' (tt, pp, rr, tp, tr, pr).
+FROM_CATALOGUE = [1, 2, 0, 5, 3, 4]
+#: A history is sharp if so many differences of its samples, each halved, leave this share of its peak.
+_DIFFERENCES, _LEFT = 8, 2e-3
+_MOST_SAMPLES = 4096
 _erf = np.vectorize(math.erf, otypes=[float])
 
 
@@ -58,6 +63,14 @@ class TimeFunction:
             "delta": lambda: (t < b) / b,
         }
         return np.where(t >= 0, shapes[self.kind](), 0.0)
+
+    def is_sharp(self, interval: float) -> bool:
+        """Whether it has periods as short as two of these intervals (s), as any with a jump has."""
+        first = max(self.start + self.delay - _MOST_SAMPLES / 2 * interval, self.start, 0)
+        times = first + interval * (np.arange(-_DIFFERENCES, _MOST_SAMPLES) + 0.5)
+        values = self(times) * (times > 0)
+        left = np.abs(np.diff(values, _DIFFERENCES)).max() / 2**_DIFFERENCES
+        return self.kind == "delta" or bool(left > _LEFT * np.abs(values).max())
 
     def over(self, times: Floats, step: float) -> Floats:
         """The mean of `step` or `delta` over steps centred on these times, which keeps its impulse."""

@@ -11,6 +11,7 @@ from seiswrap.noise.wave.grid import Grid, Medium
 from seiswrap.noise.wave.medium import parts_of
 from seiswrap.noise.wave.recording import Clock
 from seiswrap.noise.wave.solver import Solver
+from seiswrap.noise.wave.sources import History
 
 _SHARE_OF_MEMORY = 0.9
 _LEAST_SECONDS, _LEAST_STEPS = 0.1, 4
@@ -43,13 +44,15 @@ class Trial:
         self.share = math.prod(part.shape) / math.prod(grid.shape)
         self.limit, self.threads = self._solver.stable_step(), self._solver.threads
 
-    def seconds_a_step(self, length: float, recordings: Sequence[Recording]) -> float:
+    def seconds_a_step(
+        self, length: float, recordings: Sequence[Recording], histories: Sequence[History] = ()
+    ) -> float:
         """For the whole grid, with steps of this `length`. Recording counts only in a trial of all of it."""
         solver, intervals = self._solver, [interval for _, interval, _ in recordings]
+        rate = Clock.within(self.limit, length, intervals, histories).rate
         if length > _MOST_SUBSTEPS * self.limit:
-            rate = Clock.within(self.limit, length, intervals).rate
             return float(rate) * self.seconds_a_step(length / rate, [])
-        solver.start(length, intervals, [], self.limit)
+        solver.start(length, [rate.denominator], [], self.limit)
         for recording in recordings if self.share == 1 else ():
             solver.record_box(*recording)
         solver.advance()  # touches the memory, and runs ahead of the clock

@@ -2,7 +2,6 @@
 
 import glob
 import os
-import shutil
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from legacy_io.files import PathLike
 from legacy_io.noise import fd3d, rank_sources, rank_stations, records, source_conf
 from legacy_io.noise.conf import Conf
 from legacy_io.noise.fd3d import RunConf
-from seiswrap.kernels.wave import STRESSES, VELOCITIES
 from seiswrap.noise.wave import cost
 from seiswrap.noise.wave.grid import Grid
 from seiswrap.noise.wave.legacy_limit import legacy_limit
@@ -20,7 +18,8 @@ from seiswrap.noise.wave.resolution import excitation, shortest_periods
 from seiswrap.noise.wave.sources import TimeFunction
 from seiswrap.noise.wave.trial import Trial
 from seiswrap.workflows.directory import RunDirectory
-from seiswrap.workflows.noise.sim import inputs, media, placement, points
+from seiswrap.workflows.noise.sim import inputs, media, outputs, placement, points
+from seiswrap.workflows.noise.sim.loads import histories_of
 from seiswrap.workflows.noise.sim.report import Report
 from seiswrap.workflows.noise.sim.sites import TEMPLATE, Sites, compare_source, iterations, read_sites
 from seiswrap.workflows.noise.sim.wave import absorber_of
@@ -106,14 +105,9 @@ def _receivers(run: RunDirectory, conf: RunConf, grid: Grid) -> tuple[int, int]:
 
 
 def _excitation(
-    run: RunDirectory, functions: list[source_conf.TimeFunction], steps: fd3d.Steps, period: float
+    run: RunDirectory, windows: list[TimeFunction], steps: fd3d.Steps, period: float
 ) -> tuple[float, float] | tuple[None, None]:
     """Of the sharpest."""
-    windows = [
-        TimeFunction(kind, 0, steps.length) if kind in ("step", "delta") else TimeFunction(kind, delay, width)
-        for kind, delays, widths in functions
-        for delay, width in zip(delays, widths, strict=True)
-    ]
     duration = steps.count * steps.length
     found = [own for window in windows if (own := excitation(window, steps.length, duration, period))]
     if len(found) < len(windows):
@@ -128,17 +122,7 @@ def _excitation(
 
 def _free_disk(folder: str) -> int:
     """Counting the output that a run would replace."""
-    old = (
-        path for kind in ("vel", "sgt", "seismo") for path in glob.glob(f"{glob.escape(folder)}/{kind}_*.nc")
-    )
-    taken, folder = sum(map(os.path.getsize, old)), os.path.abspath(folder)
-    while not os.path.exists(folder):
-        folder = os.path.dirname(folder)
-    return shutil.disk_usage(folder).free + taken
-
-
-def _needs(what: str, needed: float, kind: str, free: float) -> list[str]:
-    return [f"{what} {needed / 1e9:.3g} GB of {kind}, and {free / 1e9:.3g} GB are free"] * (needed > free)
+    return outputs.free_disk(folder) + sum(map(os.path.getsize, records.files_in(folder)))
 
 
 def _report(run: RunDirectory, project: str | None, warnings: list[str]) -> Report:
@@ -150,6 +134,7 @@ def _report(run: RunDirectory, project: str | None, warnings: list[str]) -> Repo
     grid = (inputs.stored_grid if has_grid else inputs.configured_grid)(run, conf)
     functions, (receivers, interval) = _sources(run, conf, grid), _receivers(run, conf, grid)
     sites = read_sites(project, run.warn) if project else Sites([], np.zeros(0), np.zeros(0))
+    placement.check_snapshots(run, conf)
     misplaced = placement.check_stations(run, conf, grid, sites)
     if project and functions:
         compare_source(project, functions[0], run.warn)
@@ -168,14 +153,15 @@ def _report(run: RunDirectory, project: str | None, warnings: list[str]) -> Repo
             f"stept = {steps.length:g} s is above the legacy's limit: only seiswrap's simulation can run it"
         )
     across, down = shortest_periods(grid, medium, layers)
-    excited, share = _excitation(run, functions, steps, max(across.usual_period, down.usual_period))
+    windows = [window for function in functions for window in histories_of(function, steps.length)]
+    excited, share = _excitation(run, windows, steps, max(across.usual_period, down.usual_period))
 
     memory = cost.memory(grid.shape, layers, medium.quality is not None)
     disk = records.size(conf.layout, snapshots, receivers, interval, steps.count)
     free_disk = _free_disk(inputs.folder(run, conf, "OUTPUT_ROOT"))
-    fields = {"V": VELOCITIES, "T": STRESSES}
+    clock = Clock.within(trial.limit, steps.length, [own.interval for own in snapshots], windows)
     recordings = [
-        (fields[kind], own.interval, records.nodes_of(own)) for own in snapshots for kind in own.kind
+        (outputs.FIELDS[kind], own.interval, records.nodes_of(own)) for own in snapshots for kind in own.kind
     ]
     report = Report(
         folder=run.root,
@@ -192,22 +178,24 @@ def _report(run: RunDirectory, project: str | None, warnings: list[str]) -> Repo
         steps=steps.count,
         stable_step_s=trial.limit,
         legacy_step_s=legacy.step,
-        substeps=float(Clock.within(trial.limit, steps.length, [own.interval for own in snapshots]).rate),
+        substeps=float(clock.rate),
         stations=len(sites.names),
         misplaced_stations=misplaced,
         memory_bytes=memory,
         free_memory_bytes=free_memory,
         disk_bytes=disk,
         free_disk_bytes=free_disk,
-        seconds=steps.count * trial.seconds_a_step(steps.length, recordings),
+        seconds=steps.count * trial.seconds_a_step(steps.length, recordings, windows),
         threads=trial.threads,
         timed_share=trial.share,
         warnings=warnings,
-        refusals=_needs("the simulation needs", memory, "memory", free_memory)
-        + _needs("the output needs", disk, "disk", free_disk),
+        refusals=cost.shortage("the simulation needs", memory, "memory", free_memory)
+        + cost.shortage("the output needs", disk, "disk", free_disk),
     )
     if disk <= free_disk:
-        warnings += _needs(f"the {report.runs} stations' runs need", report.runs * disk, "disk", free_disk)
+        warnings += cost.shortage(
+            f"the {report.runs} stations' runs need", report.runs * disk, "disk", free_disk
+        )
     return report
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from legacy_io.noise import source_conf
 from legacy_io.noise.rank_grid import Coordinates
 from legacy_io.noise.rank_sources import Source, Sources
 from seiswrap.noise.wave.injection import Load, Spread
@@ -29,13 +30,23 @@ def _legacy(source: Source, nodes: Coordinates, meets_surface: bool) -> Iterator
         yield [Spread(along[[at]], np.ones(1)) for along, at in zip(nodes, source.node, strict=True)]
 
 
+def histories_of(function: source_conf.TimeFunction, step: float, start: float = 0.0) -> list[TimeFunction]:
+    """One for each window. `step` and `delta` act in the first step, whatever the file says."""
+    kind, *windows = function
+    return [
+        TimeFunction(kind, width=step)
+        if kind in ("step", "delta")
+        else TimeFunction(kind, delay, width, start)
+        for delay, width in zip(*windows, strict=True)
+    ]
+
+
 def loads_of(
     sources: Sources, nodes: Coordinates, step: float, as_points: bool, has_surface: bool
 ) -> tuple[list[Load], list[float]]:
     """Also, for each source, what is applied over what was asked for."""
     loads, factors = [], []
     for group in filter(None, sources):
-        kind, *windows = group.time_function
         for source in group.sources:
             if as_points:
                 place = (
@@ -45,12 +56,7 @@ def loads_of(
             else:
                 clouds = list(_legacy(source, nodes, has_surface and group is sources.forces))
             factors.append(sum(float(cloud[2].shares.sum()) for cloud in clouds))
-            for amounts, delay, width in zip(source.amplitudes, *windows, strict=True):
-                is_sudden = kind in ("step", "delta")  # in the first step, whatever the file says
-                history = (
-                    TimeFunction(kind, width=step)
-                    if is_sudden
-                    else TimeFunction(kind, delay, width, source.start_time)
-                )
+            histories = histories_of(group.time_function, step, source.start_time)
+            for amounts, history in zip(source.amplitudes, histories, strict=True):
                 loads += [Load(cloud, amounts, history) for cloud in clouds]
     return loads, factors

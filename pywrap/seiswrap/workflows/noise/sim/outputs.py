@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -13,10 +14,32 @@ from legacy_io.noise.fd3d import RunConf
 from legacy_io.noise.rank_stations import Stations
 from seiswrap.kernels.checks import Singles
 from seiswrap.kernels.wave import STRESSES, VELOCITIES
+from seiswrap.noise.wave import cost
 from seiswrap.noise.wave.recording import Recorder
 from seiswrap.noise.wave.solver import Solver
 
-_FIELDS = {"V": VELOCITIES, "T": STRESSES}
+#: By the letters of a snapshot's kind.
+FIELDS = {"V": VELOCITIES, "T": STRESSES}
+
+
+def free_disk(folder: str) -> int:
+    """Bytes, where the folder is or would be made."""
+    folder = os.path.abspath(folder)
+    while not os.path.exists(folder):
+        folder = os.path.dirname(folder)
+    return shutil.disk_usage(folder).free
+
+
+def require_writable(folder: str) -> None:
+    """Make it if it is missing."""
+    if os.path.lexists(folder) and not os.path.isdir(folder):
+        what = "a file" if os.path.exists(folder) else f"a link to {os.readlink(folder)}, which is missing"
+        raise SeiswrapError(f"{folder}: must be a folder, and is {what}")
+    try:
+        os.makedirs(folder, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise SeiswrapError(f"{folder}: cannot be written ({error.strerror})") from None
 
 
 class _Output(NamedTuple):
@@ -39,7 +62,7 @@ class Outputs:
             positions = np.column_stack(
                 [axis.points[0][at] for axis, at in zip(solver.axes, nodes.T, strict=True)]
             )
-            recorders = [solver.record_points(names, stations.tinv, positions) for names in _FIELDS.values()]
+            recorders = [solver.record_points(names, stations.tinv, positions) for names in FIELDS.values()]
             ends = np.cumsum([len(own.id) for own in stations.records.values()])
             files = [
                 (records.seismograms(folder, rank, len(own.id)), (slice(end - len(own.id), end),))
@@ -49,7 +72,7 @@ class Outputs:
             self._outputs.append(_Output(recorders, list(files)))
         for snapshot in conf.snapshots:
             for kind in snapshot.kind:
-                recorder = solver.record_box(_FIELDS[kind], snapshot.interval, records.nodes_of(snapshot))
+                recorder = solver.record_box(FIELDS[kind], snapshot.interval, records.nodes_of(snapshot))
                 boxes = [
                     (records.snapshot_series(folder, snapshot, kind, share, self._step, title), share.box)
                     for share in records.shares(conf.layout, snapshot)
@@ -63,15 +86,17 @@ class Outputs:
         """Raise unless the files can be taken up at the one step, and the disk has room up to the other."""
         for series, interval in self._series:
             series.check(first_step // interval)
-        try:
-            os.makedirs(self._folder, exist_ok=True)
-        except OSError as error:
-            raise SeiswrapError(f"{self._folder}: cannot be made ({error.strerror})") from None
-        there = sum(os.path.getsize(path) for series, _ in self._series for path in series.existing())
-        needed, free = self._size(last_step) - there, shutil.disk_usage(self._folder).free
-        if needed > free:
-            cause = f"the output needs {needed / 1e9:.3g} GB of disk, and {free / 1e9:.3g} GB are free"
+        require_writable(self._folder)
+        needed = self._size(last_step) - sum(map(os.path.getsize, self._existing()))
+        for cause in cost.shortage("the output needs", needed, "disk", free_disk(self._folder)):
             raise SeiswrapError(f"{self._folder}: {cause}")
+
+    def _existing(self) -> set[str]:
+        return {path for series, _ in self._series for path in series.existing()}
+
+    def strangers(self) -> list[str]:
+        """The names of an earlier run's files that this one does not replace."""
+        return sorted(map(os.path.basename, set(records.files_in(self._folder)) - self._existing()))
 
     def start(self, step: int) -> None:
         for series, interval in self._series:

@@ -62,6 +62,14 @@ def check_stations(run: RunDirectory, conf: RunConf, grid: Grid, sites: Sites) -
     return found
 
 
+def check_snapshots(run: RunDirectory, conf: RunConf) -> None:
+    for snapshot in conf.snapshots:
+        asked = conf.keys.integers(key := f"snap_{snapshot.number:03d}", 6)[3:]
+        if any(count > kept for count, kept in zip(asked, snapshot.count, strict=True)):
+            cause = "{} runs past the end of the grid, and is cut to {} x {} x {} nodes"
+            run.warn(str(conf.keys.error(key, cause.format(key, *snapshot.count))))
+
+
 def check_recorded(
     run: RunDirectory, conf: RunConf, grid: Grid, names: Sequence[str], nodes: NDArray[np.intp]
 ) -> None:

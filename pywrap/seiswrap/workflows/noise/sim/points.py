@@ -18,6 +18,7 @@ from legacy_io.noise.rank_stations import Records, Stations
 from seiswrap.core.tensor import MomentTensor
 from seiswrap.kernels.checks import Floats
 from seiswrap.noise.wave.grid import AXES, Grid
+from seiswrap.noise.wave.sources import FROM_CATALOGUE
 from seiswrap.workflows.directory import RunDirectory
 from seiswrap.workflows.noise.sim.inputs import (
     LARGEST_IN_KM,
@@ -31,8 +32,6 @@ from seiswrap.workflows.noise.sim.inputs import (
 _ROUNDING = 2.5e-7  # relative: a few roundings in single precision, which must not put a point off the edge
 _LARGEST = float(np.finfo(np.float32).max)
 _MOST_NAMED = 8
-#: From (rr, tt, pp, rt, rp, tp) to the files' (tt, pp, rr, tp, rt, rp).
-_FILE_ORDER = [1, 2, 0, 5, 3, 4]
 
 
 class _Located(NamedTuple):
@@ -130,7 +129,7 @@ def configured_receivers(run: RunDirectory, conf: RunConf, grid: Grid) -> Statio
 def _amplitudes(group: str, scales: Floats, mechanisms: Floats) -> Floats:
     if group == "moment" and mechanisms.shape[1] == 3:
         faults = [MomentTensor.from_fault(*angles).elements for angles in mechanisms]
-        mechanisms = np.array(faults)[:, _FILE_ORDER]
+        mechanisms = np.array(faults)[:, FROM_CATALOGUE]
     return scales[:, None] * mechanisms
 
 
@@ -158,6 +157,10 @@ def _group(
         run.warn(
             str(keys.error("force_stf_type", f"the legacy's simulation cannot run a {which} of type {kind}"))
         )
+    if kind == "bell" and (group == "moment" or at_top):
+        which = "moment" if group == "moment" else "surface force"
+        cause = f"the legacy's simulation gives a {which} of type bell a wrong rate, and so other waves"
+        run.warn(str(keys.error(f"{group}_stf_type", cause)))
     return Group(listed.time_function, sources)
 
 

@@ -158,8 +158,9 @@ def setup(
         if figure:
             title = f"{os.path.basename(start.name)}, for periods of {period:g} to {own.longest_period:g} s"
             _draw(run.root, grid, medium, choices.absorbing_nodes, sites, title)
-    if (needed := cost.memory(grid.shape, absorber.nodes)) > (free := cost.available_memory()):
-        warn(f"the simulation needs {needed / 1e9:.3g} GB of memory, and {free / 1e9:.3g} GB are free here")
+    needed = cost.memory(grid.shape, absorber.nodes)
+    for cause in cost.shortage("the simulation needs", needed, "memory", cost.available_memory()):
+        warn(f"{cause} here")
     rises = np.diff(grid.radius) / 1e3
     return Setup(
         region=tuple(region),

@@ -1,10 +1,11 @@
 """The simulation of a run directory, from its netCDF files alone: `seis3d_wave_mpi`."""
 
 import contextlib
+import math
 import os
 import time
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from datetime import datetime
 from typing import Any
 
@@ -18,17 +19,22 @@ from seiswrap.noise.wave.absorber import Absorber
 from seiswrap.noise.wave.grid import Grid, Medium
 from seiswrap.noise.wave.injection import Load
 from seiswrap.noise.wave.solver import Solver, whole_of
+from seiswrap.noise.wave.sources import TimeFunction
 from seiswrap.noise.wave.team import Team
 from seiswrap.workflows.directory import RunDirectory
 from seiswrap.workflows.noise.sim.inputs import coordinates_of, folder, read_conf, stored_grid
 from seiswrap.workflows.noise.sim.loads import loads_of
-from seiswrap.workflows.noise.sim.outputs import Outputs
+from seiswrap.workflows.noise.sim.outputs import Outputs, free_disk, require_writable
+from seiswrap.workflows.noise.sim.placement import check_snapshots
+from seiswrap.workflows.noise.sim.points import some
 
 #: Our own key of SeisFD3D.conf. With `T`, sources are points of their nominal strength.
 POINT_SOURCES = "point_sources"
 #: The `title` of snapshot files, by that key: whoever makes kernels from them must know which it was.
 TITLES = {True: "seiswrap snapshot; point sources", False: "seiswrap snapshot; sources as in FWANT"}
 _CONTROL_EVERY = 10  # steps between readings of checkpoint.dat
+_FLUSH_EVERY = 30.0  # s: no frame waits longer for its file
+_RESTART_BYTES = 36  # a node, for the nine fields
 
 
 def absorber_of(conf: RunConf) -> Absorber:
@@ -73,7 +79,7 @@ class _Simulation:
         intervals = [snapshot.interval for snapshot in conf.snapshots]
         media = folder(run, conf, "MEDIA_ROOT")
         attenuates = rank_media.read_media(media, layout, (slice(1),) * 3).qs is not None
-        cost.require_memory(cost.memory(grid.shape, layers, attenuates) / len(team.boxes))
+        cost.require_shares(cost.memory(grid.shape, layers, attenuates), team)
         with _about(media):
             self.solver = solver = Solver(
                 grid,
@@ -82,13 +88,13 @@ class _Simulation:
                 team,
                 threads,
             )
-        solver.warn = run.warn
+        solver.warn, medium_sum = run.warn, solver.medium_sum()
         solver.start(conf.steps.length, intervals, loads)
         self._outputs = Outputs(solver, folder(run, conf, "OUTPUT_ROOT"), conf, stations, TITLES[as_points])
         receivers = [own.gindx for own in stations.records.values()]
         self._identity = {
             "grid": _digest(str(layout), *coordinates),
-            "medium": f"{solver.medium_sum():x}",
+            "medium": f"{medium_sum:x}",
             "stept": f"{conf.steps.length!r} in {solver.clock.rate} steps",
             "absorber": _digest(*map(list, vars(conf.absorber).values())),
             "sources": _digest(as_points, *(n for load in loads for n in _numbers(load))),
@@ -96,7 +102,11 @@ class _Simulation:
                 stations.tinv, *receivers, *(tuple(vars(s).values()) for s in conf.snapshots)
             ),
         }
-        if step := conf.checkpoints.resume_from:
+        self._control, step = self._read_control(), conf.checkpoints.resume_from
+        if self._control.last_step > step or self._control.last_step == step > self.last_step:
+            self.last_step = self._control.last_step
+        self.saved_step = step  #: of the latest restart files, or 0
+        if step:
             if step > self.last_step:
                 raise conf.keys.error("run_from_checkpoint", f"step {step} is after nt = {self.last_step}")
             saved = restart.read(self._restarts, layout, step, self._identity) if self.is_first else {}
@@ -110,8 +120,46 @@ class _Simulation:
             )
         if self.is_first:
             self._outputs.check(step, self.last_step)
+            self._check_restarts()
+            self._remark_on_recording(stations, loads)
 
-    def _control(self) -> restart.Control:
+    def _check_restarts(self) -> None:
+        """A folder that cannot take them must not be found out hours into the run."""
+        step, every = self.solver.step, self.conf.checkpoints.interval
+        sets = min(self.last_step // every - step // every, 2)  # the old ones go when the new are there
+        if sets := sets + (step < self._control.restart_at <= self.last_step):
+            require_writable(self._restarts)
+            needed = sets * _RESTART_BYTES * math.prod(self.conf.layout.counts)
+            for cause in cost.shortage("the restart files need", needed, "disk", free_disk(self._restarts)):
+                raise SeiswrapError(f"{self._restarts}: {cause}")
+
+    def _remark_on_recording(self, stations: rank_stations.Stations, loads: list[Load]) -> None:
+        conf, intervals = self.conf, [snapshot.interval for snapshot in self.conf.snapshots]
+        check_snapshots(self.run, conf)
+        if any(len(own.id) for own in stations.records.values()):
+            intervals = [stations.tinv]  # snapshots may then be mere pictures
+            with contextlib.suppress(FormatError):  # the run does not need the key
+                if (tinv := conf.keys.integer("tinv_of_seismo")) != stations.tinv:
+                    self._remarks.append(
+                        f"tinv_of_seismo = {tinv} has no effect until seis3d_station is run again: "
+                        f"the station files have {stations.tinv}"
+                    )
+        apart = min(intervals, default=0) * conf.steps.length
+        histories = {load.history for load in loads if isinstance(load.history, TimeFunction)}
+        # The solver's own steps hold no shorter period than about three of them.
+        if apart > 2 * conf.steps.length / self.solver.clock.rate and any(
+            history.is_sharp(apart / 2) for history in histories
+        ):
+            self._remarks.append(
+                f"a source is too sharp for samples {apart:g} s apart: its short periods can pass for long "
+                "ones, which no filter removes; widen it or sample more often"
+            )
+        if names := self._outputs.strangers():
+            self._remarks.append(
+                f"{conf.path('OUTPUT_ROOT')}: of an earlier run, and not replaced: {some(names)}"
+            )
+
+    def _read_control(self) -> restart.Control:
         """A file that is missing or half edited must not end a long run."""
         name, control = self.conf.checkpoints.control_file, restart.Control()
         if self.is_first and self.run.exists(name):
@@ -121,39 +169,62 @@ class _Simulation:
                 self.run.warn(f"{error}; it is ignored")
         return self.solver.team.first(control)
 
+    def _steer(self) -> None:
+        before, step = self._control, self.solver.step
+        self._control = self._read_control()
+        if self._control.last_step > step:
+            self.last_step = self._control.last_step
+        for what, old, new in zip(
+            ("a restart file", "a flush", "the end"), before, self._control, strict=True
+        ):
+            if self.is_first and new != old and 0 < new <= step:
+                name = self.conf.checkpoints.control_file
+                self.run.warn(f"{name}: asks for {what} at step {new}, which the run had already passed")
+
     def _write_restart(self, replaces: int | None) -> None:
         state = self.solver.save()
         if self.is_first:
             self._outputs.flush()
-            restart.write(self._restarts, self.conf.layout, self.solver.step, state, self._identity)
+            try:
+                restart.write(self._restarts, self.conf.layout, self.solver.step, state, self._identity)
+            except SeiswrapError as error:  # the run itself is sound, and may be hours old
+                restart.remove(self._restarts, self.conf.layout, self.solver.step)
+                self.run.warn(f"{error}; the run goes on without this step's restart files")
+                return
+            self.saved_step = self.solver.step
             if replaces:
                 restart.remove(self._restarts, self.conf.layout, replaces)
 
-    def steps(self) -> Iterator[int]:
+    def steps(self) -> Generator[int, None, None]:
         """Take them all, and give the number of each as it is done."""
         solver, every = self.solver, self.conf.checkpoints.interval
         if self.is_first:
             for remark in self._remarks:
                 self.run.warn(remark)
             self._outputs.start(solver.step)
-        control = self._control()
+            restart.remove_unfinished(self._restarts)
+        flushed = time.monotonic()
         try:
-            while True:
-                if solver.step % _CONTROL_EVERY == 0:
-                    control = self._control()
-                if control.last_step > solver.step:
-                    self.last_step = control.last_step
-                if solver.step >= self.last_step:
-                    break
+            while solver.step < self.last_step:
                 self._outputs.write(solver.step + 1, solver.advance())
-                if (is_regular := solver.step % every == 0) or solver.step == control.restart_at:
+                if (is_regular := solver.step % every == 0) or solver.step == self._control.restart_at:
                     self._write_restart(solver.step - every if is_regular else None)
-                if solver.step == control.flush_at:
+                if solver.step == self._control.flush_at or time.monotonic() >= flushed + _FLUSH_EVERY:
                     self._outputs.flush()
+                    flushed = time.monotonic()
                 yield solver.step
+                if solver.step % _CONTROL_EVERY == 0:
+                    self._steer()
             solver.check()
         finally:
             self._outputs.flush()
+
+    def farewell(self) -> str:
+        """For a run that ends early."""
+        resumes = f"run_from_checkpoint = {self.saved_step} resumes it"
+        return (
+            f"stopped at step {self.solver.step}; {resumes if self.saved_step else 'it has no restart file'}"
+        )
 
     def describe(self) -> str:
         solver, rate = self.solver, self.solver.clock.rate
@@ -187,12 +258,19 @@ def seis3d_wave(
         with open(path, "w", buffering=1) as log:
             log.write(f"begins at {datetime.now():%F %T}, from step {first}\n{simulation.describe()}\n")
             run.say(simulation.describe() + "\n")
-            for step in simulation.steps():
-                spent = time.monotonic() - began
-                left = spent / (step - first) * (simulation.last_step - step)
-                log.write(f"step {step:6d}: {spent:9.2f} s passed, {left:9.2f} s left\n")
-                if progress:
-                    progress(step, simulation.last_step)
+            try:
+                with contextlib.closing(simulation.steps()) as steps:
+                    for step in steps:
+                        spent = time.monotonic() - began
+                        left = spent / (step - first) * (simulation.last_step - step)
+                        log.write(f"step {step:6d}: {spent:9.2f} s passed, {left:9.2f} s left\n")
+                        if progress:
+                            progress(step, simulation.last_step)
+            except (KeyboardInterrupt, SeiswrapError):
+                run.say(simulation.farewell() + "\n")
+                with contextlib.suppress(OSError):  # a full disk must not hide the first error
+                    os.write(log.fileno(), f"{simulation.farewell()}\n".encode())
+                raise
             log.write(f"finish at {datetime.now():%F %T}\n")
     except OSError as error:
         raise SeiswrapError(f"{path}: cannot be written ({error.strerror})") from None
