@@ -3,9 +3,11 @@
 import dataclasses
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -13,7 +15,16 @@ import netCDF4
 import numpy as np
 import pytest
 
-from legacy_io.noise import fd3d, grid_conf, media_conf, rank_media, records, source_conf, text_models
+from legacy_io.noise import (
+    fd3d,
+    grid_conf,
+    media_conf,
+    rank_media,
+    records,
+    restart,
+    source_conf,
+    text_models,
+)
 from legacy_io.noise.ranks import Layout
 from seiswrap import SeiswrapError, cli
 from seiswrap.noise import Absorber, Force, Grid, Medium, TimeFunction, simulate
@@ -255,6 +266,28 @@ def test_an_interrupted_run_says_how_to_resume_and_then_equals_a_whole_one(done,
     wave()
     assert output() == output(done)
     assert not litter.exists()
+
+
+def test_a_terminated_run_writes_what_it_has_and_ends_by_the_signal(wave):
+    configure(10**5, snapshots=(), interval=5)
+    with subprocess.Popen(COMMAND, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
+        while process.poll() is None and not any(step >= 10 for step in restart.steps_in("checkpoint")):
+            time.sleep(0.01)
+        process.terminate()
+        assert "resumes it" in process.communicate()[0]
+    assert (process.returncode, has_finished()) == (-signal.SIGTERM, False)
+
+
+def test_a_moment_that_is_under_way_at_time_zero_acts_by_its_rate(wave, legacy):
+    """A bell_int that is half done still moves the ground, and one that is over does not."""
+    records_by_start = []
+    for start in -3, -6:
+        write_sources([], MOMENT.replace("6331e3 0 ", f"6331e3 {start} "))
+        assert legacy("seis3d_source")[0] == 0
+        wave()
+        records_by_start.append(variables("output/seismo_mpi000001.nc")["Vz"])
+    assert records_by_start[0].any()
+    assert not records_by_start[1].any()
 
 
 def test_a_restart_file_that_cannot_be_written_does_not_end_the_run(done, wave):

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import obspy
 import pytest
+from obspy.core.inventory import Inventory, Network, Station
 from scipy.integrate import cumulative_trapezoid
 
 from seiswrap import SeiswrapError
@@ -262,6 +263,22 @@ def test_jumps_and_narrow_pulses_are_sharp(history, is_sharp):
     assert history.is_sharp(0.3) == is_sharp
 
 
+def test_a_gaussian_with_no_delay_is_whole_and_centred_on_its_start():
+    times = np.linspace(0, 24, 97)
+    for kind in "gauss", "gauss_int":
+        wanted = TimeFunction(kind, 12, 3)(times[:-1])
+        assert TimeFunction(kind, 0, 3, start=12)(times[:-1]) == pytest.approx(wanted)
+    assert np.trapezoid(TimeFunction("gauss", 0, 3, start=12)(times), times) == pytest.approx(1)
+
+
+def test_a_grid_in_km_and_a_station_that_moved_are_reported(caplog):
+    stations = [Station("A", 0, 0, 0), Station("A", 0.1, 0, 0)]
+    in_km = Grid(SMALL.colatitude, SMALL.longitude, SMALL.radius / 1e3)
+    simulate(in_km, ROCK, [], Inventory([Network("XX", stations)]), 1e-3, absorber=THIN)
+    assert "are its radii in km?" in caplog.text
+    assert "XX.A has several places" in caplog.text
+
+
 def test_the_default_step_is_near_the_exact_limit_of_a_uniform_grid():
     grid = grid_of(range(-20, 21), range(-20, 21), [5560] * 30)
     spacing = np.array([5560, *[np.radians(0.05) * grid.radius[0]] * 2])
@@ -381,6 +398,10 @@ def hole(value):
         ({"medium": Medium(DENSITY, MU, hole(MU).T)}, "the medium's rigidity"),
         ({"medium": Medium(DENSITY, MU, MU, 100)}, "a medium with Q needs its frequency"),
         ({"absorber": Absorber(12)}, "the north and south layers take 24 nodes of the 23"),
+        ({"absorber": 0}, "absorber must be a noise.Absorber"),
+        ({"sources": Force(0, 0, 0, UP, PULSE)}, "sources must be a list"),
+        ({"receivers": [(0, 0)]}, "receivers must be an Inventory, or a mapping"),
+        ({"receivers": {1: (0, 0)}}, "names must be strings"),
         ({"duration": 0}, "duration must be"),
         ({"duration": 1e13}, "what is to be recorded needs .* GB of memory"),
         ({"snapshots": [Snapshot(0)]}, "a snapshot's interval"),

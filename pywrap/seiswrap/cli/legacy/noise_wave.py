@@ -2,7 +2,9 @@
 
 import contextlib
 import os
+import signal
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -32,6 +34,26 @@ def _progress() -> Iterator[Callable[[int, int], None] | None]:
             bar.update(done - bar.n)
 
         yield show
+
+
+@contextlib.contextmanager
+def _ending_tidily() -> Iterator[None]:
+    """A batch system's or a launcher's SIGTERM does what Ctrl-C does, and then ends the process as usual."""
+    is_ours = threading.current_thread() is threading.main_thread()
+    if not is_ours or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+
+    def interrupt(*_: object) -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGTERM, interrupt)
+    try:
+        yield
+    finally:
+        if signal.signal(signal.SIGTERM, signal.SIG_DFL) != interrupt:
+            signal.raise_signal(signal.SIGTERM)
 
 
 def _mpi(size: int) -> Any:  # noqa: ANN401
@@ -66,7 +88,7 @@ def seis3d_wave_mpi(call: Call) -> None:
     from seiswrap.workflows.noise.sim.wave import seis3d_wave
 
     try:
-        with _progress() as progress:
+        with contextlib.nullcontext() if rank else _ending_tidily(), _progress() as progress:
             seis3d_wave(call.run, mpi and mpi.COMM_WORLD, 0 if is_set else cores, progress)
     except Exception:
         if rank:

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -15,7 +15,7 @@ from seiswrap.kernels.checks import Floats, Singles, checked, positive_integer, 
 from seiswrap.kernels.wave import STRESSES, VELOCITIES
 from seiswrap.noise.wave import cost
 from seiswrap.noise.wave.absorber import Absorber, Face
-from seiswrap.noise.wave.grid import AXES, Grid, Medium
+from seiswrap.noise.wave.grid import AXES, LARGEST_IN_KM, Grid, Medium
 from seiswrap.noise.wave.injection import Load, Spread
 from seiswrap.noise.wave.medium import parts_of
 from seiswrap.noise.wave.solver import Solver
@@ -114,6 +114,22 @@ def _nodes(grid: Grid, snapshot: Snapshot) -> list[range]:
     return nodes
 
 
+def _places(receivers: object) -> Mapping[str, Sequence[float]]:
+    if isinstance(receivers, Mapping):
+        require(all(isinstance(name, str) for name in receivers), "the receivers' names must be strings")
+        return receivers
+    networks = getattr(receivers, "networks", None)
+    require(networks is not None, "receivers must be an Inventory, or a mapping from names to places")
+    places: dict[str, Sequence[float]] = {}
+    for network in networks or ():
+        for station in network:
+            name, place = f"{network.code}.{station.code}", (station.latitude, station.longitude)
+            if places.get(name, place) != place:
+                _log.warning("%s has several places in the inventory, and is put at the last", name)
+            places[name] = place
+    return places
+
+
 def _stream(receivers: Mapping[str, Sequence[float]], samples: Singles, delta: float) -> "obspy.Stream":
     import obspy
 
@@ -152,12 +168,21 @@ def simulate(
         threads: by default as many as `OMP_NUM_THREADS` allows. The result does not depend on it.
         progress: called with the steps that are done and their total.
     """
-    absorber = absorber or Absorber()
+    absorber = Absorber() if absorber is None else absorber
+    for name, given, kind in (
+        ("grid", grid, Grid),
+        ("medium", medium, Medium),
+        ("absorber", absorber, Absorber),
+    ):
+        require(isinstance(given, kind), f"{name} must be a noise.{kind.__name__}")
+    for name, listed in (("sources", sources), ("snapshots", snapshots)):
+        require(isinstance(listed, Iterable), f"{name} must be a list, even of one")
+    snapshots, receivers = list(snapshots), _places(receivers)
+    if grid.radius[-1] <= LARGEST_IN_KM:
+        _log.warning("the grid's top is at a radius of %g m; are its radii in km?", grid.radius[-1])
     faces = absorber.faces(grid)
     for name, seconds in (("duration", duration), ("step", 1.0 if step is None else step)):
         require(0 < seconds < math.inf, f"{name} must be a number of seconds above 0")
-    if not isinstance(receivers, Mapping):
-        receivers = {f"{n.code}.{s.code}": (s.latitude, s.longitude) for n in receivers for s in n}
     loads = [_load(grid, faces, number, source) for number, source in enumerate(sources, 1)]
     positions = np.reshape([_position(grid, faces, *receiver) for receiver in receivers.items()], (-1, 3))
     boxes = [_nodes(grid, snapshot) for snapshot in snapshots]

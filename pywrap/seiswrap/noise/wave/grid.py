@@ -10,6 +10,8 @@ from legacy_io.errors import SeiswrapError
 from seiswrap.kernels.checks import Floats, Singles, checked
 
 AXES = ("colatitude", "longitude", "radius")
+#: A grid whose top is below this radius (m) has been given in kilometres.
+LARGEST_IN_KM = 1e4
 FEWEST_NODES = 6  # along an axis: the reach of the differences at both of its ends
 
 

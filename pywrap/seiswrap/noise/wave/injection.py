@@ -27,6 +27,7 @@ from seiswrap.noise.wave.operators import Axis
 from seiswrap.noise.wave.sources import History, TimeFunction
 
 _FAINT = 1e-6  # of a source's peak: below it, it counts as over
+_INSTANT = 1e-9  # s
 _CHUNK = 256  # steps whose histories are evaluated at once
 
 
@@ -43,6 +44,7 @@ class Load(NamedTuple):
     spreads: Sequence[Spread]
     amounts: Floats  #: a force (t, p, r) in N, or a moment (tt, pp, rr, tp, tr, pr) in N m
     history: History
+    by_rate: bool = False  #: what a moment has reached before time 0 is never released
 
 
 def _density(axis: Axis, spread: Spread, at_half: int, vanishes: bool, own: range) -> tuple[range, Floats]:
@@ -112,7 +114,7 @@ class Injector:
         self, axes: Sequence[Axis], field: Wavefield, loads: Sequence[Load], step: float, are_forces: bool
     ) -> None:
         self._values, self._step, self._are_forces = field.state.reshape(-1), step, are_forces
-        self._histories = [load.history for load in loads]
+        self._loads = loads
         terms = [(np.zeros(0, np.intp), np.zeros(0), np.zeros(0, np.intp))]
         for number, load in enumerate(loads):
             for index, weights in (_force if are_forces else _moment)(axes, field, load):
@@ -123,15 +125,17 @@ class Injector:
         self._chunk, self._amounts = -1, np.zeros(0)
         self._strongest, self.last_acted = np.zeros(len(loads)), -1
 
-    def _increments(self, history: History, first: int) -> Floats:
+    def _increments(self, load: Load, first: int) -> Floats:
         """The impulse of a force, or the change of a moment. Before time 0 all is at rest."""
+        history = load.history
         times = np.arange(first, first + _CHUNK + (not self._are_forces), dtype=float) * self._step
         if self._are_forces and isinstance(history, TimeFunction) and history.kind in ("step", "delta"):
             return history.over(times, self._step) * self._step
         values = checked(history(times), "a source's history", np.float64, times.shape)
         if self._are_forces:
             return values * np.where(times > 0, self._step, self._step / 2)
-        return np.diff(values * (times > 0))
+        before = np.ravel(history(np.array([-_INSTANT])))[0] if load.by_rate else 0
+        return np.diff(np.where(times > 0, values, before))
 
     def add(self, step: int) -> None:
         """For the step from this one, counted from 0."""
@@ -141,7 +145,7 @@ class Injector:
         if chunk != self._chunk:
             self._chunk, self._amounts = (
                 chunk,
-                np.array([self._increments(h, chunk * _CHUNK) for h in self._histories]).T,
+                np.array([self._increments(load, chunk * _CHUNK) for load in self._loads]).T,
             )
             self._strongest = np.maximum(self._strongest, np.abs(self._amounts).max(axis=0))
         if (amounts := self._amounts[within]).any():

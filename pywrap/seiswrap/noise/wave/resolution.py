@@ -112,7 +112,7 @@ def excitation(
     A source that stays on is judged by its rate. None if it does not act within `duration` seconds.
     """
     width = 1 / function.width if function.kind == "ricker" else function.width
-    duration = min(duration, 2 * abs(function.delay) + _WIDTHS * width)
+    duration = min(duration, max(function.start, 0) + 2 * abs(function.delay) + _WIDTHS * width)
     step = max(step, duration / _MOST_SAMPLES)
     values = function(step * np.arange(math.ceil(duration / step) + 1.0))
     if not values.any():

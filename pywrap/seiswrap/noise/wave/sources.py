@@ -26,7 +26,8 @@ class TimeFunction:
 
     With t the time since `start`, t0 the `delay`, b the `width` and u = t - t0, the kinds are:
 
-    - `gauss`: exp(-(u/b)^2) / (b sqrt(pi)), of unit area; cut to 0 < t < 2 t0 unless t0 is 0.
+    - `gauss`: exp(-(u/b)^2) / (b sqrt(pi)), of unit area; cut to 0 < t < 2 t0. If t0 is 0 it is not cut,
+      and so is centred on `start`.
     - `ricker`: -(sqrt(pi)/4) (1 - 2 (pi b u)^2) exp(-(pi b u)^2), where b is a frequency in Hz.
     - `bell`: (1 - cos(2 pi u/b)) / b for 0 < u < b.
     - `gauss_int`, `bell_int`, `triangle_int`: the integrals of these and of a triangle on 0 < u < b.
@@ -50,10 +51,14 @@ class TimeFunction:
         if self.kind == "step":
             return np.where(t >= 0, 1.0, 0.0)
         b, end = self.width, 2 * self.delay if self.delay > 0 else np.inf
+        is_uncut = self.kind.startswith("gauss") and not self.delay
+        begin = -max(self.start, 0) if is_uncut else 0  # of an integral, which starts from rest
         u, within = t - self.delay, np.clip((t - self.delay) / b, 0, 1)
         shapes: dict[str, Callable[[], Floats]] = {
             "gauss": lambda: (t < end) * np.exp(-((u / b) ** 2)) / (b * math.sqrt(math.pi)),
-            "gauss_int": lambda: (_erf((np.minimum(t, end) - self.delay) / b) + _erf(self.delay / b)) / 2,
+            "gauss_int": lambda: (
+                (_erf((np.minimum(t, end) - self.delay) / b) + _erf((self.delay - begin) / b)) / 2
+            ),
             "ricker": lambda: (
                 math.sqrt(math.pi) / 4 * (2 * (math.pi * b * u) ** 2 - 1) * np.exp(-((math.pi * b * u) ** 2))
             ),
@@ -62,11 +67,13 @@ class TimeFunction:
             "triangle_int": lambda: np.where(within < 0.5, 2 * within**2, 1 - 2 * (1 - within) ** 2),
             "delta": lambda: (t < b) / b,
         }
-        return np.where(t >= 0, shapes[self.kind](), 0.0)
+        return np.where(
+            t >= (-np.inf if is_uncut and self.kind == "gauss" else begin), shapes[self.kind](), 0.0
+        )
 
     def is_sharp(self, interval: float) -> bool:
         """Whether it has periods as short as two of these intervals (s), as any with a jump has."""
-        first = max(self.start + self.delay - _MOST_SAMPLES / 2 * interval, self.start, 0)
+        first = max(self.start + self.delay - _MOST_SAMPLES / 2 * interval, 0)
         times = first + interval * (np.arange(-_DIFFERENCES, _MOST_SAMPLES) + 0.5)
         values = self(times) * (times > 0)
         left = np.abs(np.diff(values, _DIFFERENCES)).max() / 2**_DIFFERENCES

@@ -66,14 +66,15 @@ def _template_function(run: RunDirectory, conf: RunConf) -> source_conf.TimeFunc
     return forces.time_function if forces else None
 
 
-def _sources(run: RunDirectory, conf: RunConf, grid: Grid) -> list[source_conf.TimeFunction]:
+def _sources(run: RunDirectory, conf: RunConf, grid: Grid) -> list[tuple[source_conf.TimeFunction, float]]:
+    """Of the forces and of the moments: the time function, and when the first of them starts."""
     if root := _stored(run, conf, "SOURCE_ROOT", "source"):
         sources = rank_sources.read_sources(root, conf.layout, inputs.coordinates_of(grid))
     elif not run.exists(name := conf.path("SOURCE_CONF")):
         run.warn(f"there is no {name}, which seis3d_source needs, so no source is checked")
         return []
     elif function := _template_function(run, conf):
-        return [function]
+        return [(function, 0.0)]
     else:
         sources = points.configured_sources(run, conf, grid)
     for kind, group in zip(rank_sources.COMPONENTS, sources, strict=True):
@@ -83,7 +84,7 @@ def _sources(run: RunDirectory, conf: RunConf, grid: Grid) -> list[source_conf.T
             if root:
                 points.warn_if_absorbed(run, conf, root, names, nodes)
             placement.check_recorded(run, conf, grid, names, nodes)
-    return [group.time_function for group in sources if group]
+    return [(own.time_function, min(s.start_time for s in own.sources)) for own in sources if own]
 
 
 def _receivers(run: RunDirectory, conf: RunConf, grid: Grid) -> tuple[int, int]:
@@ -137,7 +138,7 @@ def _report(run: RunDirectory, project: str | None, warnings: list[str]) -> Repo
     placement.check_snapshots(run, conf)
     misplaced = placement.check_stations(run, conf, grid, sites)
     if project and functions:
-        compare_source(project, functions[0], run.warn)
+        compare_source(project, functions[0][0], run.warn)
 
     free_memory = cost.available_memory()
     if _MEDIUM_BYTES * np.prod(grid.shape, dtype=float) > free_memory:
@@ -153,7 +154,9 @@ def _report(run: RunDirectory, project: str | None, warnings: list[str]) -> Repo
             f"stept = {steps.length:g} s is above the legacy's limit: only seiswrap's simulation can run it"
         )
     across, down = shortest_periods(grid, medium, layers)
-    windows = [window for function in functions for window in histories_of(function, steps.length)]
+    windows = [
+        window for function, start in functions for window in histories_of(function, steps.length, start)
+    ]
     excited, share = _excitation(run, windows, steps, max(across.usual_period, down.usual_period))
 
     memory = cost.memory(grid.shape, layers, medium.quality is not None)

@@ -12,11 +12,8 @@ from legacy_io.noise.conf import Conf
 from legacy_io.noise.fd3d import RunConf
 from legacy_io.noise.rank_grid import Coordinates
 from legacy_io.noise.ranks import Layout
-from seiswrap.noise.wave.grid import Grid
+from seiswrap.noise.wave.grid import LARGEST_IN_KM, Grid
 from seiswrap.workflows.directory import RunDirectory
-
-#: A grid whose top is below this radius (m) has been given in kilometres.
-LARGEST_IN_KM = 1e4
 
 
 def read_keys(run: RunDirectory, name: str) -> Conf:

@@ -58,5 +58,5 @@ def loads_of(
             factors.append(sum(float(cloud[2].shares.sum()) for cloud in clouds))
             histories = histories_of(group.time_function, step, source.start_time)
             for amounts, history in zip(source.amplitudes, histories, strict=True):
-                loads += [Load(cloud, amounts, history) for cloud in clouds]
+                loads += [Load(cloud, amounts, history, not as_points) for cloud in clouds]
     return loads, factors

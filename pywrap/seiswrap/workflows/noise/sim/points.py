@@ -17,11 +17,10 @@ from legacy_io.noise.rank_sources import Group, Source, Sources
 from legacy_io.noise.rank_stations import Records, Stations
 from seiswrap.core.tensor import MomentTensor
 from seiswrap.kernels.checks import Floats
-from seiswrap.noise.wave.grid import AXES, Grid
+from seiswrap.noise.wave.grid import AXES, LARGEST_IN_KM, Grid
 from seiswrap.noise.wave.sources import FROM_CATALOGUE
 from seiswrap.workflows.directory import RunDirectory
 from seiswrap.workflows.noise.sim.inputs import (
-    LARGEST_IN_KM,
     coordinates_of,
     folder,
     read_conf,
