@@ -38,7 +38,7 @@ def _progress() -> Iterator[Callable[[int, int], None] | None]:
 
 @contextlib.contextmanager
 def _ending_tidily() -> Iterator[None]:
-    """A batch system's or a launcher's SIGTERM does what Ctrl-C does, and then ends the process as usual."""
+    """A batch system's SIGTERM does what Ctrl-C does, and then ends the process as usual."""
     is_ours = threading.current_thread() is threading.main_thread()
     if not is_ours or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
         yield
@@ -88,7 +88,8 @@ def seis3d_wave_mpi(call: Call) -> None:
     from seiswrap.workflows.noise.sim.wave import seis3d_wave
 
     try:
-        with contextlib.nullcontext() if rank else _ending_tidily(), _progress() as progress:
+        # Under MPI the signal would find a process waiting for one that it has already ended.
+        with contextlib.nullcontext() if mpi else _ending_tidily(), _progress() as progress:
             seis3d_wave(call.run, mpi and mpi.COMM_WORLD, 0 if is_set else cores, progress)
     except Exception:
         if rank:
