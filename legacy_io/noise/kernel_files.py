@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from legacy_io.files import PathLike
-from legacy_io.noise import netcdf, records, spool
+from legacy_io.noise import netcdf, numbers, records, spool
 from legacy_io.noise.fd3d import Snapshot
 from legacy_io.noise.ranks import Layout, Rank
 
@@ -48,20 +48,13 @@ def read_phases(folder: PathLike, layout: Layout, snapshot: Snapshot) -> Values:
     return values
 
 
-def _listed(value: float) -> str:
-    """A single-precision number in a list-directed line of GNU Fortran."""
-    scientific = f"{value:17.8E}"
-    power = int(scientific.partition("E")[2])
-    return f"{value:#13.{8 - power}f}    " if -2 < power < 9 else scientific
-
-
 def render_filtered(times: Floats, filtered: Floats) -> str:
-    rows = np.vstack([times, filtered]).T.astype(np.float32).tolist()
-    return "".join("".join(map(_listed, row)) + "\n" for row in rows)
+    rows = np.vstack([times, filtered]).T.tolist()
+    return "".join("".join(numbers.listed(own, double=False) for own in row) + "\n" for row in rows)
 
 
 def render_log(times: Floats, first: int, last: int, coefficients: Floats) -> str:
-    window = "".join(_listed(float(np.float32(times[at]))) for at in (first, last))
+    window = "".join(numbers.listed(times[at], double=False) for at in (first, last))
     return f"{window}\n{first + 1:12d}{last + 1:12d}\n" + "".join(
         f"{c:20.16f}\n" for c in coefficients.ravel()
     )

@@ -5,6 +5,7 @@ tomography.init("project", data="records")
 print(tomography.correlate("project", {"correlation.min_days": 30}))
 print(tomography.setup("project", 15, model="ak135"))
 print(tomography.check("project"))
+print(*tomography.iterate("project", through=3))
 """
 
 import logging
@@ -17,6 +18,10 @@ from seiswrap.noise.wave.api import Frames
 from seiswrap.noise.wave.grid import Grid, Medium
 from seiswrap.workflows.noise import chain, start
 from seiswrap.workflows.noise import project as projects
+from seiswrap.workflows.noise.loop import status as standing
+from seiswrap.workflows.noise.loop.iteration import Iteration
+from seiswrap.workflows.noise.loop.run import Runner
+from seiswrap.workflows.noise.loop.status import Status
 from seiswrap.workflows.noise.sim import check as checking
 from seiswrap.workflows.noise.sim import plan
 from seiswrap.workflows.noise.sim import setup as setting_up
@@ -31,6 +36,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Report",
     "Setup",
+    "Status",
     "Summary",
     "check",
     "correlate",
@@ -38,8 +44,12 @@ __all__ = [
     "download",
     "draw_frames",
     "init",
+    "iterate",
     "setup",
+    "status",
+    "step",
 ]
+_warn = logging.getLogger("seiswrap.noise").warning
 
 
 def init(
@@ -130,8 +140,7 @@ def discretise(
     The layers of the default `noise.Absorber` lie outside the region. Warnings are logged.
     """
     choices = plan.Choices(longest_period=longest_period, spacing_km=spacing_km, depth_km=depth_km)
-    warn = logging.getLogger("seiswrap.noise").warning
-    return setting_up.discretise(region, period, model, background, choices, warn)
+    return setting_up.discretise(region, period, model, background, choices, _warn)
 
 
 def draw_frames(
@@ -151,3 +160,45 @@ def draw_frames(
     from seiswrap.plot.snapshots import wavefield
 
     return wavefield(frames, component, times, depth_km)
+
+
+def iterate(
+    project: PathLike,
+    settings: Mapping[str, object] | None = None,
+    *,
+    through: int | None = None,
+    scheduler: str | None = None,
+    figures: bool = False,
+) -> list[Status]:
+    """Finish the latest iteration, or go on until the one numbered `through` has made its successor.
+
+    Gives the status of each that was taken. Warnings are logged. The other arguments are as for `correlate`.
+    """
+    loaded = projects.load_or_default(project, settings)
+    with Runner(Pool(scheduler, loaded.cluster), _warn, figures) as runner:
+        return list(map(standing.status_of, runner.iterate(loaded, through)))
+
+
+def step(
+    project: PathLike,
+    name: str,
+    settings: Mapping[str, object] | None = None,
+    *,
+    iteration: int | str | None = None,
+    scheduler: str | None = None,
+    figures: bool = False,
+) -> Status:
+    """Take one step of an iteration, by default of the latest, and those before it that are not yet done.
+
+    `name` is prepare, simulate, synthetics, measure, filter, picks, kernels, invert or update.
+    """
+    loaded = projects.load_or_default(project, settings)
+    own = Iteration.of(loaded, None if iteration is None else str(iteration))
+    with Runner(Pool(scheduler, loaded.cluster), _warn, figures) as runner:
+        runner.take(own, name)
+    return standing.status_of(own)
+
+
+def status(project: PathLike) -> list[Status]:
+    """Where each iteration stands."""
+    return standing.status(projects.load_or_default(project))

@@ -234,7 +234,7 @@ def test_a_kernel_predicts_the_delay_that_a_second_simulation_measures(pair, by_
             history=history,
             force=2e14,
         )
-        predicted = np.sum((by_vp * own.vp + by_vs * own.vs) * own.volumes * body[8:, 8:-8, 8:-8])
+        predicted = np.sum((by_vp * own.vp + by_vs * own.vs) * own.blocks.volumes * body[8:, 8:-8, 8:-8])
         assert np.sign(measured) == -np.sign(by_vp + by_vs)
         assert predicted == pytest.approx(measured, rel=0.1)
 

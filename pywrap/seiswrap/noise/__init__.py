@@ -11,13 +11,16 @@ from seiswrap._exports import on_first_use
 
 if TYPE_CHECKING:
     from seiswrap.noise.api import day_trace
+    from seiswrap.noise.blocks import Blocks
     from seiswrap.noise.correlation import cross_correlate
     from seiswrap.noise.days import synchronise
     from seiswrap.noise.delays import Delay, phase_delay
+    from seiswrap.noise.inversion import Solution, invert_delays
     from seiswrap.noise.normalisation import mute, normalise
     from seiswrap.noise.scattering.api import Sensitivity, sensitivity
     from seiswrap.noise.sides import convolve, is_inside, split
     from seiswrap.noise.stacking import Stack, stack
+    from seiswrap.noise.update import update_model
     from seiswrap.noise.wave.absorber import Absorber
     from seiswrap.noise.wave.api import Frames, Snapshot, Waves, simulate
     from seiswrap.noise.wave.grid import Grid, Medium
@@ -25,6 +28,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Absorber",
+    "Blocks",
     "Delay",
     "Force",
     "Frames",
@@ -33,12 +37,14 @@ __all__ = [
     "Moment",
     "Sensitivity",
     "Snapshot",
+    "Solution",
     "Stack",
     "TimeFunction",
     "Waves",
     "convolve",
     "cross_correlate",
     "day_trace",
+    "invert_delays",
     "is_inside",
     "mute",
     "normalise",
@@ -48,6 +54,7 @@ __all__ = [
     "split",
     "stack",
     "synchronise",
+    "update_model",
 ]
 
 __getattr__, __dir__ = on_first_use(
@@ -59,6 +66,9 @@ __getattr__, __dir__ = on_first_use(
         "seiswrap.noise.normalisation": "mute normalise",
         "seiswrap.noise.delays": "Delay phase_delay",
         "seiswrap.noise.scattering.api": "Sensitivity sensitivity",
+        "seiswrap.noise.blocks": "Blocks",
+        "seiswrap.noise.inversion": "Solution invert_delays",
+        "seiswrap.noise.update": "update_model",
         "seiswrap.noise.sides": "convolve is_inside split",
         "seiswrap.noise.stacking": "Stack stack",
         "seiswrap.noise.wave.absorber": "Absorber",

@@ -27,11 +27,3 @@ def process() -> Process:
 
 def is_launched() -> bool:
     return any(rank in os.environ for rank, _ in _VARIABLES)
-
-
-def all_cores() -> int:
-    """Undo a launcher's binding to one core, and count the cores. A batch job's own limit stays."""
-    if not hasattr(os, "sched_setaffinity"):
-        return os.cpu_count() or 1
-    os.sched_setaffinity(0, range(os.cpu_count() or 1))
-    return len(os.sched_getaffinity(0))

@@ -1,23 +1,17 @@
 """`seis3d_wave_mpi`: alone, or as one of an MPI launcher's processes."""
 
 import contextlib
-import os
 import signal
 import sys
 import threading
-import time
 from collections.abc import Callable, Iterator
-from typing import Any
 
-from seiswrap.cli.legacy import launcher
+from seiswrap.cli.legacy import mpi
 from seiswrap.cli.legacy.call import Call
 
 _USAGE = """(no arguments)
   Simulates what SeisFD3D.conf in this directory describes. Alone it uses all the cores; with mpi4py it also
   runs under `mpirun -np N`, for any N."""
-#: How many of the launcher's processes share this machine: Open MPI; MPICH and Intel MPI.
-_LOCAL_SIZES = ("OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS")
-_GRACE_S = 3  # for the launcher to end a process, after the first has reported an error that all have met
 
 
 @contextlib.contextmanager
@@ -56,44 +50,13 @@ def _ending_tidily() -> Iterator[None]:
             signal.raise_signal(signal.SIGTERM)
 
 
-def _mpi(size: int) -> Any:  # noqa: ANN401
-    """mpi4py's MPI, if it is there and joins the processes that the launcher started."""
-    try:
-        import mpi4py
-
-        mpi4py.rc.finalize = False  # it would wait for ever for the others, if this one alone has failed
-        from mpi4py import MPI
-    except (ImportError, RuntimeError):
-        return None
-    return MPI if MPI.COMM_WORLD.size >= size else None
-
-
 def seis3d_wave_mpi(call: Call) -> None:
     call.options(_USAGE, {})
-    rank, size = launcher.process()
-    is_set = "OMP_NUM_THREADS" in os.environ
-    mpi = _mpi(size) if size > 1 else None
-    if not mpi and rank:
-        return
-    if not mpi and size > 1:
-        call.run.warn(
-            f"mpi4py is missing or is for another MPI, so one of the {size} processes does all the work"
-        )
-    cores = os.cpu_count() or 1
-    if not mpi and launcher.is_launched() and hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, range(cores))  # the launcher binds it to one; a batch job's own limit stays
-    if hasattr(os, "sched_getaffinity"):
-        sharing = next((os.environ[name] for name in _LOCAL_SIZES if mpi and name in os.environ), "1")
-        cores = max(min(len(os.sched_getaffinity(0)), cores // int(sharing)), 1)
     from seiswrap.workflows.noise.sim.wave import seis3d_wave
 
-    try:
+    with mpi.joined(call.run.warn) as own:
+        if own is None:
+            return
         # Under MPI the signal would find a process waiting for one that it has already ended.
-        with contextlib.nullcontext() if mpi else _ending_tidily(), _progress() as progress:
-            seis3d_wave(call.run, mpi and mpi.COMM_WORLD, 0 if is_set else cores, progress)
-    except Exception:
-        if rank:
-            time.sleep(_GRACE_S)
-        raise
-    if mpi:
-        mpi.Finalize()
+        with contextlib.nullcontext() if own.world else _ending_tidily(), _progress() as progress:
+            seis3d_wave(call.run, own.world, own.threads, progress)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from legacy_io.noise.records import STRESS_NAMES
-from seiswrap.kernels.checks import Floats, Singles, checked, require
+from seiswrap.kernels.checks import Singles, checked, require
 from seiswrap.kernels.scattering import LANES, Scattering
 from seiswrap.kernels.wave import threads
 from seiswrap.noise.bands import Band
@@ -21,19 +21,19 @@ from seiswrap.noise.wave.sources import History
 class Sensitivity(NamedTuple):
     """Kernels at the snapshot's nodes, as (depth, longitude, latitude), at fixed density.
 
-    The delay of a changed model is the sum of `(vp * dVp/Vp + vs * dVs/Vs) * volumes`.
+    The delay of a changed model is the sum of `(vp * dVp/Vp + vs * dVs/Vs) * blocks.volumes`.
 
     Attributes:
         vp, vs: s/m^3.
         amplitude_vp, amplitude_vs: 1/m^3, likewise for the relative loss of amplitude.
-        volumes: m^3.
+        blocks: around the nodes, for `update_model`.
     """
 
     vp: Singles
     amplitude_vp: Singles
     vs: Singles
     amplitude_vs: Singles
-    volumes: Floats
+    blocks: Blocks
 
 
 def sensitivity(
@@ -103,4 +103,4 @@ def sensitivity(
     vp, amplitude_vp, vs, amplitude_vs = fields.kernels(picks, spectra, lame, rigidity, threads())[
         0
     ].T.reshape(4, *blocks.shape)
-    return Sensitivity(vp, amplitude_vp, vs, amplitude_vs, blocks.volumes)
+    return Sensitivity(vp, amplitude_vp, vs, amplitude_vs, blocks)

@@ -41,7 +41,10 @@ class Correlation:
         self.source = np.abs(source) / np.abs(source).max()  #: relative, at each frequency
         # The first product of two frames is two intervals late.
         self._undone = np.divide(
-            np.exp(-2j * self._omega * interval), source, np.zeros_like(source), where=self.source >= _WATER_LEVEL
+            np.exp(-2j * self._omega * interval),
+            source,
+            np.zeros_like(source),
+            where=self.source >= _WATER_LEVEL,
         )
         self._responses: dict[Band, Floats] = {}
 

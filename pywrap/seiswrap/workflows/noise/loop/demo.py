@@ -114,6 +114,7 @@ def _start(folder: str, size: Size, figures: bool) -> projects.Project:
             **{"source.shift_s": shift, "source.width_s": width},
             "measurement.shortest_s": size.shortest_s,
             "measurement.longest_s": [2 * own for own in size.shortest_s],
+            "measurement.ellipticity": False,
             **SETTINGS,
         }
         content = projects.render(projects.updated(projects.Sections(), settings, name))

@@ -7,11 +7,10 @@ from functools import cache, cached_property
 from legacy_io.noise import spool
 from legacy_io.noise.measurements import Measurement
 from seiswrap.workflows.noise import products
-from seiswrap.workflows.noise.loop import inversion, kernels, measure, runs
+from seiswrap.workflows.noise.loop import inversion, kernels, measure, quality, runs
 from seiswrap.workflows.noise.loop.iteration import (
     INVERSION,
     KERNELS,
-    MEASURE,
     MEASURED,
     SELECTED,
     SYNTHETICS,
@@ -75,7 +74,7 @@ class Plan:
                     waves.key,
                     [products.stamp(path) for pair in self.pairs[source] for path in pair.paths],
                 ),
-                os.path.exists(own.path(MEASURE, "measure_stnpair", f"{source}.dat")),
+                os.path.exists(measure.source_file(own, source)),
             )
             for source, waves in zip(sources, self.synthetics(sources), strict=True)
         ]
@@ -86,6 +85,8 @@ class Plan:
 
     @property
     def has_users_measurements(self) -> bool:
+        if quality.measured_file(self.iteration) != self.iteration.path(MEASURED):
+            return True
         unit = self.joined()
         entry = self.ledger("join").entries.get(unit.name)
         return unit.is_there and (not entry or (entry["state"] == DONE and entry["key"] != unit.key))

@@ -13,6 +13,7 @@ from legacy_io.noise import measurements
 from seiswrap.workflows.noise.loop.iteration import MEASURED, SELECTED, Iteration
 from seiswrap.workflows.noise.loop.ledger import DONE, DUE, FAILED, YOURS, Unit
 from seiswrap.workflows.noise.loop.plan import Plan
+from seiswrap.workflows.noise.loop.quality import measured_file
 from seiswrap.workflows.noise.project import Project
 from seiswrap.workflows.noise.sim.sites import iterations
 
@@ -72,7 +73,7 @@ def status_of(iteration: Iteration) -> Status:
         measurements.parse(iteration.read_text(name), iteration.path(name))
         if os.path.exists(iteration.path(name))
         else None
-        for name in (MEASURED, SELECTED)
+        for name in (measured_file(iteration), SELECTED)
     )
     is_yours = plan.has_users_measurements
     following = Unit(iteration.next.name, "", os.path.isdir(iteration.next.path()))
@@ -81,7 +82,7 @@ def status_of(iteration: Iteration) -> Status:
         "synthetics": lambda: plan.synthetics(
             plan.stations if is_yours or not measured else sorted(plan.pairs)
         ),
-        "measure": lambda: [plan.joined()] if is_yours else plan.measure(sorted(plan.pairs)),
+        "measure": lambda: [Unit(MEASURED, "", True)] if is_yours else plan.measure(sorted(plan.pairs)),
         "transform": list,
         "kernels": lambda: plan.kernels(selected or measured or []),
         "invert": lambda: plan.invert() if measured else [],

@@ -22,7 +22,7 @@ from seiswrap.workflows.noise.loop import (
     update,
 )
 from seiswrap.workflows.noise.loop.dispatch import Dispatcher, Task
-from seiswrap.workflows.noise.loop.iteration import MEASURED, SELECTED, Iteration, Warn
+from seiswrap.workflows.noise.loop.iteration import SELECTED, Iteration, Warn
 from seiswrap.workflows.noise.loop.ledger import DONE, DUE, YOURS, Unit
 from seiswrap.workflows.noise.loop.plan import Plan, by_receiver
 from seiswrap.workflows.noise.sensitivity.stream import in_groups
@@ -110,7 +110,7 @@ class Steps:
         iteration, plan, ledger = self.iteration, self.plan, self.plan.ledger("join")
         if plan.has_users_measurements:
             self._warn(
-                f"{iteration.path(MEASURED)} is yours, and is used as it is; move it away to measure anew"
+                f"{quality.measured_file(iteration)} is yours, and is used as it is; move it away to measure anew"
             )
             return
         compare_source(iteration.project.root, iteration.source, self._warn)

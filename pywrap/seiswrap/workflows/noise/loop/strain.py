@@ -92,7 +92,7 @@ class Strain:
         times = iteration.frame_interval * np.arange(iteration.frames + 1)
         waves = np.full((len(iteration.sites.names), len(times)), np.nan)
         if self._files(iteration.surface, "V"):
-            return WAVES(iteration, source, times)
+            return synthetics.velocities_at(iteration, source, times)
         for row, receiver in zip(waves, iteration.sites.names, strict=True):
             with contextlib.suppress(SeiswrapError):
                 row[:] = picks.velocity(iteration, source, receiver, times)

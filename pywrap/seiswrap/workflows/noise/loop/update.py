@@ -40,7 +40,7 @@ class Updated(NamedTuple):
     legacy_step_s: float  #: the legacy's limit on stept, in the new model
 
 
-def _refuse_existing(iteration: Iteration) -> None:
+def refuse_existing(iteration: Iteration) -> None:
     if os.path.lexists(path := os.path.join(iteration.project.root, iteration.next.name)):
         raise FormatError(
             path, f"exists already, and is never overwritten: move it away to update {iteration.name} again"
@@ -117,7 +117,7 @@ def _write(iteration: Iteration, medium: Medium, halos: bool, warn: Warn) -> Non
     folder, hidden = iteration.project.path(UPDATES), iteration.project.path(f".{iteration.next.name}.part")
     names = [f"{kind}_{iteration.name}" for kind in (fd3d.NAME, "input", "updated_input")]
     with _alone(folder):
-        _refuse_existing(iteration)
+        refuse_existing(iteration)
         shutil.rmtree(hidden, ignore_errors=True)
         try:
             with staged(folder, names, warn) as staging:
@@ -135,7 +135,7 @@ def _write(iteration: Iteration, medium: Medium, halos: bool, warn: Warn) -> Non
 
 def update(iteration: Iteration, change: ArrayLike, warn: Warn) -> Updated:
     """`change` holds dVp/Vp and dVs/Vs, in the shape (2, *iteration.blocks.shape)."""
-    _refuse_existing(iteration)
+    refuse_existing(iteration)
     own, old = iteration.project.settings.update, iteration.medium()
     least, most = own.vp_vs
     rules = Rules(
