@@ -11,6 +11,7 @@ from legacy_io.errors import FormatError
 from legacy_io.noise.stations import Site
 
 _KEY = "seiswrap_key"
+_FAULTS = OSError, KeyError, ValueError, TypeError, AttributeError
 
 
 class Side(NamedTuple):
@@ -29,6 +30,10 @@ def file_name(stations: tuple[str, str], components: str, side: str, is_stack: b
     return f"{stations[0]}/{stations[0]}_{stations[1]}_{components}_{side}{'_stack' * is_stack}.h5"
 
 
+def _refusal(path: str, error: Exception) -> FormatError:
+    return FormatError(path, f"is not the ASDF file of one pair's side ({' '.join(str(error).split())})")
+
+
 def read(path: str) -> Side:
     import h5py
 
@@ -42,10 +47,22 @@ def read(path: str) -> Side:
         side = own["side"].decode() if isinstance(own["side"], bytes) else str(own["side"])
         (a, b), (c, d) = pair.split("_"), channels.split("_")
         return Side((a, b), (c, d), (first, second), side, float(own["dt"]), times, data)
-    except (OSError, KeyError, ValueError, TypeError, AttributeError) as error:
-        raise FormatError(
-            path, f"is not the ASDF file of one pair's side ({' '.join(str(error).split())})"
-        ) from None
+    except _FAULTS as error:
+        raise _refusal(path, error) from None
+
+
+def read_samples(path: str) -> tuple[NDArray[Any], float, float]:
+    """The data, their interval, and the distance in km or NaN. It takes a fraction of the time of `read`."""
+    import h5py
+
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            (group,) = file["AuxiliaryData"].values()
+            (dataset,) = group.values()
+            own = dataset.attrs
+            return np.asarray(dataset[()], np.float32), float(own["dt"]), float(own.get("dist", np.nan))
+    except _FAULTS as error:
+        raise _refusal(path, error) from None
 
 
 def key_of(path: str) -> str:

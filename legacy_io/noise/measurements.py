@@ -1,4 +1,4 @@
-"""`measure_result.dat`: one line for each pair of stations and band."""
+"""`measure_result.dat`: one line for each pair of stations and band. And the lists of those to drop."""
 
 import re
 from collections.abc import Iterable
@@ -8,6 +8,9 @@ from legacy_io import text
 from legacy_io.errors import FormatError
 
 _LABEL = re.compile(r"[^/]+/bp([^/]+)/([^_/]+)_([^_/]+)_(\w+)\.(\w+)\.\w+\.(\w+)\.SAC")
+_DROPPED = re.compile(r"([^\s_/]+)_([^\s_/]+)\s+f(0*[1-9]\d{0,5})(?:\s.*)?")
+#: What names a measurement: its source, receiver and band.
+Key = tuple[str, str, int]
 
 
 class Measurement(NamedTuple):
@@ -27,6 +30,10 @@ class Measurement(NamedTuple):
     component: str = "BHZ"
     filter: str = "P2"
     window: str = "T1T2"
+
+    @property
+    def key(self) -> Key:
+        return self.source, self.receiver, self.band
 
     @property
     def pick_folder(self) -> str:
@@ -87,3 +94,16 @@ def render(measurements: Iterable[Measurement]) -> str:
         f"{m.coefficient:5.2f} {m.snr:5.1f}\n"
         for m in measurements
     )
+
+
+def parse_drop_list(content: str, name: str) -> list[Key]:
+    keys = []
+    for number, line in text.data_lines(content):
+        if not (found := _DROPPED.fullmatch(line.strip())):
+            raise FormatError(name, f"{line.strip()[:80]!r} is not of the form SRC_RCV f1", number)
+        keys.append((found[1], found[2], int(found[3])))
+    return keys
+
+
+def render_drop_list(keys: Iterable[Key]) -> str:
+    return "".join(f"{source}_{receiver}  f{band}\n" for source, receiver, band in keys)

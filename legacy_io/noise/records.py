@@ -22,6 +22,7 @@ STRESS_NAMES = ("Txx", "Tyy", "Tzz", "Txy", "Txz", "Tyz")
 #: For each letter of a snapshot's kind: how its files' names start, and their variables.
 KINDS = {"V": ("vel", VELOCITY_NAMES), "T": ("sgt", STRESS_NAMES)}
 _HELD = 1 << 18  # bytes that wait for a file: a network file system is slow to open one
+_READ = 1 << 21  # values at a time
 _HEADER = 1000  # bytes, at most
 
 
@@ -196,6 +197,40 @@ def _files(folder: PathLike, snapshot: Snapshot, kind: str, share: Share) -> Ite
             yield file
             if file.size("time") < snapshot.per_file:
                 return
+
+
+def read_nodes(
+    folder: PathLike, layout: Layout, snapshot: Snapshot, name: str, nodes: NDArray[np.intp]
+) -> tuple[NDArray[np.float64], Values]:
+    """The times and the (time, node) values at rows of (K, J, I) in the snapshot, as they are: maybe NaN.
+
+    Only the ranks that own those nodes are read, a few frames at a time.
+    """
+    found = []
+    for share in shares(layout, snapshot):
+        first, last = np.array([(part.start, part.stop) for part in share.box]).T
+        if not len(own := np.flatnonzero(((first <= nodes) & (nodes < last)).all(axis=1))):
+            continue
+        low, high = nodes[own].min(axis=0) - first, nodes[own].max(axis=0) + 1 - first
+        low[2], high[2] = 0, last[2] - first[2]  # whole rows lie together in the file
+        box, (k, j, i) = tuple(map(slice, low, high)), (nodes[own] - first - low).T
+        frames, times, pieces = (
+            max(_READ // int(np.prod(high - low)), 1),
+            [],
+            [np.empty((0, len(own)), np.float32)],
+        )
+        for file in _files(folder, snapshot, _kind_of(snapshot, name), share):
+            times.append(file.read("time", ["time"]))
+            for at in range(0, file.size("time"), frames):
+                pieces.append(
+                    file.read(name, ("time", "K", "J", "I"), (slice(at, at + frames), *box))[:, k, j, i]
+                )
+        found.append((np.concatenate(times), own, np.concatenate(pieces)))
+    common = min((entry[0] for entry in found), key=len).astype(float)
+    values = np.empty((len(common), len(nodes)), np.float32)
+    for _, own, held in found:
+        values[:, own] = held[: len(common)]
+    return common, values
 
 
 def snapshot_times(folder: PathLike, layout: Layout, snapshot: Snapshot) -> NDArray[np.float64]:

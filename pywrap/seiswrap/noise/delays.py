@@ -23,7 +23,10 @@ from seiswrap.noise.bands import Band
 
 _ORDER = 2  # of the Butterworth prototype
 _PER_PERIOD = 8  # samples in a band's shortest period: at their Nyquist frequency the filter passes 3e-4
-_REACH, _FINER = 4, 16  # a correlation is interpolated from so many samples each way, to so many steps a sample
+_REACH, _FINER = (
+    4,
+    16,
+)  # samples each way from which a correlation is refined; its steps a sample
 _RINGING = 3  # the filter has died away after so many reciprocal bandwidths
 _EDGE_SHARE, _EDGE_SAMPLES = 0.01, 5  # the least taper at each end of a record
 
@@ -52,7 +55,7 @@ def sections(band: Band, delta_s: float) -> Floats:
 
 
 def response(frequencies_hz: ArrayLike, band: Band, delta_s: float) -> Floats:
-    """The gain of `sections` run forwards and backwards, which has no phase; 0 from Nyquist's frequency on."""
+    """The gain of `sections` run forwards and backwards, which has no phase; 0 beyond Nyquist."""
     low, high = (math.tan(math.pi * corner * delta_s) for corner in band.corners)
     warped = np.tan(np.pi * np.minimum(np.abs(frequencies_hz) * delta_s, 0.5))
     passed, stopped = np.square(warped * (high - low)), np.square(warped * warped - low * high)
@@ -81,11 +84,17 @@ def correlations(observed: Floats, synthetic: Floats, lags: int) -> Floats:
     return np.asarray(observed @ np.ascontiguousarray(sliding_window_view(padded, len(synthetic))[::-1]).T)
 
 
+def lagrange(nodes: Floats, places: Floats) -> Floats:
+    """(place, node) weights of the polynomial through the nodes, which may differ from place to place."""
+    is_own = np.eye(nodes.shape[-1], dtype=bool)
+    apart = np.where(is_own, 1, nodes[..., :, None] - nodes[..., None, :])
+    return np.asarray((np.where(is_own, 1, (places[:, None] - nodes)[:, None]) / apart).prod(axis=-1))
+
+
 @cache
 def _refinement() -> Floats:
-    """Lagrange's weights of the samples around an interval, for each fine step in it."""
-    powers = np.vander(np.arange(1.0 - _REACH, _REACH + 1), increasing=True)
-    return np.linalg.solve(powers.T, np.vander(np.arange(_FINER) / _FINER, 2 * _REACH, increasing=True).T)
+    """The weights of the samples around an interval, for each fine step in it."""
+    return lagrange(np.arange(1.0 - _REACH, _REACH + 1), np.arange(_FINER) / _FINER).T
 
 
 def best_lags(observed: Floats, synthetic: Floats, step_s: float, limit_s: float) -> tuple[Floats, Floats]:
@@ -126,7 +135,9 @@ class Comparison:
         self._delta_s, coarser = synthetic.delta_s, max(observed.delta_s, synthetic.delta_s)
         self._edge_s = min(max(_EDGE_SHARE * self.length_s, _EDGE_SAMPLES * coarser), self.length_s / 4)
         ringing = max(_RINGING / (band.corners[1] - band.corners[0]) for band in bands)
-        size = fft.next_fast_len(math.ceil((self.length_s + min(ringing, 4 * self.length_s)) / observed.delta_s), True)
+        size = fft.next_fast_len(
+            math.ceil((self.length_s + min(ringing, 4 * self.length_s)) / observed.delta_s), True
+        )
         self._period_s = size * observed.delta_s
         count = min(math.floor(self._period_s / (2 * coarser)), size // 2)
         self._observed = fft.rfft(self._prepared(observed), size)[..., :count]
@@ -136,20 +147,23 @@ class Comparison:
         """Scaled to a peak near 1, so that single precision serves for any unit."""
         cut = record.samples[..., : math.floor(self.length_s / record.delta_s + 1e-6) + 1]
         weights = _ramps(record.delta_s * np.arange(cut.shape[-1]), 0, self.length_s, self._edge_s)
-        own, weights32 = np.asarray(cut / (max(cut.max(), -cut.min()) or 1), np.float32), weights.astype(np.float32)
+        own, weights32 = (
+            np.asarray(cut / (max(cut.max(), -cut.min()) or 1), np.float32),
+            weights.astype(np.float32),
+        )
         own -= (own @ weights32 / weights32.sum())[..., None]
         own *= weights32
         return own
 
-    def filtered(self, band: Band, rows: Any = ..., per_period: int = _PER_PERIOD) -> tuple[Floats, NDArray[Any], Floats]:  # noqa: ANN401
-        """The times, the observed traces of these rows, and the synthetic. Their scales are arbitrary."""
+    def filtered(self, band: Band, per_period: int = _PER_PERIOD) -> tuple[Floats, NDArray[Any], Floats]:
+        """The times, the observed traces and the synthetic. Their scales are arbitrary."""
         from scipy import fft
 
         size = fft.next_fast_len(math.ceil(per_period * self._period_s / band.shortest), True)
         count, step = min(size // 2, len(self._synthetic)), self._period_s / size
         gain = response(np.arange(count) / self._period_s, band, self._delta_s).astype(np.float32)
         times = step * np.arange(math.floor(self.length_s / step) + 1)
-        observed = fft.irfft(self._observed[..., :count][rows] * gain, size)[..., : len(times)]
+        observed = fft.irfft(self._observed[..., :count] * gain, size)[..., : len(times)]
         return times, observed, fft.irfft(self._synthetic[:count] * gain, size)[: len(times)]
 
 
@@ -186,7 +200,10 @@ def phase_delay(
             (synthetic, "synthetic", delta_s),
         )
     ]
-    require(all(0 < own.delta_s < band.shortest / 2 for own in records), "the sampling interval must be above 0, and under half the shortest period")
+    require(
+        all(0 < own.delta_s < band.shortest / 2 for own in records),
+        "the sampling interval must be above 0, and under half the shortest period",
+    )
     length = min(own.length_s for own in records)
     require(band.shortest < band.longest <= length, "periods_s must rise, and be no longer than the traces")
     require(all(np.ptp(own.samples) for own in records), "neither trace may be constant")
