@@ -43,9 +43,9 @@ def main() -> None:
     toy, random = import_module("support.noise_pairs"), np.random.default_rng(0)
     toy.SITES.clear()
     toy.SITES["XX.A"] = 36.0, 249.9
-    toy.SITES |= {
-        f"XX.R{n}": (random.uniform(41, 42), random.uniform(255, 255.9)) for n in range(options.pairs)
-    }
+    toy.SITES.update(
+        {f"XX.R{n}": (random.uniform(41, 42), random.uniform(255, 255.9)) for n in range(options.pairs)}
+    )
     with tempfile.TemporaryDirectory() as folder:
         conf = toy.write_tree(root := Path(folder)) / "ite_01/sim.station/skel/fx/SeisFD3D.conf"
         conf.write_text(conf.read_text().replace("nt = 1250", "nt = 6000"))

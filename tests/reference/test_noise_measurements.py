@@ -80,5 +80,4 @@ def test_the_delays_of_the_true_model_are_those_of_the_reference(reference):
         found = picks.measure(
             Record(np.tile(observed, (2, 5, 1)), 1.6), synthetic, km, 0, measure.rules_of(own)
         )
-        print(row, found[row.band - 1])
-        assert found[row.band - 1].delay == pytest.approx(row.delay, abs=0.02)
+        assert found[row.band - 1].delay == pytest.approx(row.delay, abs=0.01)

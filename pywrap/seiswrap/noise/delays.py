@@ -23,10 +23,8 @@ from seiswrap.noise.bands import Band
 
 _ORDER = 2  # of the Butterworth prototype
 _PER_PERIOD = 8  # samples in a band's shortest period: at their Nyquist frequency the filter passes 3e-4
-_REACH, _FINER = (
-    4,
-    16,
-)  # samples each way from which a correlation is refined; its steps a sample
+_REACH = 8  # samples each way from which a correlation is interpolated
+_FINER = 16  # its steps in a sample
 _RINGING = 3  # the filter has died away after so many reciprocal bandwidths
 _EDGE_SHARE, _EDGE_SAMPLES = 0.01, 5  # the least taper at each end of a record
 

@@ -17,6 +17,7 @@ STEP_S = 0.2  # of the lags
 _EXTENSION = 12  # samples reflected at each end: three times the filter's order
 _LEAD_S, _JUMP_S, _PER_BAND_S = 4.0, 1.0, 40.0
 _MOST_SNR = 1e9
+_AT_ONCE = 4  # substacks: few enough for the processor's cache
 
 
 def _shortest(rules: Rules) -> float:
@@ -84,18 +85,19 @@ def _in_band(
     weights[inside] = tukey(len(reference[inside]), _shortest(rules) / rules.record_s)
     reference *= weights
 
-    def stacks(rows: slice) -> Floats:
-        return _filtered(greens._replace(samples=greens.samples[:, rows]), band, rules, synthetic.length_s)
+    def stacks(first: int, count: int) -> Floats:
+        own = greens._replace(samples=greens.samples[:, first : first + count])
+        return _filtered(own, band, rules, synthetic.length_s)
 
     def lags(traces: Floats) -> Floats:
-        sums = delays.correlations(traces[..., inside] * weights[inside], reference[inside], reach)
-        return np.asarray(STEP_S * (sums.argmax(axis=-1) - reach).mean(axis=0))
+        sums = delays.correlations(traces.reshape(-1, traces.shape[-1]), reference[inside], reach)
+        return np.asarray(STEP_S * (sums.argmax(axis=-1) - reach).reshape(2, -1).mean(axis=0))
 
-    full = stacks(slice(1))[:, 0]
+    full = stacks(0, 1)[:, 0]
     snr = float((np.abs(full * weights).max(axis=1) / np.maximum(np.abs(full).mean(axis=1), 1e-300)).max())
     if not rules.least_snr <= snr < _MOST_SNR:
         return picks.WEAK
-    if abs(delay := float(lags(full)) + correction_s) > picks.WITHIN * limit:
+    if abs(delay := float(lags((full * weights)[:, inside])[0]) + correction_s) > picks.WITHIN * limit:
         return picks.LARGE
     shift, span = round(delay / STEP_S), _samples(*_span(distance_km, rules))
     shifted = np.pad(reference, reach + 1)[reach + 1 - shift :][: len(reference)]
@@ -104,7 +106,8 @@ def _in_band(
     if coefficient < rules.least_coefficient:
         return picks.UNLIKE
     count = greens.samples.shape[1] - 1
-    spread = float(lags(stacks(slice(1, None))).std(ddof=1)) / math.sqrt(count) if count > 1 else 0.0
+    parts = [stacks(at + 1, _AT_ONCE)[..., inside] * weights[inside] for at in range(0, count, _AT_ONCE)]
+    spread = float(lags(np.concatenate(parts, 1)).std(ddof=1)) / math.sqrt(count) if count > 1 else 0.0
     return Pick(delay, start, end, math.hypot(spread + STEP_S, rules.synthetic_error_s), coefficient, snr)
 
 
