@@ -20,7 +20,7 @@ from seiswrap.noise.bands import Band
 from seiswrap.noise.scattering.fields import NOMINAL_FORCE
 from seiswrap.noise.scattering.weights import frequencies_needed
 from seiswrap.workflows.noise import products
-from seiswrap.workflows.noise.loop import ledger, picks, runs
+from seiswrap.workflows.noise.loop import ledger, picks, runs, synthetics
 from seiswrap.workflows.noise.loop.iteration import Iteration, Warn
 from seiswrap.workflows.noise.sensitivity import spectra
 from seiswrap.workflows.noise.sensitivity.tiles import Stress, Tiling
@@ -38,6 +38,14 @@ def tiling_of(iteration: Iteration) -> Tiling:
 
 def remove_all(iteration: Iteration) -> None:
     shutil.rmtree(iteration.path(_FOLDER), ignore_errors=True)
+
+
+def _resampled(waves: Floats, interval: float, times: Floats) -> Floats:
+    """By the sampling theorem, for a surface that is recorded at other times than the stress."""
+    if math.isclose(interval, times[1]):
+        return waves[:, : len(times)]
+    ratio = min(interval / times[1], 1)
+    return np.asarray(waves @ (ratio * np.sinc(ratio * (times / interval - np.arange(waves.shape[1])[:, None]))))
 
 
 class Strain:
@@ -92,7 +100,8 @@ class Strain:
         times = iteration.frame_interval * np.arange(iteration.frames + 1)
         waves = np.full((len(iteration.sites.names), len(times)), np.nan)
         if self._files(iteration.surface, "V"):
-            return synthetics.velocities_at(iteration, source, times)
+            own, interval = synthetics.velocities(iteration, source, synthetics.coverage(iteration)[0])
+            return _resampled(own, interval, times)
         for row, receiver in zip(waves, iteration.sites.names, strict=True):
             with contextlib.suppress(SeiswrapError):
                 row[:] = picks.velocity(iteration, source, receiver, times)

@@ -57,7 +57,7 @@ def coverage(iteration: Iteration) -> tuple[NDArray[np.bool_], NDArray[np.bool_]
     return _within(iteration, *surface_nodes(iteration)), _within(iteration, *interior(iteration))
 
 
-def _velocities(iteration: Iteration, source: str, covered: NDArray[np.bool_]) -> tuple[Floats, float]:
+def velocities(iteration: Iteration, source: str, covered: NDArray[np.bool_]) -> tuple[Floats, float]:
     """(station, time) from time 0, with NaN where a station is not covered; and the interval."""
     snapshot, sites, steps, folder = (
         iteration.surface,
@@ -85,11 +85,11 @@ def _velocities(iteration: Iteration, source: str, covered: NDArray[np.bool_]) -
         raise FormatError(
             folder, "the velocities are not all finite: the run was unstable, or its files are damaged"
         )
-    velocities = np.full((len(covered), len(times) + 1), np.nan)
-    velocities[covered, 0] = 0
+    waves = np.full((len(covered), len(times) + 1), np.nan)
+    waves[covered, 0] = 0
     weights = (along[:, :, None] * across[:, None, :]).reshape(len(i), -1)
-    velocities[covered, 1:] = np.einsum("tsn,sn->st", values.reshape(len(times), *weights.shape), weights)
-    return velocities, delta
+    waves[covered, 1:] = np.einsum("tsn,sn->st", values.reshape(len(times), *weights.shape), weights)
+    return waves, delta
 
 
 def _listed(iteration: Iteration, chosen: NDArray[np.bool_], place: str) -> list[str]:
@@ -107,9 +107,9 @@ def synthesize(iteration: Iteration, source: str) -> list[str]:
         raise FormatError(
             iteration.conf.keys.name, f"snapshot {iteration.surface.number} covers none of the stations"
         )
-    velocities, delta = _velocities(iteration, source, covered)
+    waves, delta = velocities(iteration, source, covered)
     displacements = delta * (
-        velocities.cumsum(axis=1) - velocities / 2
+        waves.cumsum(axis=1) - waves / 2
     )  # trapezoids, from a first value of 0
     origin = latitudes[names.index(source)], longitudes[names.index(source)]
     distances, is_legacy = (
@@ -117,7 +117,7 @@ def synthesize(iteration: Iteration, source: str) -> list[str]:
         iteration.project.settings.measurement.legacy_quirks,
     )
     for at, receiver in enumerate(names):
-        for kind, traces in (("Vz", velocities), ("Uz", displacements)):
+        for kind, traces in (("Vz", waves), ("Uz", displacements)):
             path = iteration.synthetic(source, receiver, kind)
             if not (covered[at] or is_legacy):
                 with contextlib.suppress(FileNotFoundError):
