@@ -41,8 +41,8 @@ def test_a_cubic_field_is_interpolated_exactly_on_any_ranks(tmp_path, ranks):
     sites = toy.SITES | {"XX.SEAM": (39.01, 252.93 - 360), "XX.EDGE": (42.45, 249.45), "XX.OUT": (42.8, 252)}
     write_snapshots(own := toy.iteration(toy.write_tree(tmp_path, ranks, sites)))
     assert synthetics.synthesize(own, "XX.A") == [
-        "stations outside the surface's snapshot are not measured: XX.OUT",
-        "stations in the absorbing layers are not measured: XX.EDGE",
+        "stations outside the surface's snapshot have no synthetics: XX.OUT",
+        "stations in the absorbing layers have unsound synthetics: XX.EDGE",
     ]
     assert not os.path.exists(own.synthetic("XX.A", "XX.OUT"))
     for name, (latitude, longitude) in list(sites.items())[:-1]:

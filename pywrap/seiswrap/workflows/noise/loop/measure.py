@@ -29,7 +29,6 @@ UNREADABLE = "a file cannot be used"
 _LEGACY_RADIUS_M, _LEGACY_ECCENTRICITY = 6378140.0, 0.0818
 _SAME_KM, _SAME_SHARE = 1.0, 0.01  # two distances of one pair agree within the sum of these
 _LEAST_ERROR_S = 0.01  # that the file can hold
-_ON_EDGE_DEG = 1e-4
 
 
 class Rejection(NamedTuple):
@@ -110,12 +109,11 @@ class _Source:
         self.true_km = geodesy.section_length_km(latitude, longitude, latitudes, longitudes)
         arcs = geodesy.bearings(latitude, longitude, latitudes, longitudes, 0).distance
         self.simulated_km = np.radians(arcs) * iteration.grid.radius[-1] / 1000
-        self.covered, clear = synthetics.coverage(iteration)
+        self.covered, _ = synthetics.coverage(iteration)
         colatitudes, meridians = synthetics.interior(iteration)
         bounds = meridians[0], meridians[-1], 90 - colatitudes[-1], 90 - colatitudes[0]
-        self.clear = clear & clear[self.index[source]]
-        if not self.own.legacy_quirks:
-            self.clear &= sides.is_inside(self.origin, self.places, bounds, -_ON_EDGE_DEG)
+        inside = sides.is_inside(self.origin, self.places, bounds, -synthetics.ON_NODE_DEG)
+        self.clear = inside | self.own.legacy_quirks
 
     def _legacy_km(self, at: int) -> float:
         from obspy.geodetics import calc_vincenty_inverse

@@ -16,7 +16,7 @@ from seiswrap.noise.delays import lagrange
 from seiswrap.workflows.noise.loop.iteration import Iteration
 
 _LINEAR, _CUBIC = 2, 4  # nodes along an axis
-_ON_NODE_DEG = 1e-4  # the coordinates are of single precision
+ON_NODE_DEG = 1e-4  # the coordinates are of single precision
 _MOST_NAMED = 5
 _LCALDA = 38  # its place among the header's integers
 
@@ -34,7 +34,7 @@ def _within(iteration: Iteration, colatitudes: Floats, longitudes: Floats) -> ND
     """Which stations lie among these nodes."""
     sites = iteration.sites
     first, second = (
-        (nodes[0] - _ON_NODE_DEG <= places) & (places <= nodes[-1] + _ON_NODE_DEG)
+        (nodes[0] - ON_NODE_DEG <= places) & (places <= nodes[-1] + ON_NODE_DEG)
         for nodes, places in ((colatitudes, 90 - sites.latitudes), (longitudes, sites.longitudes))
     )
     return np.asarray(first & second)
@@ -92,10 +92,10 @@ def _velocities(iteration: Iteration, source: str, covered: NDArray[np.bool_]) -
     return velocities, delta
 
 
-def _listed(iteration: Iteration, chosen: NDArray[np.bool_], place: str) -> list[str]:
+def _listed(iteration: Iteration, chosen: NDArray[np.bool_], what: str) -> list[str]:
     names = [iteration.sites.names[at] for at in np.flatnonzero(chosen)]
     more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
-    return [f"stations {place} are not measured: {', '.join(names[:_MOST_NAMED])}{more}"] if names else []
+    return [f"stations {what}: {', '.join(names[:_MOST_NAMED])}{more}"] if names else []
 
 
 def synthesize(iteration: Iteration, source: str) -> list[str]:
@@ -128,6 +128,6 @@ def synthesize(iteration: Iteration, source: str) -> list[str]:
             record.dist, record.depmen = distances[at], traces[at].mean()
             record.leven = record.integers[_LCALDA] = 1
             write_with_folders(path, bytes(record))
-    return _listed(iteration, ~covered, "outside the surface's snapshot") + _listed(
-        iteration, covered & ~clear, "in the absorbing layers"
+    return _listed(iteration, ~covered, "outside the surface's snapshot have no synthetics") + _listed(
+        iteration, covered & ~clear, "in the absorbing layers have unsound synthetics"
     )
