@@ -45,7 +45,7 @@ class Size(NamedTuple):
     margin_km: float = 70.0
     shortest_s: tuple[float, ...] = (20.0, 30.0)  #: each band is an octave
     choices: plan.Choices = plan.Choices(
-        spacing_km=9, surface_spacing_km=4, depth_km=200, absorbing_nodes=8, duration=300, stride=(3, 3, 2)
+        spacing_km=9, surface_spacing_km=4, depth_km=200, absorbing_nodes=8, duration=280, stride=(3, 3, 3)
     )
 
     @property
@@ -115,7 +115,8 @@ def _start(folder: str, size: Size, figures: bool) -> projects.Project:
             "measurement.shortest_s": size.shortest_s,
             "measurement.longest_s": [2 * own for own in size.shortest_s],
             "measurement.ellipticity": False,
-            **SETTINGS,
+            "measurement.least_periods": 0.6,
+            "measurement.synthetic_error_s": 0.3,
         }
         content = projects.render(projects.updated(projects.Sections(), settings, name))
         write_with_folders(name, text.encode(_LABEL + content))
@@ -129,7 +130,7 @@ def _start(folder: str, size: Size, figures: bool) -> projects.Project:
 
 
 def _truth(first: Iteration, size: Size) -> Iteration:
-    """A project of its own, in which only the surface is recorded."""
+    """A project of its own, whose runs keep one frame of the stress."""
     root, hidden = first.project.path(TRUTH), first.project.path(f".{TRUTH}.part")
     if not os.path.isdir(root):
         shutil.rmtree(hidden, ignore_errors=True)
@@ -140,8 +141,8 @@ def _truth(first: Iteration, size: Size) -> Iteration:
         lame = (old.lame + 2 * old.rigidity) * (1 + _VP_SHARE * change) ** 2 - 2 * rigidity
         media = rank_media.Media(old.density, lame.astype(np.float32), rigidity.astype(np.float32))
         rank_media.write_media(os.path.join(folder, INPUT), first.conf.layout, media)
-        one_node = entry("snap_001", "1").replace("1\n", f"{'1 ' * 9}{first.stress.interval} 10000 T")
-        conf = re.sub(r"(?m)^snap_001 .*", one_node, first.read_text(TEMPLATE, fd3d.NAME))
+        once = rf"\g<1>{first.conf.steps.count}"  # the tenth value is the interval
+        conf = re.sub(r"(?m)^(snap_001 = (?:\d+ ){9})\d+", once, first.read_text(TEMPLATE, fd3d.NAME))
         write_with_folders(os.path.join(folder, TEMPLATE, fd3d.NAME), text.encode(conf))
         os.rename(hidden, root)
     return Iteration(replace(first.project, root=root), FIRST)
@@ -172,9 +173,6 @@ def _recovery(first: Iteration, last: Iteration, size: Size) -> tuple[float, flo
     counted = (blocks.surface - blocks.radius <= depth)[:, None, None] & inside
     found, true = last.medium().vs / first.medium().vs - 1, _anomaly(first.grid, size)
     return float(np.corrcoef(found[nodes][counted], true[nodes][counted])[0, 1]), depth
-
-
-SETTINGS: dict[str, object] = {}
 
 
 def demo(folder: PathLike, pool: Pool, warn: Warn, figures: bool = True, size: Size | None = None) -> Demo:
