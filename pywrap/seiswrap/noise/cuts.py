@@ -105,10 +105,8 @@ class Cube(NamedTuple):
         for axis, points in enumerate((depth, latitude, longitude)):
             if points is not None and not np.array_equal(points, axes[axis]):
                 first, second, weight = _neighbours(axes[axis], points)
-                weight = weight.reshape(-1, *[1] * (2 - axis))
-                values = _mixed(
-                    values[(*[slice(None)] * axis, first)], values[(*[slice(None)] * axis, second)], weight
-                )
+                turned = np.moveaxis(values, axis, 0)
+                values = np.moveaxis(_mixed(turned[first], turned[second], weight[:, None, None]), 0, axis)
                 axes[axis] = np.asarray(points, float)
         return Cube(axes[0], axes[1], axes[2], values)
 
@@ -116,6 +114,13 @@ class Cube(NamedTuple):
         """In the cube's convention."""
         middle = (self.longitude[0] + self.longitude[-1]) / 2
         return np.asarray(longitudes + 360 * np.round((middle - np.asarray(longitudes)) / 360))
+
+    def holds(self, latitudes: Values, longitudes: Values) -> NDArray[np.bool_]:
+        north, east = (
+            _neighbours(self.latitude, latitudes),
+            _neighbours(self.longitude, self.wrapped(longitudes)),
+        )
+        return ~np.isnan(north[2] + east[2])
 
     def under(self, latitudes: Values, longitudes: Values) -> Values:
         """The (depth, point) values of a section."""
@@ -132,7 +137,7 @@ class Cube(NamedTuple):
             np.cos(np.radians(self.latitude)) * np.gradient(self.latitude), np.gradient(self.longitude)
         )
         sums = np.array([(np.nansum(areas * own), areas[~np.isnan(own)].sum()) for own in self.values])
-        return np.divide(sums[:, 0], sums[:, 1], out=np.full(len(sums), np.nan), where=sums[:, 1] > 0)
+        return np.asarray(sums[:, 0] / np.where(sums[:, 1] > 0, sums[:, 1], np.nan))
 
     def relative_to(self, other: "Cube | None") -> "Cube":
         """In per cent of another cube, which may have other axes, or else of each depth's mean."""

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
-from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize
+from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 
 from seiswrap.core.geodesy import bearings
@@ -34,11 +33,12 @@ class Paths(NamedTuple):
 
 
 def density(paths: Paths, region: Cube) -> tuple[Floats, float]:
-    """The paths through each (latitude, longitude) cell, as their length over its side; and that side in km."""
+    """The paths' length in each (latitude, longitude) cell, over its side; and that side in km."""
     shape = panels.shape_of(region)
     rows, columns = (max(round(_CELLS * min(own, 1)), 2) for own in (shape, 1 / shape))
     side = float(np.ptp(region.latitude)) * KM_PER_DEGREE / rows
-    weights = bearings(*paths.starts, *paths.ends, 0).distance * KM_PER_DEGREE / (side * _SAMPLES)  # type: ignore[call-overload, misc]
+    arcs = bearings(paths.starts[0], paths.starts[1], paths.ends[0], paths.ends[1], 0).distance
+    weights = arcs * KM_PER_DEGREE / (side * _SAMPLES)
     counts = np.zeros(rows * columns)
     for first in range(0, len(weights), _AT_ONCE):
         part = slice(first, first + _AT_ONCE)
@@ -84,7 +84,7 @@ def paths_by_band(title: str, bands: Sequence[Paths], region: Cube, stations: St
         sheet.bar(last, colours, "Delay, observed less synthetic (s)", "both")
     else:
         counts, sides = zip(*(density(band, region) for band in bands), strict=True)
-        colours = ScalarMappable(LogNorm(1, max(float(np.max(counts)), 10)), colormaps["YlGnBu"])
+        colours = panels.amount_scale(1, max(float(np.max(counts)), 10))
         for axes, own in zip(maps, counts, strict=True):
             panels.fill(axes, np.where(own > 0, own, np.nan), colours)
         sheet.bar(last, colours, f"Paths through a cell of {sides[0]:.3g} km")

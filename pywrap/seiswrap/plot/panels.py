@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
@@ -22,6 +23,7 @@ from seiswrap.plot.style import OBSERVED, legible
 _PIXELS = 240
 _MOST_NAMED = 12
 _GAP = "#c9cdd1"  # water, and what lies outside the model
+_SHORE = "#444444"
 _HALO = [withStroke(linewidth=2, foreground="w")]
 
 
@@ -35,6 +37,12 @@ class Stations(NamedTuple):
 
 def scale(name: str, norm: Normalize) -> ScalarMappable:
     return ScalarMappable(norm, colormaps[name].with_extremes(bad=_GAP))
+
+
+def amount_scale(least: float, most: float) -> ScalarMappable:
+    """Logarithmic, and never so dark as to hide a station."""
+    colours = ListedColormap(colormaps["YlGnBu"](np.linspace(0, 0.8, 256)))
+    return ScalarMappable(LogNorm(least, most), colours)
 
 
 def known(arrays: Sequence[Values]) -> Values:
@@ -62,15 +70,22 @@ def _degrees(value: float, sides: str) -> str:
     return f"{abs(value):g}°{sides[int(value > 0)] * (abs(value) not in (0, 180))}"
 
 
-def _label(axes: Axes, text: str, at: Sequence[float], offset: tuple[float, float], **style: Any) -> None:  # noqa: ANN401
+def _tick(sides: str, value: float, _: int) -> str:
+    return _degrees(value, sides)
+
+
+def _label(axes: Axes, text: str, at: Sequence[float], is_station: bool) -> None:
     axes.annotate(
         legible(text),
         (at[0], at[1]),
-        offset,
+        (0, 9 * is_station),
         textcoords="offset points",
+        ha="center",
+        va="center",
+        size=7.5 if is_station else 9,
+        weight="normal" if is_station else "bold",
         path_effects=_HALO,
         zorder=6,
-        **{"ha": "center", "va": "center", "size": 7.5} | style,
     )
 
 
@@ -86,12 +101,14 @@ def frame_map(axes: Axes, region: Cube, stations: Stations, with_names: bool = F
     across = 2 if shape_of(region) > 1.8 else 4
     for axis, sides, count in ((axes.xaxis, "WE", across), (axes.yaxis, "SN", 5)):
         axis.set_major_locator(MaxNLocator(count, steps=(1, 2, 5, 10)))
-        axis.set_major_formatter(lambda x, _, sides=sides: _degrees(x, sides))
+        axis.set_major_formatter(partial(_tick, sides))
     coast.draw_land(axes)
+    for shore in axes.lines:
+        shore.set(linewidth=0.35, color=_SHORE)
     _triangles(axes, stations.longitudes, stations.latitudes, "^", len(stations.names))
     if with_names and len(stations.names) <= _MOST_NAMED:
         for name, latitude, longitude in zip(*stations, strict=True):
-            _label(axes, name, (longitude, latitude), (0, 9))
+            _label(axes, name, (longitude, latitude), is_station=True)
 
 
 def _pixels(first: float, last: float, count: int = _PIXELS) -> Floats:
@@ -109,6 +126,8 @@ def slices(cube: Cube, depths_km: Sequence[float]) -> list[Values]:
 def fill(axes: Axes, pixels: Values, colours: ScalarMappable) -> None:
     """Over all of a panel whose limits are set. The first row is at the bottom."""
     extent = (*axes.get_xlim(), *axes.get_ylim())
+    if isinstance(colours.norm, LogNorm):  # 0 is the least amount, and no gap
+        pixels = np.maximum(pixels, colours.get_clim()[0])
     image = colours.to_rgba(np.ma.masked_invalid(pixels), bytes=True)
     axes.imshow(image, origin="lower", extent=extent, aspect="auto", interpolation="none", zorder=1)
 
@@ -124,7 +143,7 @@ def trace(axes: Axes, region: Cube, line: Line, name: str = "") -> None:
     )
     if name and len(inside := points[(np.abs(shares - 0.5) < 0.47).all(axis=1)]):
         for text, point in ((name, inside[0]), (f"{name}\N{PRIME}", inside[-1])):
-            _label(axes, text, point, (0, 0), size=9, weight="bold")
+            _label(axes, text, point, is_station=False)
 
 
 class Section(NamedTuple):
@@ -135,7 +154,10 @@ class Section(NamedTuple):
 
     @classmethod
     def of(cls, cube: Cube, line: Line, bottom_km: float, margin_km: float = 0.0) -> "Section":
-        span = -margin_km, line.length_km + margin_km
+        """It goes on for `margin_km` beyond each end, as far as the cube does."""
+        reach = np.linspace(-margin_km, line.length_km + margin_km, _PIXELS)
+        held = reach[cube.holds(*line.at(reach))]
+        span = float(held.min(initial=0)), float(held.max(initial=line.length_km))
         along = _pixels(*span, 2 * _PIXELS)
         sheet = Cube(cube.depth, np.zeros(1), along, cube.under(*line.at(along))[:, None])
         return cls(line, span, bottom_km, sheet.on(_pixels(bottom_km, 0)).values[:, 0])

@@ -10,13 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator, ScalarFormatter
 from matplotlib.transforms import Bbox
 
 from seiswrap.plot.style import legible
 
 WIDTH, SMALL = 12.0, 8.5  # inches; points
-_LEFT, _RIGHT, _BAR, _ABOVE, _BELOW, _HEADING = 0.68, 0.14, 0.78, 0.4, 0.3, 0.36  # inches
+_LEFT, _RIGHT, _BAR, _ABOVE, _BELOW, _HEADING = 0.68, 0.14, 0.84, 0.4, 0.3, 0.36  # inches
 _TALLEST_MAP = 3.6
 Extend = Literal["neither", "both", "min", "max"]
 
@@ -35,6 +35,11 @@ class Cell(NamedTuple):
             return width, height
         width = min(width, _TALLEST_MAP / self.shape)
         return width, width * self.shape
+
+
+def power(exponent: int) -> str:
+    """Of ten."""
+    return "10" + str(exponent).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
 
 
 def columns_for(count: int, most: int = 3) -> int:
@@ -83,11 +88,11 @@ class Sheet:
         box = self._boxes[axes]
         own = self._axes(box.x1 + 0.08, -box.y1, 0.11, box.height)
         bar = self._figure.colorbar(colours, cax=own, extend=extend)
-        bar.locator = (
-            LogLocator() if isinstance(colours.norm, LogNorm) else MaxNLocator(5, steps=(1, 2, 5, 10))
-        )
+        if isinstance(colours.norm, LogNorm):
+            bar.locator, bar.formatter = LogLocator(), FuncFormatter(lambda x, _: power(round(math.log10(x))))
+        else:
+            bar.locator, bar.formatter = MaxNLocator(6, steps=(1, 2, 5, 10)), ScalarFormatter(useOffset=False)
         bar.minorlocator = NullLocator()
-        bar.formatter = FuncFormatter(lambda x, _: f"{x:g}".replace("-", "\N{MINUS SIGN}"))
         bar.set_label(label, size=SMALL, labelpad=2)
 
     def finished(self) -> Figure:

@@ -8,22 +8,21 @@ from typing import Literal, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import LogNorm, Normalize
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from seiswrap.noise.cuts import Cube, Line, Values
 from seiswrap.plot import panels
 from seiswrap.plot.panels import Section, Stations
-from seiswrap.plot.sheet import Cell, Extend, Sheet, columns_for
+from seiswrap.plot.sheet import Cell, Extend, Sheet, columns_for, power
 from seiswrap.plot.style import OBSERVED
 
 _LEAST_SPREAD, _LEAST_ANOMALY = 0.005, 0.01  # of an absolute value; per cent
-_DECADES = 3
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_DECADES = 2.5
 
 
 class Field(NamedTuple):
-    """An anomaly is in per cent. Absolute values get a scale for each map, and the other kinds one for all."""
+    """An anomaly is in per cent. Absolute values get a scale for each map, and the others one for all."""
 
     cube: Cube
     label: str
@@ -35,7 +34,7 @@ class Field(NamedTuple):
         low, high = np.percentile(values := panels.known(arrays), (0.5, 99.5)).tolist()
         if self.kind == "logarithmic":
             high = high or float(values.max()) or 1.0
-            return panels.scale("magma_r", LogNorm(high / 10**_DECADES, high, clip=True)), "both"
+            return panels.amount_scale(high / 10**_DECADES, high), "both"
         middle = (low + high) / 2
         half = max(high - middle, _LEAST_SPREAD * middle) or 1.0
         return panels.scale("RdYlBu", Normalize(middle - half, middle + half)), "both"
@@ -87,18 +86,20 @@ def tomogram(
 
 
 def kernel(title: str, vp: Cube, vs: Cube, line: Line, pair: Stations) -> Figure:
-    """Values are in s/m^3. Each map is at the depth where its kernel is strongest."""
+    """Values are in s/m^3. The middle of the path sets each map's depth and the colours.
+
+    A kernel is singular at the stations, and would otherwise show nothing else.
+    """
     sheet, shape = Sheet(title), panels.shape_of(vs)
     on_map = Cell(0.36, shape=shape)
     for name, cube in (("Vs", vs), ("Vp", vp)):
-        depth = float(cube.depth[np.argmax(np.abs(cube.values).sum(axis=(1, 2)))])
-        power = math.floor(math.log10(np.abs(cube.values).max() or 1)) - 1
-        cube = cube._replace(values=cube.values / 10.0**power)
-        (pixels,), section = (
-            panels.slices(cube, [depth]),
-            Section.of(cube, line, cube.depth[-1], 0.12 * line.length_km),
-        )
-        colours = panels.signed_scale([pixels, section.pixels])
+        middle = np.abs(cube.under(*line.at(line.length_km * np.linspace(0.3, 0.7, 40))))
+        depth = float(cube.depth[np.argmax(np.nansum(middle, axis=1))])
+        peak = 1.5 * float(panels.known([middle]).max()) or float(np.abs(cube.values).max()) or 1.0
+        exponent = math.floor(math.log10(peak / 2))
+        cube, peak = cube._replace(values=cube.values / 10.0**exponent), peak / 10.0**exponent
+        (pixels,), colours = panels.slices(cube, [depth]), panels.scale("RdBu", Normalize(-peak, peak))
+        section = Section.of(cube, line, cube.depth[-1], 0.12 * line.length_km)
         above, beside = sheet.row([on_map, Cell(0.64, True)], max(on_map.size(0)[1], 1.8))
         panels.frame_map(above, cube, pair, True)
         panels.fill(above, pixels, colours)
@@ -107,5 +108,5 @@ def kernel(title: str, vp: Cube, vs: Cube, line: Line, pair: Stations) -> Figure
         section.draw(beside, colours, pair, f"Distance from {pair.names[0]} (km)")
         beside.axhline(depth, color=OBSERVED, linewidth=0.6, linestyle=":")
         sheet.title(beside, f"{name}, along the path", pad=9)
-        sheet.bar(beside, colours, f"Delay kernel (10{str(power).translate(_SUPERSCRIPTS)} s/m³)", "both")
+        sheet.bar(beside, colours, f"Delay kernel ({power(exponent)} s/m³)", "both")
     return sheet.finished()

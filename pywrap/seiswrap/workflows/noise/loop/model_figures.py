@@ -108,8 +108,7 @@ def _check_lines(iteration: Iteration, model: Cube, lines: Sequence[Line]) -> No
         require(
             max(abs(line.start[0]), abs(line.end[0])) <= 90, "a section's end is a latitude, then a longitude"
         )
-        region = model._replace(values=np.zeros((1, *model.values.shape[1:])))
-        if np.isnan(region.under(*line.at(np.linspace(0, line.length_km, 500)))).all():
+        if not model.holds(*line.at(np.linspace(0, line.length_km, 500))).any():
             corners = (panels.place((model.latitude[at], model.longitude[at])) for at in (0, -1))
             cause = f"the section from {' to '.join(map(panels.place, line))} misses the model"
             raise FormatError(iteration.path(), f"{cause}, which runs from {' to '.join(corners)}")
@@ -162,8 +161,9 @@ def _of_blocks(iteration: Iteration, values: ArrayLike, name: str) -> list[Cube]
     return [Cube.of(*blocks, own) for own in checked(values, name, np.float64, (2, *blocks.shape))]
 
 
-def _draw_blocks(iteration: Iteration, name: str, title: str, field: Field, lines: Sequence[Line]) -> str:
+def _draw_blocks(iteration: Iteration, name: str, title: str, field: Field) -> str:
     bottom, stations = _bottom_km(iteration), _stations(iteration)
+    lines = _central_lines(field.cube, stations)
     return _saved(
         iteration,
         name,
@@ -172,22 +172,14 @@ def _draw_blocks(iteration: Iteration, name: str, title: str, field: Field, line
 
 
 def draw_change(iteration: Iteration, change: ArrayLike) -> list[str]:
-    """Of the blocks' dVp/Vp and dVs/Vs. The sections cross where Vs changes most."""
+    """Of the blocks' dVp/Vp and dVs/Vs."""
     vp, vs = _of_blocks(iteration, change, "the change")
-    columns = np.square(vs.values).sum(axis=0)
-    row, column = np.unravel_index(np.argmax(columns), columns.shape)
-    lines = (
-        vs.cross(vs.latitude[row], vs.longitude[column])
-        if columns.any()
-        else _central_lines(vs, _stations(iteration))
-    )
     return [
         _draw_blocks(
             iteration,
             f"change_{name.lower()}",
             f"Change of {name} from the inversion of {iteration.name}",
             Field(cube._replace(values=100 * cube.values), f"d{name}/{name} (%)", "anomaly"),
-            lines,
         )
         for name, cube in (("Vs", vs), ("Vp", vp))
     ]
@@ -209,7 +201,7 @@ def _by_band(found: Iterable[Measurement]) -> dict[tuple[float, str], list[Measu
 
 
 def sensitivity(iteration: Iteration, found: Sequence[Measurement]) -> tuple[Floats, int]:
-    """The sum of the sizes of the Vs kernels in s/km^3, and how many were read. Of many, some stand for all."""
+    """The sum of the Vs kernels' sizes in s/km^3, and how many were read: a sample stands for many."""
     names = set(os.listdir(folder)) if os.path.isdir(folder := iteration.path(SPOOL)) else set()
     wanted = (spool.stem(own.pick_folder) + spool.SUFFIXES[1] for own in found) if names else ()
     there, volumes = [name for name in wanted if name in names], iteration.blocks.volumes
@@ -240,10 +232,10 @@ def draw_coverage(iteration: Iteration) -> list[str]:
     title = f"Paths of the {len(found):,} selected measurements of {iteration.name}"
     paths = [_saved(iteration, "paths", lambda: coverage.paths_by_band(title, bands, cube, stations))]
     if count:
-        basis = f"estimated from {count:,} of" if count == _MOST_ROWS else f"from {count:,} of"
-        title = f"Sensitivity of {iteration.name} to Vs, {basis} its {len(found):,} selected measurements"
+        sample = f"{'estimated ' * (count == _MOST_ROWS)}from {count:,} of " * (count < len(found)) or "from "
+        title = f"Sensitivity of {iteration.name} to Vs, {sample}its {len(found):,} selected measurements"
         field = Field(cube, "Sum of |kernel| (s/km³)", "logarithmic")
-        paths.append(_draw_blocks(iteration, "sensitivity", title, field, _central_lines(cube, stations)))
+        paths.append(_draw_blocks(iteration, "sensitivity", title, field))
     return paths
 
 

@@ -21,14 +21,16 @@ from seiswrap.workflows.noise.loop.iteration import (
 )
 from seiswrap.workflows.noise.sim.sites import INPUT, TEMPLATE
 
-#: The lists of stations and of kernels are not among them: each iteration makes its own.
-_USERS_LISTS = ("freq", "cmp", "twin", "phase", "black")
+_USERS_LISTS = ("st", "ev", "freq", "cmp", "twin", "phase", "black")
 _KEPT = (
     f"{KERNELS}/{KERNEL_CONF}",
     f"{KERNELS}/butter.*",
     f"{STRUCTURE}/block.*",
+    f"{MEASURE}/*droplist*.txt",
     *(f"{STRUCTURE}/*/inv_{kind}_list" for kind in _USERS_LISTS),
 )
+#: A drop list that a method has made from one iteration's delays says nothing of the next one's.
+_DERIVED = re.compile(r"_droplist_(flat|norm|nfalc|dv|draw)")
 
 
 def copy(source: str, target: str) -> None:
@@ -124,6 +126,7 @@ def prepare(iteration: Iteration, folder: str, model: str) -> None:
     _prepare_template(iteration, folder)
     for pattern in _KEPT:
         for name in glob.glob(pattern, root_dir=iteration.path()):
-            copy(iteration.path(name), os.path.join(folder, name))
+            if not _DERIVED.search(name):
+                copy(iteration.path(name), os.path.join(folder, name))
     if os.path.exists(iteration.path(KERNELS, KERNEL_CONF)):
         _copy_filters(iteration, folder)
