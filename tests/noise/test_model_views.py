@@ -195,7 +195,7 @@ def test_a_kernel_s_maps_are_at_the_depths_where_it_is_strongest(iteration, draw
     assert path == iteration.path("figures", "kernel_XX.A_XX.B_f1.png")
     np.testing.assert_allclose(shown(drawn[0], "(a) Vs, at a depth of 30 km"), -3, atol=0.04)
     assert "Delay kernel (10⁻¹³ s/m³)" in [axes.get_ylabel() for axes in drawn[0].axes]
-    assert "(c) Vp, at a depth of 0 km" in titled(drawn[0])
+    assert "(c) Vp, at a depth of 2 km" in titled(drawn[0])
 
 
 def test_the_sensitivity_sums_the_selected_kernels_alone(iteration, monkeypatch, drawn):

@@ -94,7 +94,8 @@ def kernel(title: str, vp: Cube, vs: Cube, line: Line, pair: Stations) -> Figure
     on_map = Cell(0.36, shape=shape)
     for name, cube in (("Vs", vs), ("Vp", vp)):
         middle = np.abs(cube.under(*line.at(line.length_km * np.linspace(0.3, 0.7, 40))))
-        depth = float(cube.depth[np.argmax(np.nansum(middle, axis=1))])
+        thickness = np.gradient(np.pad(cube.depth, 1, "edge"))[1:-1]
+        depth = float(cube.depth[np.argmax(np.nansum(middle, axis=1) * thickness)])
         peak = 1.5 * float(panels.known([middle]).max()) or float(np.abs(cube.values).max()) or 1.0
         exponent = math.floor(math.log10(peak / 2))
         cube, peak = cube._replace(values=cube.values / 10.0**exponent), peak / 10.0**exponent
