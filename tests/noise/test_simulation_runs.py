@@ -1,5 +1,6 @@
 """`seis3d_wave_mpi` in a synthetic run directory: several processes, restarts, steering and refusals."""
 
+import contextlib
 import dataclasses
 import os
 import shutil
@@ -269,13 +270,28 @@ def test_an_interrupted_run_says_how_to_resume_and_then_equals_a_whole_one(done,
 
 
 def test_a_terminated_run_writes_what_it_has_and_ends_by_the_signal(wave):
-    configure(10**5, snapshots=(), interval=5)
+    configure(2000, snapshots=(), interval=5)
     with subprocess.Popen(COMMAND, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
         while process.poll() is None and not any(step >= 10 for step in restart.steps_in("checkpoint")):
             time.sleep(0.01)
         process.terminate()
         assert "resumes it" in process.communicate()[0]
     assert (process.returncode, has_finished()) == (-signal.SIGTERM, False)
+
+
+def test_a_ctrl_c_that_a_library_swallows_still_stops_the_run(wave, monkeypatch):
+    def swallow(*_):
+        with contextlib.suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+
+    configure(interval=5)
+    monkeypatch.setattr(restart, "write", swallow)
+    former = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    try:
+        assert cli.run(["legacy", "seis3d_wave_mpi"]) == 130
+    finally:
+        signal.signal(signal.SIGINT, former)
+    assert (frames(), has_finished()) == (5, False)
 
 
 def test_a_moment_that_is_under_way_at_time_zero_acts_by_its_rate(wave, legacy):

@@ -6,7 +6,7 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from seiswrap.cli.legacy import launcher
@@ -17,11 +17,12 @@ _USAGE = """(no arguments)
   runs under `mpirun -np N`, for any N."""
 #: How many of the launcher's processes share this machine: Open MPI; MPICH and Intel MPI.
 _LOCAL_SIZES = ("OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS")
+_Progress = Callable[[int, int], None]
 _GRACE_S = 3  # for the launcher to end a process, after the first has reported an error that all have met
 
 
 @contextlib.contextmanager
-def _progress() -> Iterator[Callable[[int, int], None] | None]:
+def _progress() -> Iterator[_Progress | None]:
     if not sys.stderr.isatty():
         yield None
         return
@@ -37,22 +38,32 @@ def _progress() -> Iterator[Callable[[int, int], None] | None]:
 
 
 @contextlib.contextmanager
-def _ending_tidily() -> Iterator[None]:
-    """A batch system's SIGTERM does what Ctrl-C does, and then ends the process as usual."""
-    is_ours = threading.current_thread() is threading.main_thread()
-    if not is_ours or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
-        yield
-        return
+def _ending_tidily(progress: _Progress | None, signals: Sequence[int]) -> Iterator[_Progress]:
+    """These signals interrupt the run, and SIGTERM then ends the process as usual.
 
-    def interrupt(*_: object) -> None:
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    The netCDF library can swallow the exception, so the progress function that is given raises it again.
+    """
+    received: list[int] = []
+
+    def interrupt(number: int, _: object) -> None:
+        received.append(number)
         raise KeyboardInterrupt
 
-    signal.signal(signal.SIGTERM, interrupt)
+    def report(done: int, total: int) -> None:
+        if received:
+            raise KeyboardInterrupt
+        if progress:
+            progress(done, total)
+
+    usual = signal.SIG_DFL, signal.default_int_handler
+    is_main = threading.current_thread() is threading.main_thread()
+    former = {n: signal.signal(n, interrupt) for n in signals if is_main and signal.getsignal(n) in usual}
     try:
-        yield
+        yield report
     finally:
-        if signal.signal(signal.SIGTERM, signal.SIG_DFL) != interrupt:
+        for number, handler in former.items():
+            signal.signal(number, handler)
+        if signal.SIGTERM in received:
             signal.raise_signal(signal.SIGTERM)
 
 
@@ -89,7 +100,8 @@ def seis3d_wave_mpi(call: Call) -> None:
 
     try:
         # Under MPI the signal would find a process waiting for one that it has already ended.
-        with contextlib.nullcontext() if mpi else _ending_tidily(), _progress() as progress:
+        signals = () if mpi else (signal.SIGINT, signal.SIGTERM)
+        with _progress() as bar, _ending_tidily(bar, signals) as progress:
             seis3d_wave(call.run, mpi and mpi.COMM_WORLD, 0 if is_set else cores, progress)
     except Exception:
         if rank:
