@@ -18,7 +18,11 @@ static int omp_get_thread_num(void) {
 enum { LINE = 2 * LANES, LEAST_WIDE = 8 };
 
 SW_INLINE int starts_group(const int *columns, int k) {
-    return k == 0 || columns[k] <= columns[k - 1] || columns[k] / LANES != columns[k - 1] / LANES;
+    return k == 0 || (columns[k] <= columns[k - 1]) | ((columns[k] ^ columns[k - 1]) >= LANES);
+}
+
+SW_INLINE int place_of(int column) {
+    return column + (column & -LANES);
 }
 
 int sw_pack_rows(int n_rows, const int *starts, const int *columns, const float *entries, long long *ends,
@@ -34,16 +38,21 @@ int sw_pack_rows(int n_rows, const int *starts, const int *columns, const float 
             square += (double)entry[k] * entry[k];
         }
         squares[row] = square;
-        const int wide = n >= LEAST_WIDE && n >= 2 * groups;
-        if (wide)
+        if (n >= LEAST_WIDE && n >= 2 * groups) {
             memset(values + n_values, 0, (size_t)groups * LANES * sizeof(float));
-        for (int k = 0; k < n; k++) {
-            const int line = column[k] / LANES * LINE, lane = column[k] % LANES;
-            const int fresh = !wide || starts_group(column, k);
-            n_places += fresh;
-            n_values += wide ? fresh * LANES : 1;
-            places[n_places - 1] = wide ? line : line + lane;
-            values[wide ? n_values - LANES + lane : n_values - 1] = entry[k];
+            for (int k = 0, group = -1; k < n; k++) {
+                group += starts_group(column, k);
+                places[n_places + group] = place_of(column[k] & -LANES);
+                values[n_values + group * LANES + (column[k] & (LANES - 1))] = entry[k];
+            }
+            n_places += groups;
+            n_values += groups * LANES;
+        } else {
+            for (int k = 0; k < n; k++)
+                places[n_places + k] = place_of(column[k]);
+            memcpy(values + n_values, entry, n * sizeof(float));
+            n_places += n;
+            n_values += n;
         }
         ends[2 * row] = n_places;
         ends[2 * row + 1] = n_values;

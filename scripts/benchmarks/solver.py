@@ -22,15 +22,15 @@ from seiswrap.noise.smoothing import gradient
 
 SHAPE = 48, 57, 64  # nearly the blocks of FWANT's template: 350,208 unknowns
 BLOCKS, STATIONS, DAMPING, SMOOTHING = int(np.prod(SHAPE)), 300, 8.0, 8.0
+WAVELENGTHS = 7.0, 4.5, 3.0, 2.0  # of the bands, in blocks
 Row = tuple[Integers, Singles]
 
 
-def along_path(random: np.random.Generator, ends: Floats, entries: int) -> Row:
+def along_path(ends: Floats, wavelength: float, entries: int) -> Row:
     """The largest values of a Fresnel zone that fades with depth; Vs reaches deeper than Vp."""
     j, i = np.indices(SHAPE[1:]).reshape(2, -1)
     length = np.hypot(*(ends[0] - ends[1]))
     detour = sum(np.hypot(j - own[0], i - own[1]) for own in ends) - length
-    wavelength = random.choice([2.0, 3.0, 4.5, 7.0])  # blocks
     across = -np.cos(2 * np.pi * detour / wavelength) * np.exp(-3 * detour / wavelength)
     near = np.sort(np.argsort(-abs(across))[:entries])
     depth = np.arange(SHAPE[0])[::-1] / wavelength
@@ -43,21 +43,25 @@ def along_path(random: np.random.Generator, ends: Floats, entries: int) -> Row:
     return columns.astype(np.int32), (values[kept] * seconds / abs(values[kept]).sum()).astype(np.float32)
 
 
-def scattered(random: np.random.Generator, ends: Floats, entries: int) -> Row:
+def scattered(random: np.random.Generator, entries: int) -> Row:
     """Anywhere in the model, with hardly two side by side."""
     columns = np.sort(random.choice(2 * BLOCKS, entries, replace=False))
     return columns.astype(np.int32), random.exponential(200 / entries, entries).astype(np.float32)
 
 
 def synthetic_kernels(layout: str, rows: int, entries: int) -> sparse.csr_array:
-    """The rows are in the order of their sources, as in a list of delays."""
-    random, make = np.random.default_rng(1), {"paths": along_path, "scattered": scattered}[layout]
+    """The rows are in the order of their bands and then of their sources, as in `inv_Gd_list`."""
+    random = np.random.default_rng(1)
     sites = random.uniform(2, np.array(SHAPE[1:]) - 3, (STATIONS, 2))
     columns, values = np.empty((rows, entries), np.int32), np.empty((rows, entries), np.float32)
     for row in range(rows):
-        source = row * STATIONS // rows
-        receiver = (source + random.integers(1, STATIONS)) % STATIONS
-        columns[row], values[row] = make(random, sites[[source, receiver]], entries)
+        band, source = divmod(row * len(WAVELENGTHS) * STATIONS // rows, STATIONS)
+        receiver = (source + int(random.integers(1, STATIONS))) % STATIONS
+        columns[row], values[row] = (
+            along_path(sites[[source, receiver]], WAVELENGTHS[band], entries)
+            if layout == "paths"
+            else scattered(random, entries)
+        )
     starts = entries * np.arange(rows + 1, dtype=np.int32)
     return sparse.csr_array((values.ravel(), columns.ravel(), starts), (rows, 2 * BLOCKS))
 
@@ -98,9 +102,10 @@ def compare(layout: str, kernels: sparse.csr_array, rounds: int) -> None:
         f"{layout}: {rows} x {2 * BLOCKS}, {kernels.nnz} entries in runs of {kernels.nnz / runs:.1f}, "
         f"{solution.iterations} iterations\n"
         f"  SciPy    {theirs:7.2f} s {12 * whole.nnz / 2**20:6.0f} MB  rule {rule(other):.2e}\n"
-        f"  seiswrap {ours:7.2f} s {matrix.nbytes / 2**20:6.0f} MB  rule {rule(x):.2e}  packing {packing:.2f} s\n"
-        f"  {theirs / ours:.1f} times as fast; the models differ by {abs(x - other).max() / abs(x).max():.0e} "
-        "of the peak",
+        f"  seiswrap {ours:7.2f} s {matrix.nbytes / 2**20:6.0f} MB  rule {rule(x):.2e}"
+        f"  packing {packing:.2f} s\n"
+        f"  {theirs / ours:.1f} times as fast; "
+        f"the models differ by {abs(x - other).max() / abs(x).max():.0e} of the peak",
         flush=True,
     )
 

@@ -10,7 +10,7 @@ GROUP = 4  #: adjacent columns that the compiled code takes at once
 _BATCH = 1 << 18  # entries that are packed at a time
 _ROW_COST = 4  # in places
 #: Each part's sums cost a pass over the columns, so a part has at least this many places for each of them.
-_PLACES_PER_COLUMN, _LEAST_PART, _MOST_PARTS = 8, 50_000, 64
+_PLACES_PER_COLUMN, _LEAST_PART, _MOST_PARTS = 8, 50_000, 32
 
 
 class SparseRows:

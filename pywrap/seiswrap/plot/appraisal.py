@@ -15,14 +15,15 @@ _SLICES = (0.1, 0.4, 0.75)  # of the sampled blocks lie above each map
 
 
 def _curves(axes: Axes, x: Floats, y: Floats, by: Floats, along: Floats, names: tuple[str, str]) -> None:
-    """A curve for each value of `by`. The first one's points are labelled with their values of `along`."""
+    """A curve for each value of `by`. The last one's points are labelled with their values of `along`."""
     values = np.unique(by)
     for value, shade in zip(values, np.linspace(0, 0.85, len(values)), strict=True):
         own = by == value
         axes.plot(x[own], y[own], "o-", markersize=4, color=colormaps["viridis"](shade), label=f"{value:g}")
-    first = by == values[0]
-    for place, value in zip(zip(x[first], y[first], strict=True), along[first], strict=True):
-        axes.annotate(f"{value:g}", place, (4, 5), textcoords="offset points", fontsize=8)
+    rising = names[1] == "damping"  # so that the labels lie outside the curves
+    last = by == values[-1]
+    for place, value in zip(zip(x[last], y[last], strict=True), along[last], strict=True):
+        axes.annotate(f"{value:g}", place, (5, -10 if rising else 5), textcoords="offset points", fontsize=8)
     axes.legend(title=names[0].capitalize(), frameon=False, fontsize=9)
     axes.set_title(f"The numbers are the {names[1]}", loc="left", fontsize=10)
     axes.margins(0.08)
@@ -39,6 +40,9 @@ def tradeoff(points: Floats, present: tuple[float, float], title: str) -> Figure
     right.set(
         xlabel="Roughness (%)", ylabel="χ²/N", yscale="log" if 0 < 20 * chi.min() < chi.max() else "linear"
     )
+    right.yaxis.set_major_formatter("{x:g}")
+    right.yaxis.set_minor_formatter("")
+    right.locator_params(axis="x", nbins=6)
     if chi.min() < 1 < chi.max():
         right.axhline(1, color=FAINT, linestyle=":", linewidth=1)
     for axes, x, y in ((left, norm, reduction), (right, roughness, chi)):
@@ -55,13 +59,13 @@ def recovery(
     speed: str,
     title: str,
 ) -> Figure:
-    """A `pair` of models, the input above the result: maps, and the section that kernels reach best."""
+    """A `pair` of models, the input above the result: maps, and the section where most is recovered."""
     latitude, longitude, depth = 90 - blocks.colatitude, blocks.longitude, blocks.surface - blocks.radius
     worth = sampled & (pair[0] != 0)
     worth = worth if worth.any() else pair[0] != 0 if pair[0].any() else np.ones_like(sampled)
     above = worth.sum(axis=(1, 2))[::-1].cumsum()
     layers = len(depth) - 1 - np.unique(np.searchsorted(above, np.multiply(_SLICES, above[-1])))
-    i, peak = int(worth.sum(axis=(0, 1)).argmax()), 100 * float(np.abs(pair).max()) or 1
+    i, peak = int(np.abs(pair[1] * worth).sum(axis=(0, 1)).argmax()), 100 * float(np.abs(pair).max()) or 1
     colours = {"cmap": "RdBu", "vmin": -peak, "vmax": peak}
     size = 3.3 * len(layers) + 5, 2 * (2.8 * map_shape(longitude, latitude) + 0.9) + 0.4
     figure = Figure(size, layout="constrained")

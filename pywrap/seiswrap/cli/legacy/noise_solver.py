@@ -1,14 +1,16 @@
 """The solver of a noise tomography, and the programs of its resolution tests. They read standard input."""
 
+from collections.abc import Callable
 from functools import partial
 
 from legacy_io.listed import Lists
 from seiswrap.cli.legacy.call import Call
 from seiswrap.cli.legacy.stdin import standard_input
+from seiswrap.workflows.directory import RunDirectory
 from seiswrap.workflows.noise.loop import solver_programs
 
 _DELAYS = "components; pattern file; observed list; new list; kernel_threshold data_threshold"
-_PROGRAMS = {
+_PROGRAMS: dict[str, tuple[Callable[[RunDirectory, Lists], None], str]] = {
     "solver_damp_smo_loc_yang": (
         solver_programs.solve,
         "1; list; smoothing file; components; nst w_st; nev w_ev; nlo w_lo; damp smooth;\n"

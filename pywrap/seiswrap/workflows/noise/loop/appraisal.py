@@ -114,7 +114,7 @@ def subsample(
     seed: int = 0,
     track: Track = iter,
 ) -> Spread:
-    """Solve for random subsets of the delays, each drawn without replacement, and take the models' statistics."""
+    """The statistics of the models of random subsets of the delays, each drawn without replacement."""
     require(subsets > 1, "there must be two subsets or more")
     require(0 < share < 1, "the share of the delays in a subset must be above 0 and below 1")
     require(seed >= 0, "the seed must be 0 or more")

@@ -1,4 +1,4 @@
-"""Resolution tests: the delays of a known model, through the iteration's kernels, are inverted as the data were."""
+"""Resolution tests: the delays that the kernels give for a known model are inverted as the data were."""
 
 import math
 import os
@@ -33,7 +33,7 @@ class Pattern(NamedTuple):
 
 
 class Recovery(NamedTuple):
-    """Over the blocks that kernels reach. A value is None where the input, or the result, is 0 in them all."""
+    """Over the blocks that kernels reach. None if the input, or the result, is 0 in them all."""
 
     blocks: int
     correlation: float | None  #: the cosine of the angle between the input and the result
@@ -117,9 +117,10 @@ def resolve(
         write_list()
     # Every row that the data have is kept, however large the pattern makes its delay.
     threshold = max(system.job.delay_threshold, math.ceil(np.abs(delays).max()))
-    (result,) = system.solve(system.job._replace(delay_list=listed, delay_threshold=threshold), delays=delays)
+    job = system.job._replace(delay_list=listed, delay_threshold=threshold)
+    (result,) = system.solve(job, delays=delays)
     result.keep(run, folder := f"{result_folder(iteration)}.{name}")
-    files, recovery = [run.path(f"{folder}/try.{result.job.tag}.dat")], {}
+    files, recovery = [run.path(f"{folder}/try.{job.tag}.dat")], {}
     for speed, given, flat, sampled in zip(
         SPEED_NAMES, pattern.model, result.solution.model, system.sampled, strict=True
     ):
@@ -128,7 +129,7 @@ def resolve(
             from seiswrap.plot import appraisal, style
 
             _, latitudes, longitudes = iteration.sites
-            title = f"{iteration.name}: {name}, damping {result.job.damping:g}, smoothing {result.job.smoothing:g}"
+            title = f"{iteration.name}: {name}, damping {job.damping:g}, smoothing {job.smoothing:g}"
             pair, places = np.stack([given, flat.reshape(given.shape)]), (longitudes, latitudes)
             with style.drawing():
                 drawn = appraisal.recovery(
