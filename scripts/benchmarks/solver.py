@@ -66,6 +66,11 @@ def synthetic_kernels(layout: str, rows: int, entries: int) -> sparse.csr_array:
     return sparse.csr_array((values.ravel(), columns.ravel(), starts), (rows, 2 * BLOCKS))
 
 
+def clocks() -> Floats:
+    """Wall and CPU seconds."""
+    return np.array([time.perf_counter(), time.process_time()])
+
+
 def compare(layout: str, kernels: sparse.csr_array, rounds: int) -> None:
     random, rows, operator = np.random.default_rng(2), kernels.shape[0], gradient(SHAPE)
     k, j, i = np.indices(SHAPE)
@@ -81,13 +86,13 @@ def compare(layout: str, kernels: sparse.csr_array, rounds: int) -> None:
     products = linalg.LinearOperator(whole.shape, whole.dot, whole.T.dot, dtype=float)
     times = []
     for _ in range(rounds):
-        start = time.perf_counter()
+        start = clocks()
         (matrix := SparseRows(2 * BLOCKS)).add(kernels.indptr, kernels.indices, kernels.data)
-        equations, packed = Equations(matrix, 2, operator), time.perf_counter()
+        equations, packed = Equations(matrix, 2, operator), clocks()
         ((solution, _),) = equations.solve(delays, weights, [DAMPING], SMOOTHING)
-        solved = time.perf_counter()
+        solved = clocks()
         other = linalg.lsqr(products, data, DAMPING, 0, 0, 0, solution.iterations)[0]
-        times.append((packed - start, solved - start, time.perf_counter() - solved))
+        times.append((packed - start, solved - start, clocks() - solved))
     packing, ours, theirs = np.min(times, axis=0)
     norm = np.sqrt(whole.data @ whole.data + DAMPING**2 * 2 * BLOCKS)
 
@@ -101,10 +106,11 @@ def compare(layout: str, kernels: sparse.csr_array, rounds: int) -> None:
     print(
         f"{layout}: {rows} x {2 * BLOCKS}, {kernels.nnz} entries in runs of {kernels.nnz / runs:.1f}, "
         f"{solution.iterations} iterations\n"
-        f"  SciPy    {theirs:7.2f} s {12 * whole.nnz / 2**20:6.0f} MB  rule {rule(other):.2e}\n"
-        f"  seiswrap {ours:7.2f} s {matrix.nbytes / 2**20:6.0f} MB  rule {rule(x):.2e}"
-        f"  packing {packing:.2f} s\n"
-        f"  {theirs / ours:.1f} times as fast; "
+        f"  SciPy    {theirs[0]:6.1f} s (CPU {theirs[1]:5.1f}) {12 * whole.nnz / 2**20:6.0f} MB"
+        f"  rule {rule(other):.2e}\n"
+        f"  seiswrap {ours[0]:6.1f} s (CPU {ours[1]:5.1f}) {matrix.nbytes / 2**20:6.0f} MB"
+        f"  rule {rule(x):.2e}  packing {packing[0]:.1f} s\n"
+        f"  {theirs[0] / ours[0]:.1f} times as fast; "
         f"the models differ by {abs(x - other).max() / abs(x).max():.0e} of the peak",
         flush=True,
     )

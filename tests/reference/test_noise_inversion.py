@@ -302,6 +302,17 @@ def test_a_checkerboard_starts_at_the_top_and_its_noise_scales_with_the_errors(i
     assert_same_model("try.xyz", f"result.1th.3x4x5.noise2/try.{TAG}.dat")
 
 
+def test_an_appraisal_changes_neither_the_projects_operator_nor_a_users_pattern(ite, appraise, program):
+    folder = ite / STRUCTURE / "ckb"
+    before = (folder / "block_ckb_all_5x5x6.dat").read_text()
+    for _ in range(2):
+        report = appraise("resolution", "--cell", 5, 5, 6, "--operator", "gradient", "--no-figures", "--json")
+        assert (report["pattern"], (folder / "block_ckb_all_5x5x6.dat").read_text()) == ("5x5x6.2", before)
+    assert program(SOLVER, folder, (folder / f"result.gradient.5x5x6.2/stdin.{TAG}.txt").read_text())[0] == 0
+    assert_same_model("try.xyz", report["files"][0])
+    assert "result.1th" in invert(ite)[0].model_file
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

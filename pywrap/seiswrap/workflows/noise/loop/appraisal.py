@@ -75,7 +75,7 @@ def tradeoff(
     dampings = sorted({*(dampings or [own.damping * step for step in _STEPS])})
     smoothings = sorted({*(smoothings or [own.smoothing * step for step in _STEPS])})
     require(min(*dampings, *smoothings) >= 0, "the damping and the smoothing must be 0 or more")
-    system, folder, points = load(iteration, warn, renew_lists=False), result_folder(iteration), []
+    system, folder, points = load(iteration, warn), result_folder(iteration), []
     for number in track(range(len(smoothings))):
         job = system.job._replace(smoothing=smoothings[number])
         for first in range(0, len(dampings), _DAMPINGS_AT_ONCE):
@@ -118,7 +118,7 @@ def subsample(
     require(subsets > 1, "there must be two subsets or more")
     require(0 < share < 1, "the share of the delays in a subset must be above 0 and below 1")
     require(seed >= 0, "the seed must be 0 or more")
-    system, random = load(iteration, warn, renew_lists=False), np.random.default_rng(seed)
+    system, random = load(iteration, warn), np.random.default_rng(seed)
     run, job, total = system.run, system.job, len(system.lines)
     rows = round(share * total)
     require(0 < rows < total, f"a share of {share:g} of the {total} delays is all of them or none")

@@ -69,13 +69,19 @@ def read_model(path: PathLike, shape: Shape) -> Floats:
     return solver_files.parse_model(content, name, SPEEDS * math.prod(shape)).reshape(SPEEDS, *shape)
 
 
-def load(iteration: Iteration, warn: Warn, renew_lists: bool) -> System:
-    """The iteration's equations. The lists and the smoothing file are written first if they are absent."""
+def load(iteration: Iteration, warn: Warn, inverting: bool = False) -> System:
+    """The iteration's equations.
+
+    An appraisal takes the list of delays as it stands. If it needs a new smoothing file, it keeps that in the
+    inversion's folder, where it does not become the project's own.
+    """
     run, job, operator = iteration.directory(INVERSION, warn), job_of(iteration), operator_of(iteration)
-    if renew_lists or not run.exists(DELAYS):
+    if inverting or not run.exists(DELAYS):
         write_lists(iteration, run)
     mx, my, mz = iteration.stress.count
     if not run.exists(job.smoothing_file):
+        if not inverting:
+            job = job._replace(smoothing_file=os.path.basename(job.smoothing_file))
         run.write(job.smoothing_file, smoothing.render(OPERATORS[operator]((mz, my, mx))))
         run.commit()
     elif operator != "gradient" and not iteration.project.settings.inversion.operator:
@@ -92,7 +98,7 @@ def load(iteration: Iteration, warn: Warn, renew_lists: bool) -> System:
 
 def invert(iteration: Iteration, warn: Warn) -> Inverted:
     """From the selected measurements and `G_spool` to the model's changes."""
-    system = load(iteration, warn, renew_lists=True)
+    system = load(iteration, warn, inverting=True)
     (result,) = system.solve(system.job)
     result.keep(system.run, result_folder(iteration))
     own = result.solution

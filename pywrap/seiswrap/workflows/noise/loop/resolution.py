@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from legacy_io.noise.patterns import Axis
 from seiswrap.kernels.checks import Floats, require
 from seiswrap.noise.patterns import checkerboard
 from seiswrap.noise.smoothing import Shape
+from seiswrap.workflows.directory import RunDirectory
 from seiswrap.workflows.noise.loop.appraisal import SPEED_NAMES, keep_figure
 from seiswrap.workflows.noise.loop.inversion import SPEEDS, load, result_folder
 from seiswrap.workflows.noise.loop.iteration import STRUCTURE, Iteration, Warn
@@ -29,7 +31,6 @@ _CELLS_ACROSS, _CELLS_DOWN = 6, 4
 class Pattern(NamedTuple):
     name: str  #: in the names of its files
     model: Floats  #: (speed, *blocks)
-    file: str = ""  #: that it was read from
 
 
 class Recovery(NamedTuple):
@@ -79,7 +80,20 @@ def read_pattern(path: str, shape: Shape) -> Pattern:
     if not 0 < (peak := np.abs(model).max()) < 1:
         raise FormatError(path, f"must hold fractions, such as 0.05 for 5 %; its largest is {peak:g}")
     name = os.path.splitext(os.path.basename(path))[0].removeprefix(_PREFIX)
-    return Pattern("_".join(name.split()), model.reshape(SPEEDS, *shape), path)
+    return Pattern("_".join(name.split()), model.reshape(SPEEDS, *shape))
+
+
+def _keep_pattern(run: RunDirectory, pattern: Pattern) -> str:
+    """Gives the name under which it is kept: with a number, if a different model has its own."""
+    name, number = pattern.name, 1
+    while run.exists(file := f"{_PREFIX}{name}.dat"):
+        with suppress(FormatError):
+            held = patterns.parse_model(run.read_text(file), file, SPEEDS).ravel()
+            if held.size == pattern.model.size and np.allclose(held, pattern.model.ravel(), 1e-6, 0):
+                return name
+        name = f"{pattern.name}.{(number := number + 1)}"
+    run.write(file, patterns.render_model(pattern.model))
+    return name
 
 
 def _recovery(given: Floats, found: Floats) -> Recovery:
@@ -93,21 +107,19 @@ def resolve(
 ) -> Resolved:
     """Each delay gets Gaussian noise of `noise` times its error."""
     require(noise >= 0 and seed >= 0, "the noise and the seed must be 0 or more")
-    system, run = load(iteration, warn, renew_lists=False), iteration.directory(FOLDER, warn)
+    system, run = load(iteration, warn), iteration.directory(FOLDER, warn)
     way_back = os.path.relpath(system.run.root, run.root)
     observed = [line.seen_from(way_back) for line in system.lines]
     delays = system.equations.predict(pattern.model)
-    name, listed = pattern.name, f"inv_Gd_list_{pattern.name}.ori"
+    run.make_folder(".")
+    name = _keep_pattern(run, pattern)
+    listed = f"inv_Gd_list_{name}.ori"
 
     def write_list() -> None:
         lines = (line._replace(delay=own) for line, own in zip(observed, delays.tolist(), strict=True))
         run.write(listed, delay_lists.render(lines))
 
-    run.make_folder(".")
     run.write("inv_Gd_list_observed", delay_lists.render(observed))
-    model_file = f"{_PREFIX}{name}.dat"
-    if not (pattern.file and run.exists(model_file) and os.path.samefile(pattern.file, run.path(model_file))):
-        run.write(model_file, patterns.render_model(pattern.model))
     write_list()
     if noise:
         errors = np.divide(noise, system.weights, np.zeros(len(delays)), where=system.weights != 0)
@@ -117,7 +129,8 @@ def resolve(
         write_list()
     # Every row that the data have is kept, however large the pattern makes its delay.
     threshold = max(system.job.delay_threshold, math.ceil(np.abs(delays).max()))
-    job = system.job._replace(delay_list=listed, delay_threshold=threshold)
+    smoothing = os.path.normpath(os.path.join(way_back, system.job.smoothing_file))
+    job = system.job._replace(delay_list=listed, smoothing_file=smoothing, delay_threshold=threshold)
     (result,) = system.solve(job, delays=delays)
     result.keep(run, folder := f"{result_folder(iteration)}.{name}")
     files, recovery = [run.path(f"{folder}/try.{job.tag}.dat")], {}
