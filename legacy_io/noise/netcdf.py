@@ -32,6 +32,7 @@ class Extent(NamedTuple):
     first_record: int = 0
     record: int = 0
     records: int = 0
+    starts: tuple[int, ...] = ()  #: of each variable
 
 
 def extent(stream: BinaryIO) -> Extent:
@@ -61,13 +62,14 @@ def extent(stream: BinaryIO) -> Extent:
 
     records, lengths = number(), [number() for _ in named_items()]
     skip_attributes()
-    end, slabs = 0, []
+    end, slabs, starts = 0, [], []
     for _ in named_items():
         shape = [lengths[number()] for _ in range(number())]
         skip_attributes()
         size = _WIDTHS[number(4)] * math.prod(filter(None, shape))
         number()
-        last = number(4 if magic[3] == 1 else 8) + size
+        starts.append(number(4 if magic[3] == 1 else 8))
+        last = starts[-1] + size
         if 0 in shape:
             slabs.append((last, size))
         else:
@@ -77,7 +79,7 @@ def extent(stream: BinaryIO) -> Extent:
     record = sum(size + -size % 4 for _, size in slabs) if len(slabs) > 1 else slabs[0][1]
     if records > 0:
         end = max(end, max(slabs)[0] + (records - 1) * record)
-    return Extent(end, min(last - size for last, size in slabs), record, records)
+    return Extent(end, min(last - size for last, size in slabs), record, records, tuple(starts))
 
 
 class File:

@@ -283,20 +283,53 @@ def read_snapshot(
     return times[wanted], values
 
 
+def _read_directly(path: str, variables: Sequence[int], skipped: int, values: Values) -> bool:
+    """Fill (variable, time, ...) from a classic file, much faster than the library, if all is well."""
+    try:
+        with open(path, "rb") as stream:
+            if not (own := netcdf.extent(stream)).record:
+                return False
+            for variable, frames in zip(variables, values, strict=True):
+                for number, frame in enumerate(frames):
+                    at = own.starts[variable] + number * own.record + 4 * skipped
+                    if os.preadv(stream.fileno(), [frame], at) < frame.nbytes:
+                        return False
+                frames[:] = frames.view(">f4")
+                if not -netcdf.UNWRITTEN < frames.min(initial=0) <= frames.max(initial=0) < netcdf.UNWRITTEN:
+                    return False
+    except OSError:
+        return False
+    return True
+
+
 def read_part(
     folder: PathLike, snapshot: Snapshot, kind: str, share: Share, part: Box, frames: int
 ) -> Values:
-    """The (variable, time, K, J, I) values in a box of one rank's share, from the first frame on."""
+    """The first frames of whole rows or planes of one rank's share, as (variable, time, K, J, I)."""
+    names, axes, (_, rows, columns) = KINDS[kind][1], ("time", "K", "J", "I"), map(len, share.nodes[::-1])
     sizes = (len(nodes[own]) for nodes, own in zip(share.nodes[::-1], part, strict=True))
-    values, before = np.empty((len(KINDS[kind][1]), frames, *sizes), np.float32), 0
+    values, before, pieces = np.empty((len(names), frames, *sizes), np.float32), 0, []
     for file in _files(folder, snapshot, kind, share):
-        count = min(file.size("time"), frames - before)
-        for own, name in zip(values, KINDS[kind][1], strict=True):
-            own[before : before + count] = file.finite(
-                name, ("time", "K", "J", "I"), (slice(0, count), *part)
+        known = {
+            name: at
+            for at, (name, own) in enumerate(file.dataset.variables.items())
+            if (own.dtype, own.dimensions) == (np.float32, axes)
+        }
+        pieces.append(
+            (
+                file.name,
+                [known.get(name, -1) for name in names],
+                values[:, before : before + file.size("time")],
             )
-        if (before := before + count) == frames:
-            return values
-    raise FormatError(
-        os.fspath(folder), f"snapshot {snapshot.number} has {before} frames, and {frames} are needed"
-    )
+        )
+        if (before := before + file.size("time")) >= frames:
+            break
+    else:
+        raise FormatError(os.fspath(folder), f"snapshot {snapshot.number} has {before} frames of {frames}")
+    for path, variables, piece in pieces:
+        if -1 in variables or not _read_directly(
+            path, variables, (part[0].start * rows + part[1].start) * columns, piece
+        ):
+            with netcdf.reading(path) as file:
+                piece[:] = [file.finite(name, axes, (slice(0, piece.shape[1]), *part)) for name in names]
+    return values

@@ -101,7 +101,7 @@ def main(folder: Path) -> None:
 
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--part"]:
-        {"prepare": prepare, "transform": transform, "pairs": pairs}[sys.argv[2]](*sys.argv[3:])
+        globals()[sys.argv[2]](*sys.argv[3:])
     elif len(sys.argv) == 2:
         main(Path(sys.argv[1]))
     else:

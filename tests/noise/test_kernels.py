@@ -172,7 +172,7 @@ def test_a_block_is_the_sum_of_its_nodes_times_their_volumes(project, program):
             "picks, line 5: the window of 100 to 140 s is not in the record",
         ),
         ("picks", "S 1 0 1", "S 1 0 2", "picks: the file ends where a pick of S is wanted"),
-        ("picks", "S 1 0 1", "T 1 0 1", "T/z/sgt_001_mpi000000_n00001.nc: cannot be read"),
+        ("picks", "S 1 0 1", "T 1 0 1", "T/z/sgt_001_mpi000000_n00001.nc: is missing"),
         (
             "main.conf",
             "stept = 0.5",

@@ -20,7 +20,7 @@ def ker_sta(call: Call) -> None:
         if own is None:
             return
         rank, size = (own.world.rank, own.world.size) if own.world else (0, 1)
-        typed = None if rank else standard_input(call)  # a launcher gives it to its first process alone
+        typed = (b"", "") if rank else standard_input(call)  # a launcher gives it to its first process alone
         job = programs.Job(call.run, Lists.of(*(own.world.bcast(typed) if own.world else typed)))
         programs.si_ker_sta(job, job.shares[rank::size], own.threads or threads(), not rank)
 

@@ -4,9 +4,7 @@ import contextlib
 import signal
 import sys
 import threading
-import time
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
 
 from seiswrap.cli.legacy import mpi
 from seiswrap.cli.legacy.call import Call
@@ -14,10 +12,7 @@ from seiswrap.cli.legacy.call import Call
 _USAGE = """(no arguments)
   Simulates what SeisFD3D.conf in this directory describes. Alone it uses all the cores; with mpi4py it also
   runs under `mpirun -np N`, for any N."""
-#: How many of the launcher's processes share this machine: Open MPI; MPICH and Intel MPI.
-_LOCAL_SIZES = ("OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS")
 _Progress = Callable[[int, int], None]
-_GRACE_S = 3  # for the launcher to end a process, after the first has reported an error that all have met
 
 
 @contextlib.contextmanager
@@ -74,12 +69,6 @@ def seis3d_wave_mpi(call: Call) -> None:
         if own is None:
             return
         # Under MPI the signal would find a process waiting for one that it has already ended.
-        signals = () if mpi else (signal.SIGINT, signal.SIGTERM)
+        signals = () if own.world else (signal.SIGINT, signal.SIGTERM)
         with _progress() as bar, _ending_tidily(bar, signals) as progress:
-            seis3d_wave(call.run, mpi and mpi.COMM_WORLD, 0 if is_set else cores, progress)
-    except Exception:
-        if rank:
-            time.sleep(_GRACE_S)
-        raise
-    if mpi:
-        mpi.Finalize()
+            seis3d_wave(call.run, own.world, own.threads, progress)

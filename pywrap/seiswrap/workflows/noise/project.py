@@ -42,6 +42,7 @@ class Data:
     response_removed: bool = setting(
         False, "response already removed: the records are ground motion, and need no responses"
     )
+    synthetic: bool = setting(False, "the observations are simulated, and the iterations' figures say so")
 
 
 @dataclass(frozen=True)

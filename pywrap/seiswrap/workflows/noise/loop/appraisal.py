@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from legacy_io.errors import FormatError
-from legacy_io.files import write_with_folders
 from legacy_io.noise import delay_lists, solver_files
 from seiswrap.kernels.checks import Floats, require
+from seiswrap.workflows.noise.loop import pictures
 from seiswrap.workflows.noise.loop.inversion import load, result_folder
-from seiswrap.workflows.noise.loop.iteration import FIGURES, INVERSION, SPOOL, Iteration, Warn
+from seiswrap.workflows.noise.loop.iteration import INVERSION, SPOOL, Iteration, Warn
 from seiswrap.workflows.noise.loop.lists import DELAYS
 from seiswrap.workflows.noise.project import Project
 from seiswrap.workflows.noise.sim.sites import iterations
@@ -97,13 +97,8 @@ def tradeoff(
             drawn = appraisal.tradeoff(
                 np.array(points), (own.damping, own.smoothing), f"{iteration.name}, {folder}"
             )
-            files.append(keep_figure(iteration, "tradeoff.png", style.png(drawn)))
+            files.append(pictures.save(iteration, "tradeoff.png", drawn))
     return Tradeoff(points, files)
-
-
-def keep_figure(iteration: Iteration, name: str, image: bytes) -> str:
-    write_with_folders(path := iteration.path(FIGURES, name), image)
-    return path
 
 
 def subsample(

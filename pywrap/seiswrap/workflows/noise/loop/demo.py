@@ -13,7 +13,6 @@ from legacy_io import sac, text
 from legacy_io.errors import FormatError
 from legacy_io.files import PathLike, read_bytes, write_with_folders
 from legacy_io.noise import fd3d, hdf5, rank_media, records, stations
-from legacy_io.noise.conf import entry
 from seiswrap.kernels.checks import Floats
 from seiswrap.noise.wave.design import Survey
 from seiswrap.noise.wave.grid import Grid
@@ -90,7 +89,10 @@ def _sites(size: Size) -> dict[str, stations.Site]:
         for ring, count in enumerate(size.rings)
         for angle in 2 * np.pi * (np.arange(count) + 0.3 * ring) / count
     ]
-    return {f"XX.S{n:02d}": stations.Site(*own.round(3).tolist(), 0.0) for n, own in enumerate(places, 1)}
+    return {
+        f"XX.S{n:02d}": stations.Site(north, east, 0.0)
+        for n, (north, east) in enumerate(np.round(places, 3).tolist(), 1)
+    }
 
 
 def _anomaly(grid: Grid, size: Size) -> Floats:
@@ -114,6 +116,7 @@ def _start(folder: str, size: Size, figures: bool) -> projects.Project:
             **{"source.shift_s": shift, "source.width_s": width},
             "measurement.shortest_s": size.shortest_s,
             "measurement.longest_s": [2 * own for own in size.shortest_s],
+            "data.synthetic": True,
             "measurement.ellipticity": False,
             "measurement.least_periods": 0.6,
             "measurement.synthetic_error_s": 0.3,
@@ -142,7 +145,7 @@ def _truth(first: Iteration, size: Size) -> Iteration:
         media = rank_media.Media(old.density, lame.astype(np.float32), rigidity.astype(np.float32))
         rank_media.write_media(os.path.join(folder, INPUT), first.conf.layout, media)
         once = rf"\g<1>{first.conf.steps.count}"  # the tenth value is the interval
-        conf = re.sub(r"(?m)^(snap_001 = (?:\d+ ){9})\d+", once, first.read_text(TEMPLATE, fd3d.NAME))
+        conf = re.sub(r"(?m)^(snap_001 = (?:\d+[ |]+){9})\d+", once, first.read_text(TEMPLATE, fd3d.NAME))
         write_with_folders(os.path.join(folder, TEMPLATE, fd3d.NAME), text.encode(conf))
         os.rename(hidden, root)
     return Iteration(replace(first.project, root=root), FIRST)

@@ -6,14 +6,13 @@ from collections.abc import Iterator, Mapping, Sequence, Set
 import numpy as np
 
 from legacy_io.errors import SeiswrapError
-from legacy_io.files import write_with_folders
 from legacy_io.noise import measurements
 from legacy_io.noise.measurements import Key, Measurement
 from seiswrap.kernels.checks import Floats
 from seiswrap.noise.bands import Band
 from seiswrap.noise.delays import Comparison
 from seiswrap.plot import delays, style
-from seiswrap.workflows.noise.loop import greens, measure, quality
+from seiswrap.workflows.noise.loop import greens, measure, pictures, quality
 from seiswrap.workflows.noise.loop.iteration import FIGURES, SELECTED, Iteration
 from seiswrap.workflows.noise.sim.sites import read_sites
 
@@ -105,7 +104,7 @@ def draw(iteration: Iteration) -> list[str]:
                 figures[FITS] = delays.fits(pairs, [own.title for own in found], iteration.name)
         for name in (DELAYS, PATHS, FITS):
             if name in figures:
-                write_with_folders(iteration.path(FIGURES, name), style.png(figures[name]))
+                pictures.save(iteration, name, figures[name])
             elif not rows and os.path.exists(iteration.path(FIGURES, name)):
                 os.unlink(iteration.path(FIGURES, name))
     return [iteration.path(FIGURES, name) for name in figures]

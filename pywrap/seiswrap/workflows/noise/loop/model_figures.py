@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from legacy_io.errors import FormatError
-from legacy_io.files import PathLike, write_with_folders
+from legacy_io.files import PathLike
 from legacy_io.noise import measurements, spool
 from legacy_io.noise.measurements import Measurement
 from legacy_io.noise.ranks import Box
@@ -23,8 +23,8 @@ from seiswrap.noise.cuts import Cube, Line
 from seiswrap.plot import coverage, panels, progress, style, tomograms
 from seiswrap.plot.panels import Stations
 from seiswrap.plot.tomograms import Field
-from seiswrap.workflows.noise.loop import model_values
-from seiswrap.workflows.noise.loop.iteration import FIGURES, MEASURED, SELECTED, SPOOL, Iteration
+from seiswrap.workflows.noise.loop import model_values, pictures
+from seiswrap.workflows.noise.loop.iteration import MEASURED, SELECTED, SPOOL, Iteration
 from seiswrap.workflows.noise.sim.sites import read_sites
 
 #: The name and unit of what can be drawn.
@@ -53,11 +53,8 @@ class View(NamedTuple):
 
 
 def _saved(iteration: Iteration, name: str, make: Callable[[], Figure], out: PathLike | None = None) -> str:
-    path = iteration.path(FIGURES, f"{name}.png") if out is None else os.fspath(out)
     with style.drawing():
-        content = style.png(make(), _DPI) if out is None else style.picture(make(), style.format_of(path))
-    write_with_folders(os.path.abspath(path), content)
-    return path
+        return pictures.save(iteration, f"{name}.png", make(), out, _DPI)
 
 
 def _stations(iteration: Iteration) -> Stations:

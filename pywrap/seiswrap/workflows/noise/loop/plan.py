@@ -120,7 +120,8 @@ class Plan:
     def invert(self) -> list[Unit]:
         own, rows = self.iteration, self.ledger("kernels").entries
         lists = (
-            own.path(INVERSION, f"inv_{kind}_list") for kind in ("black", "cmp", "freq", "phase", "twin")
+            own.path(INVERSION, f"inv_{kind}_list")
+            for kind in ("black", "cmp", "ev", "freq", "phase", "st", "twin")
         )
         key = products.key(
             digest(own.path(SELECTED), *lists),

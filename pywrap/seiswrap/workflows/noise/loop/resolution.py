@@ -18,7 +18,8 @@ from seiswrap.kernels.checks import Floats, require
 from seiswrap.noise.patterns import checkerboard
 from seiswrap.noise.smoothing import Shape
 from seiswrap.workflows.directory import RunDirectory
-from seiswrap.workflows.noise.loop.appraisal import SPEED_NAMES, keep_figure
+from seiswrap.workflows.noise.loop import pictures
+from seiswrap.workflows.noise.loop.appraisal import SPEED_NAMES
 from seiswrap.workflows.noise.loop.inversion import SPEEDS, load, result_folder
 from seiswrap.workflows.noise.loop.iteration import STRUCTURE, Iteration, Warn
 
@@ -148,5 +149,5 @@ def resolve(
                 drawn = appraisal.recovery(
                     iteration.blocks, pair, sampled.reshape(given.shape), places, speed, title
                 )
-                files.append(keep_figure(iteration, f"resolution_{name}_{speed}.png", style.png(drawn)))
+                files.append(pictures.save(iteration, f"resolution_{name}_{speed}.png", drawn))
     return Resolved(name, len(delays), result.solution.variance_reduction, recovery, files)

@@ -80,7 +80,7 @@ def status_of(iteration: Iteration) -> Status:
     planned: dict[str, Callable[[], list[Unit]]] = {
         "simulate": lambda: plan.simulate(plan.stations),
         "synthetics": lambda: plan.synthetics(
-            plan.stations if is_yours or not measured else sorted(plan.pairs)
+            {own.source for own in measured} if measured else plan.stations
         ),
         "measure": lambda: [Unit(MEASURED, "", True)] if is_yours else plan.measure(sorted(plan.pairs)),
         "transform": list,

@@ -22,7 +22,7 @@ from seiswrap.workflows.noise.loop import (
     update,
 )
 from seiswrap.workflows.noise.loop.dispatch import Dispatcher, Task
-from seiswrap.workflows.noise.loop.iteration import SELECTED, Iteration, Warn
+from seiswrap.workflows.noise.loop.iteration import SELECTED, SPOOL, Iteration, Warn
 from seiswrap.workflows.noise.loop.ledger import DONE, DUE, YOURS, Unit
 from seiswrap.workflows.noise.loop.plan import Plan, by_receiver
 from seiswrap.workflows.noise.sensitivity.stream import in_groups
@@ -109,9 +109,7 @@ class Steps:
     def measure(self) -> None:
         iteration, plan, ledger = self.iteration, self.plan, self.plan.ledger("join")
         if plan.has_users_measurements:
-            self._warn(
-                f"{quality.measured_file(iteration)} is yours, and is used as it is; move it away to measure anew"
-            )
+            self._warn(f"{quality.measured_file(iteration)} is used as it is; move it away to measure anew")
             return
         compare_source(iteration.project.root, iteration.source, self._warn)
         sources = self._ours("measure", plan.measure(everyone := sorted(plan.pairs)))
@@ -177,7 +175,11 @@ class Steps:
             groups = in_groups(measured, lambda own: (own.receiver, own.source), kernels.SIDE)
             return [Task(self.plan.kernels(group), partial(work, iteration, group)) for group in groups]
 
-        if not (ours := in_states(self.selected, YOURS)):
+        if theirs := len(self.selected) - len(ours := in_states(self.selected, YOURS)):
+            self._warn(
+                f"{theirs} measurements keep their rows in {iteration.path(SPOOL)}, at their own scale"
+            )
+        if not ours:
             return
         self.picks()
         made = {own for own in in_states(ours, DONE) if kernels.has_users_files(iteration, own)}

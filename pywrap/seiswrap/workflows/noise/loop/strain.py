@@ -13,7 +13,7 @@ from filelock import FileLock
 
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import write_with_folders
-from legacy_io.noise import netcdf, records
+from legacy_io.noise import fd3d, netcdf, records
 from seiswrap.kernels.checks import Floats
 from seiswrap.kernels.scattering import LANES
 from seiswrap.noise.bands import Band
@@ -45,7 +45,9 @@ def _resampled(waves: Floats, interval: float, times: Floats) -> Floats:
     if math.isclose(interval, times[1]):
         return waves[:, : len(times)]
     ratio = min(interval / times[1], 1)
-    return np.asarray(waves @ (ratio * np.sinc(ratio * (times / interval - np.arange(waves.shape[1])[:, None]))))
+    return np.asarray(
+        waves @ (ratio * np.sinc(ratio * (times / interval - np.arange(waves.shape[1])[:, None])))
+    )
 
 
 class Strain:
@@ -71,7 +73,7 @@ class Strain:
         """At each station, from time 0 at the frames' interval, for the nominal force."""
         return dict(zip(self._iteration.sites.names, np.load(f"{self._path}.npy"), strict=True))
 
-    def _files(self, snapshot: records.Snapshot, kind: str) -> list[str]:
+    def _files(self, snapshot: fd3d.Snapshot, kind: str) -> list[str]:
         start = f"{records.KINDS[kind][0]}_{snapshot.number:03d}"
         return sorted(glob.glob(f"{glob.escape(self._iteration.output(self._station))}/{start}_mpi*_n*.nc"))
 
@@ -97,7 +99,7 @@ class Strain:
     def _waves(self) -> Floats:
         """From the run itself if it can be, since SAC files may be of an earlier one with another force."""
         iteration, source = self._iteration, self._station
-        times = iteration.frame_interval * np.arange(iteration.frames + 1)
+        times = np.linspace(0, iteration.frames * iteration.frame_interval, iteration.frames + 1, dtype=float)
         waves = np.full((len(iteration.sites.names), len(times)), np.nan)
         if self._files(iteration.surface, "V"):
             own, interval = synthetics.velocities(iteration, source, synthetics.coverage(iteration)[0])

@@ -108,9 +108,7 @@ def synthesize(iteration: Iteration, source: str) -> list[str]:
             iteration.conf.keys.name, f"snapshot {iteration.surface.number} covers none of the stations"
         )
     waves, delta = velocities(iteration, source, covered)
-    displacements = delta * (
-        waves.cumsum(axis=1) - waves / 2
-    )  # trapezoids, from a first value of 0
+    displacements = delta * (waves.cumsum(axis=1) - waves / 2)  # trapezoids, from a first value of 0
     origin = latitudes[names.index(source)], longitudes[names.index(source)]
     distances, is_legacy = (
         geodesy.section_length_km(*origin, latitudes, longitudes),

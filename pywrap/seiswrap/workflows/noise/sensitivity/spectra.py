@@ -57,13 +57,15 @@ class Stored(NamedTuple):
 
 def store(path: str, key: str, bundles: int, stress: Stress, tiling: Tiling) -> Stored:
     head = {"format": FORMAT, "version": VERSION, "key": key, "nodes": tiling.size, "bundles": bundles}
+    tiles = list(tiling.tiles(stress.working_bytes + spectra_bytes(bundles)))
+    room = np.empty((max(tile.size for tile in tiles), bundles, 6, 2, LANES), np.float32)
     temporary = f"{path}.{uuid.uuid4().hex}.part"
     try:
         os.makedirs(os.path.dirname(path), exist_ok=True)
         with open(temporary, "wb") as file:
             file.write(json.dumps(head).encode().ljust(_HEADER - 1) + b"\n")
-            for tile in tiling.tiles(stress.working_bytes + spectra_bytes(bundles)):
-                stress.fill(tile, spectra := np.empty((tile.size, bundles, 6, 2, LANES), np.float32))
+            for tile in tiles:
+                stress.fill(tile, spectra := room[: tile.size])
                 file.write(spectra.astype(_KIND, copy=False).data)
         os.replace(temporary, path)
     except OSError as error:
