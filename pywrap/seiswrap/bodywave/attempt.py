@@ -29,10 +29,6 @@ MEGATHRUST_FAVOUR = 1.25
 _LATER_S = 3.0  # the Jeffreys-Bullen times are late for P by about this much more than for S
 
 
-class TooFewRecordsError(SeiswrapError):
-    """The message does not name the records' folder."""
-
-
 class Trial(NamedTuple):
     """One plane on a coarse grid, with the records as it has aligned them."""
 
@@ -169,9 +165,8 @@ class Attempt:
     def problem(self) -> Problem:
         records = [own.record for own in self.prepared]
         if (stations := len({own.channels[0].codes[:2] for own in self.prepared})) < FEWEST_STATIONS:
-            raise TooFewRecordsError(
-                f"too few stations: {stations} can be used, and {FEWEST_STATIONS} "
-                f"are needed{reasons.examples(self.dropped)}"
+            raise reasons.TooFewError(
+                f"too few stations: {stations} can be used, and {FEWEST_STATIONS} are needed", self.dropped
             )
         return Problem(
             records, screening.weights(records, self.settings.sh_weight), self.structure, *self.timing

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Sequence
 from legacy_io.bodywave.parameters import Mom3
 from legacy_io.errors import SeiswrapError
 from seiswrap.bodywave import intake, practice, remarks
-from seiswrap.bodywave.attempt import Attempt, Scope, TooFewRecordsError, Trial, whole
+from seiswrap.bodywave.attempt import Attempt, Scope, Trial, whole
 from seiswrap.bodywave.settings import Settings
 from seiswrap.bodywave.solution import Solution
 from seiswrap.core.hypocentre import Hypocentre
 from seiswrap.core.metadata import Catalogue
+from seiswrap.core.reasons import TooFewError
 from seiswrap.core.tensor import MomentTensor, Plane
 from seiswrap.core.waveforms import Piece
 
@@ -67,7 +68,7 @@ def _settled(
             break
         try:
             longer, own = _attempt(scope, run.mw, given, lengthening)
-        except TooFewRecordsError:
+        except TooFewError:
             break
         # The records may be too short for it, or it may take in later phases, such as PP.
         if len(longer.prepared) < 0.75 * len(run.prepared) or own[0].model.variance > max(

@@ -3,6 +3,8 @@
 import logging
 from collections.abc import Iterable, Mapping
 
+from legacy_io.errors import SeiswrapError
+
 
 def by_kind(dropped: Mapping[str, str]) -> list[list[str]]:
     """The channels whose reasons differ only in their figures and names, the commonest first."""
@@ -30,3 +32,11 @@ def log(logger: logging.Logger, dropped: Mapping[str, str], warnings: Iterable[s
         logger.info("%s dropped: %s", channel, reason)
     for warning in warnings:
         logger.warning("%s", warning)
+
+
+class TooFewError(SeiswrapError):
+    """The message ends with the commonest reasons, and `dropped` has them all. It names no folder."""
+
+    def __init__(self, cause: str, dropped: Mapping[str, str] | None = None) -> None:
+        super().__init__(cause + examples(dropped or {}))
+        self.dropped = dict(dropped or {})

@@ -18,10 +18,6 @@ _OUTLYING, _ENOUGH = 0.75, 3  # magnitude units from the median; and the station
 _PLAUSIBLE, _MANUALS_FARTHEST_DEG, _SATURATING = (4.0, 10.0), 65.0, 8.0
 
 
-class NoStationsError(SeiswrapError):
-    pass
-
-
 def _preference(codes: Codes) -> tuple[object, ...]:
     band = codes.channel[:1]
     return codes[:2], _BANDS.index(band) if band in _BANDS else len(_BANDS), codes.location, codes.channel
@@ -82,7 +78,7 @@ def solve(
         except SeiswrapError as error:
             dropped[str(codes)] = str(error)
     if not used:
-        raise NoStationsError(f"no vertical record can be used{reasons.examples(dropped)}")
+        raise reasons.TooFewError("no vertical record can be used", dropped)
     stations = sorted(_without_outliers(list(used.values()), dropped), key=lambda own: own.distance_deg)
     result = Result(settings.method, hypocentre, stations, dropped, warnings)
     kinds: dict[str, dict[str, str]] = {}

@@ -7,7 +7,7 @@ from typing import Any
 
 from legacy_io import sac_file
 from legacy_io.errors import FormatError
-from seiswrap.core import reading
+from seiswrap.core import reading, reasons
 from seiswrap.core.hypocentre import as_hypocentre
 from seiswrap.core.metadata import Catalogue
 from seiswrap.mwp import network, origin
@@ -40,7 +40,7 @@ def solve_folder(
     )
     try:
         return network.solve(held.pieces, Catalogue(held.infos), hypocentre, settings, doubts)
-    except network.NoStationsError as error:
+    except reasons.TooFewError as error:
         raise FormatError(data, str(error)) from None
 
 

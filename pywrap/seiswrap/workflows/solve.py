@@ -8,7 +8,7 @@ from typing import Any
 from legacy_io.cmtsolution import ELEMENTS
 from legacy_io.errors import FormatError
 from legacy_io.files import write_bytes
-from seiswrap.core import reading
+from seiswrap.core import reading, reasons
 from seiswrap.core.hypocentre import as_hypocentre
 from seiswrap.core.metadata import Catalogue
 from seiswrap.core.tensor import MomentTensor
@@ -35,7 +35,7 @@ def solve_folder(
     held = reading.read_folder(data, exclude, warn)
     try:
         return automatic.solve(held.pieces, Catalogue(held.infos), hypocentre, greens, settings)
-    except attempt.TooFewChannelsError as error:
+    except reasons.TooFewError as error:
         raise FormatError(data, str(error)) from None
 
 

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from legacy_io.cmtsolution import Centroid
-from legacy_io.errors import SeiswrapError
 from legacy_io.wphase.master import Filter, WindowRule
 from seiswrap import kernels
 from seiswrap.core import reasons
@@ -38,16 +37,14 @@ class Settings(NamedTuple):
     weights: Sequence[float] = (1.0, 1.0, 1.0)
     median_factors: tuple[float, float] | None = screening.MEDIAN_FACTORS
     misfit_thresholds: Sequence[float] = (5.0, 3.0, 1.5, 0.9)
+    first_mw: float | None = None  #: picks the first band, in place of the hypocentre's magnitude
 
 
-class TooFewChannelsError(SeiswrapError):
-    """The message gives the commonest reasons."""
-
-
-def too_few(left: int, dropped: dict[str, str]) -> TooFewChannelsError:
-    return TooFewChannelsError(
+def too_few(left: int, dropped: dict[str, str]) -> reasons.TooFewError:
+    return reasons.TooFewError(
         f"too few channels: {left} of {left + len(dropped)} can be used, and {outliers.FEWEST_CHANNELS} at "
-        f"{outliers.FEWEST_STATIONS} stations are needed{reasons.examples(dropped)}"
+        f"{outliers.FEWEST_STATIONS} stations are needed",
+        dropped,
     )
 
 

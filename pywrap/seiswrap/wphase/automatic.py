@@ -109,7 +109,7 @@ def solve(
     )
     if len(records) < outliers.FEWEST_CHANNELS:
         raise too_few(len(records), dropped)
-    mw = hypocentre.magnitude or practice.ASSUMED_MAGNITUDE
+    mw = settings.first_mw or hypocentre.magnitude or practice.ASSUMED_MAGNITUDE
     half_duration = round(practice.half_duration_s(mw), 1)
     depth = min(
         max(hypocentre.depth_km, practice.SHALLOWEST_KM), max(greens.depths_km[-1], practice.SHALLOWEST_KM)

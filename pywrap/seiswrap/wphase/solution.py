@@ -13,6 +13,7 @@ from seiswrap.core.tensor import MomentTensor
 from seiswrap.greens.source import UNIT_MOMENT
 from seiswrap.kernels.checks import Floats
 from seiswrap.wphase.inversion import Fit
+from seiswrap.wphase.uncertainty import Uncertainty
 from seiswrap.wphase.windows import Windows
 
 if TYPE_CHECKING:
@@ -56,6 +57,10 @@ class Solution:
     channels: tuple[ChannelFit, ...] = field(repr=False)
     dropped: Mapping[str, str] = field(repr=False)
     warnings: tuple[str, ...]
+    uncertainty: Uncertainty | None = field(default=None, repr=False)
+    #: A sentence for each, by a fixed key: `edge`, `few_stations`, `gap`, `tsunami_earthquake` and so on.
+    flags: Mapping[str, str] = field(default_factory=dict, repr=False)
+    quality: str = "good"  #: or fair, or poor
 
     @property
     def mw(self) -> float:

@@ -13,11 +13,11 @@ from legacy_io.bodywave.plot_parameters import Gr3, Graphics, Traces
 from legacy_io.errors import FormatError
 from legacy_io.files import read_bytes, write_bytes
 from legacy_io.text import encode
-from seiswrap.bodywave import attempt, automatic
+from seiswrap.bodywave import automatic
 from seiswrap.bodywave.greens import RecordError
 from seiswrap.bodywave.settings import Settings
 from seiswrap.bodywave.solution import Solution
-from seiswrap.core import reading
+from seiswrap.core import reading, reasons
 from seiswrap.core.hypocentre import as_hypocentre, catalogue_tensor
 from seiswrap.core.metadata import Catalogue
 from seiswrap.core.tensor import MomentTensor
@@ -43,7 +43,7 @@ def solve_folder(
     held, tensor = reading.read_folder(data, exclude, warn), MomentTensor(elements) if elements else None
     try:
         return automatic.solve(held.pieces, Catalogue(held.infos), hypocentre, tensor, settings)
-    except (attempt.TooFewRecordsError, RecordError) as error:
+    except (reasons.TooFewError, RecordError) as error:
         raise FormatError(data, str(error)) from None
 
 

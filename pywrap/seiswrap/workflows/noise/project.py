@@ -13,10 +13,14 @@ from typing import Any
 from legacy_io import text
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import PathLike, read_bytes
-from seiswrap.workflows.noise.loop.settings import Kernels, Simulation
-from seiswrap.workflows.noise.loop.settings_inversion import Inversion
-from seiswrap.workflows.noise.loop.settings_measurement import Measurement, Quality
-from seiswrap.workflows.noise.loop.settings_update import Update
+from seiswrap.workflows.noise.loop.settings import (
+    Inversion,
+    Kernels,
+    Measurement,
+    Quality,
+    Simulation,
+    Update,
+)
 from seiswrap.workflows.noise.setting import NOT_NEGATIVE, POSITIVE, REGION, setting
 
 FILE, FORMAT_VERSION = "noise.toml", 1

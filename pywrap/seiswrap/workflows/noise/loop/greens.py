@@ -19,7 +19,7 @@ from seiswrap.noise.delays import Record
 from seiswrap.workflows.noise import products
 from seiswrap.workflows.noise.day_files import is_excluded
 from seiswrap.workflows.noise.loop.iteration import Iteration
-from seiswrap.workflows.noise.loop.settings_measurement import CONVOLVED, RAW, ZERO_PHASE
+from seiswrap.workflows.noise.loop.settings import CONVOLVED, RAW, ZERO_PHASE
 from seiswrap.workflows.noise.stacks import FULL, SIDES
 
 _COMPONENTS = "ZZ"
@@ -35,7 +35,7 @@ class Pair(NamedTuple):
     receiver: str
     stem: str
     is_hdf5: bool
-    state: str  #: one of `settings_measurement.STATES`
+    state: str  #: one of `settings.STATES`
 
     @property
     def paths(self) -> list[str]:
