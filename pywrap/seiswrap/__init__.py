@@ -1,6 +1,6 @@
 """Earthquake source inversion, with the files and the numbers of the programs that it replaces.
 
-The methods are subpackages, imported on their own: `seiswrap.wphase`, `seiswrap.greens`, `seiswrap.kernels`.
+The methods are subpackages, imported on their own: `seiswrap.event`, `seiswrap.wphase` and so on.
 """
 
 from legacy_io.errors import SeiswrapError

@@ -1,5 +1,6 @@
 """From raw records to subevents and slip, with every choice made from the earthquake's size and the fit."""
 
+import contextlib
 from collections.abc import Iterable, Sequence
 
 from legacy_io.bodywave.parameters import Mom3
@@ -52,9 +53,15 @@ def _attempt(
 
 
 def _settled(
-    scope: Scope, mw: float, given: Sequence[Plane], may_resize: bool
+    scope: Scope, mw: float, given: Sequence[Plane], may_resize: bool, lasting_s: float | None
 ) -> tuple[Attempt, list[Trial]]:
     """Try again until the fault and the window suit the source that is found."""
+    if lasting_s:
+        usual = Attempt(scope, mw, given, 1).size.duration_s
+        with contextlib.suppress(TooFewError):  # the records may be too short for it
+            if lasting_s > usual:
+                return _attempt(scope, mw, given, min(lasting_s / usual, _LENGTHENINGS[-1]))
+        return _attempt(scope, mw, given, 1)
     run, trials = _attempt(scope, mw, given, 1)
     for _ in range(_RESIZINGS * may_resize):
         if (
@@ -85,7 +92,11 @@ def solve(
     hypocentre: Hypocentre,
     tensor: MomentTensor | None,
     settings: Settings,
+    lasting_s: float | None = None,
 ) -> Solution:
+    """`lasting_s` is the source's duration, if that is known. It then sets the window, in place of a search in
+    which late slip can make up for a wrong mechanism and inflate the moment.
+    """
     settings.check()
     depth = hypocentre.depth_km if settings.depth_km is None else settings.depth_km
     structure, notes = settings.structure or practice.structure(depth, settings.water_km), []
@@ -105,7 +116,7 @@ def solve(
         _given_planes(tensor, settings),
     )
     run, trials = _settled(
-        scope, mw, planes, may_resize=not (settings.magnitude or (tensor and tensor.mw == mw))
+        scope, mw, planes, not (settings.magnitude or (tensor and tensor.mw == mw)), lasting_s
     )
 
     problem, fault = trials[0].problem, run.fine_fault(trials[0])
@@ -138,7 +149,13 @@ def solve(
         ],
         run.band_hz,
         [(trial.plane, trial.model.variance) for trial in trials],
-        remarks.choices(run, trials, model, f"Mw {run.mw:.1f}, {size}", mechanism),
+        remarks.choices(
+            run,
+            trials,
+            model,
+            f"Mw {run.mw:.1f}, {size}",
+            mechanism,
+        ),
         dict(sorted(run.dropped.items())),
         notes + remarks.warnings(run, trials, model),
         (depths, search, job),

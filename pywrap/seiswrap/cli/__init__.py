@@ -14,6 +14,7 @@ from seiswrap import SeiswrapError, __version__
 
 # Each module has `main(arguments)`, and is imported only when it is asked for.
 _COMMANDS = {
+    "event": "one earthquake: Mwp, the W phase and the slip, with a report",
     "wphase": "the centroid moment tensor from a folder of records",
     "bodywave": "subevents and slip on the fault, from a folder of records",
     "mwp": "the P-wave magnitude and the rupture's duration, from a folder of records",

@@ -8,6 +8,8 @@ from seiswrap.cli.arguments import Parser
 from seiswrap.cli.messages import warn
 from seiswrap.core.tensor import MomentTensor
 from seiswrap.workflows import demo, solve
+from seiswrap.workflows.event import folder, summary
+from seiswrap.workflows.event.result import STAGES, Result
 
 
 def _row(label: str, tensor: MomentTensor, centroid: Centroid) -> str:
@@ -29,7 +31,11 @@ def main(arguments: list[str]) -> None:
     truth = demo.make_earthquake(root, computed, warn)
     write_err("Made synthetic records, with noise and instrument responses. Inverting them.\n")
     tensor, out = MomentTensor(truth.tensor or ()), os.path.join(root, demo.SOLUTION)
-    solution = demo.invert_both_ways(root, computed, tensor, warn)
+
+    def listen(stage: str, known: Result) -> None:
+        write_out(summary.stage_lines(known, stage) if stage in STAGES else "\n")
+
+    solution = demo.invert_both_ways(root, computed, tensor, listen, warn)
     write_out(
         "Synthetic earthquake\n"
         "             Mw  strike/dip/rake  latitude  longitude  depth km  shift s\n"
@@ -39,4 +45,5 @@ def main(arguments: list[str]) -> None:
         f"{os.path.join(out, solve.FIGURE)}  the mechanism and the fits\n"
         f"{os.path.join(out, solve.SOLUTION)}  the solution; the truth is {os.path.join(root, demo.TRUTH)}\n"
         f"{os.path.join(root, '')}  a legacy run directory, in which RUNA3_lite.csh has been run\n"
+        f"{os.path.join(root, demo.EVENT, folder.REPORT)}  the report: open it in a browser\n"
     )

@@ -88,6 +88,15 @@ def catalogue_tensor(source: object) -> tuple[float, ...] | None:
     return None
 
 
+def region_of(source: object) -> str:
+    """The words with which what `as_hypocentre` takes describes the event, if any."""
+    if isinstance(source, str | os.PathLike):
+        name = os.fspath(source)
+        if isinstance(source := _read(name), str):
+            return cmtsolution.parse_hypocentre(source, name).region
+    return next((own.text.strip() for own in getattr(source, "event_descriptions", ()) if own.text), "")
+
+
 def depth_in_km(evdp: float) -> float:
     """Older SAC files have the depth in metres. No earthquake is 1000 km deep."""
     return evdp / 1000 if evdp > 1000 else evdp

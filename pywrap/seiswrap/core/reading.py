@@ -202,9 +202,11 @@ def channel_infos(responses: object, warn: Callable[[str], object]) -> list[meta
     return held.infos
 
 
-def read_folder(data: str, exclude: Sequence[str], warn: Callable[[str], object]) -> Holdings:
-    """`exclude` holds patterns of channels, such as `IU.ANMO.*`."""
-    held = read([data])
+def read_folder(
+    data: str, exclude: Sequence[str], warn: Callable[[str], object], names: Sequence[str] = ()
+) -> Holdings:
+    """`exclude` holds patterns of channels, such as `IU.ANMO.*`. `names` are its files, if not all count."""
+    held = read(names or [data])
     for problem in held.problems:
         warn(problem)
     if not held.pieces:

@@ -1,31 +1,37 @@
-"""A made-up earthquake as a legacy run directory, with the truth beside it."""
+"""A made-up earthquake as a legacy run directory and as a folder of records, with the truth beside it."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from legacy_io import cmtsolution, polezero
+from legacy_io import cmtsolution
 from legacy_io.errors import FormatError
-from legacy_io.sac import Sac
-from legacy_io.wphase.master import Master
-from seiswrap.core.tensor import MomentTensor, moment_of
+from seiswrap.bodywave import synthetic as rupture
+from seiswrap.core.geodesy import bearings
+from seiswrap.core.hypocentre import Hypocentre
+from seiswrap.core.tensor import MomentTensor, Plane, moment_of
 from seiswrap.greens import GreensFunctions
 from seiswrap.greens.computed import NAME, Computed, stand_in
 from seiswrap.workflows import solve
 from seiswrap.workflows.directory import RunDirectory
+from seiswrap.workflows.event import run as event
+from seiswrap.workflows.wphase import new_run
 from seiswrap.workflows.wphase.driver import run_inversions
 from seiswrap.wphase import practice, synthetic
-from seiswrap.wphase.attempt import Settings
+from seiswrap.wphase.channels import Channel
 from seiswrap.wphase.solution import Solution
 
-TRUTH, SOLUTION = "TRUE_CMTSOLUTION", "solution"
-_MARK = "SYNTHETIC"
+TRUTH, SOLUTION, RECORDS, EVENT = "TRUE_CMTSOLUTION", "solution", "records", "event"
+_MARK = event.SYNTHETIC
 _ORIGIN = datetime(2030, 1, 1, 12, tzinfo=UTC)
 _HYPOCENTRE, _FIRST_MAGNITUDE = (-22.0, -70.9, 20.0), 7.9
 _CENTROID = cmtsolution.Centroid(42.0, 39.0, -22.5, -71.1, 27.0)
-_TENSOR = MomentTensor.from_fault(5, 20, 100, moment_of(8.3))
+_PLANE = Plane(5, 20, 100)
+_TENSOR = MomentTensor.from_fault(*_PLANE, moment_of(8.3))
+_FRONT_KM_S, _RISE_S, _NEAREST_RAYS_DEG = 2.2, 11.0, 31
+_FIRST_S, _FIRST_SHARE = 1.5, 0.005  # the break at the hypocentre, which gives P its onset
 _STATIONS = 16
 
 
@@ -33,31 +39,45 @@ def write_run(
     run: RunDirectory, recordings: Sequence[synthetic.Recording], first: cmtsolution.FirstLine, band_mw: float
 ) -> None:
     """The inputs of a legacy run, whose centroid starts at the hypocentre."""
-    run.make_folder("DATA_org")
     start = first.time + timedelta(seconds=synthetic.START_S)
-    stamp = f"{start:%Y.%j.%H.%M.%S}.0000"
-    for channel, response, counts in recordings:
-        record, codes = Sac.new(counts), channel.codes
-        record.codes, record.reference_time, record.leven, record.kevnm = codes, start, 1, _MARK
-        record.stla, record.stlo = channel.latitude, channel.longitude
-        record.cmpaz, record.cmpinc = channel.sensor_azimuth, 0.0 if channel.vertical else 90.0
-        run.write(f"DATA_org/{stamp}.{codes}.{_MARK}.SAC", record)
-        block = polezero.Block(
-            tuple(response.zeros), tuple(response.poles), response.constant, "* A synthetic sensor"
-        )
-        name = f"{polezero.PREFIX}{codes.network}_{codes.station}_{codes.channel}_{codes.location}_{stamp}"
-        run.write(f"DATA_org/{name}", polezero.render([block]))
-    band, half_duration = practice.band(band_mw), round(practice.half_duration_s(band_mw), 1)
-    keys = {"EVNAME": _MARK, "CMTFILE": "CMTSOLUTION", "DMIN": 5, "DMAX": 88, "filt_order": band.order}
-    keys |= {"filt_cf1": round(band.low_hz, 5), "filt_cf2": round(band.high_hz, 5), "filt_pass": 1}
-    keys |= {"IDEC_2": (2, 280, 0.1), "IDEC_3": practice.RESPONSE_FIT, "WP_WIN": 15}
-    run.write(
-        "i_master", Master("# A synthetic earthquake: none of this was recorded.\n", "").updated(keys).text
+    new_run.write_records(
+        run, new_run.ORIGINALS, (new_run.Original(*own, start) for own in recordings), start, _MARK
     )
-    centroid = cmtsolution.Centroid(
-        half_duration, half_duration, first.latitude, first.longitude, first.depth_km
+    half_duration = round(practice.half_duration_s(band_mw), 1)
+    centroid = cmtsolution.Centroid(half_duration, half_duration, *first[2:5])
+    comment = "A synthetic earthquake: none of this was recorded."
+    new_run.write_job(
+        run, cmtsolution.CmtSolution(first, _MARK, centroid), practice.band(band_mw), 88, comment
     )
-    run.write("CMTSOLUTION", cmtsolution.render(cmtsolution.CmtSolution(first, _MARK, centroid)))
+
+
+def _patches() -> list[rupture.Patch]:
+    """An ellipse of slip about the centroid, which a front from the hypocentre sets off."""
+    along, down = (own.ravel() for own in np.meshgrid(np.arange(-130.0, 31, 20), np.arange(-30.0, 51, 20)))
+    shares = np.maximum(1 - ((along + 55) / 100) ** 2 - ((down - 15) / 55) ** 2, 0)
+    centres = np.hypot(along, down) / _FRONT_KM_S + _RISE_S
+    whole = _TENSOR.moment * 1e-7  # N m
+    moments = shares / shares.sum() * (1 - _FIRST_SHARE) * whole
+    return [rupture.Patch(0, 0, _FIRST_S, _FIRST_S, _FIRST_SHARE * whole)] + [
+        rupture.Patch(*own[:3], _RISE_S, own[3])
+        for own in zip(along, down, centres, moments, strict=True)
+        if own[3]
+    ]
+
+
+def _broadband(
+    recordings: Sequence[synthetic.Recording], rng: np.random.Generator
+) -> Iterator[new_run.Original]:
+    """Short records of P and SH, at the stations that are far enough for rays."""
+    hypocentre = Hypocentre(_ORIGIN, *_HYPOCENTRE)
+    for channel, response, _ in recordings:
+        place = channel.latitude, channel.longitude
+        if channel.vertical and bearings(*_HYPOCENTRE[:2], *place).distance > _NEAREST_RAYS_DEG:
+            for letter, (start, counts) in rupture.record(
+                hypocentre, _PLANE, _patches(), place, response, rng
+            ).items():
+                own = Channel(channel.codes._replace(channel=f"BH{letter}"), *place, 90.0 * (letter == "E"))
+                yield new_run.Original(own, response, counts, _ORIGIN + timedelta(seconds=start))
 
 
 def make_earthquake(
@@ -76,18 +96,26 @@ def make_earthquake(
     with RunDirectory(root, warn, warn) as run:
         run.write(TRUTH, cmtsolution.render(truth))
         write_run(run, recordings, first, _TENSOR.mw)
+        new_run.write_records(
+            run, f"{RECORDS}/broadband", _broadband(recordings, rng), _ORIGIN, _MARK, rupture.DELTA_S
+        )
+        if not os.path.lexists(link := run.path(f"{RECORDS}/long_period")):
+            os.symlink(f"../{new_run.ORIGINALS}", link)
     return truth
 
 
 def invert_both_ways(
-    root: str, computed: Computed, truth: MomentTensor, warn: Callable[[str], object]
+    root: str, computed: Computed, truth: MomentTensor, listen: event.Listener, warn: Callable[[str], object]
 ) -> Solution:
-    """Run the legacy driver in the folder, then the automatic inversion, whose solution is returned."""
+    """Run the legacy driver in the folder, then all the stages. Gives the solution of the W phase."""
     screen: list[str] = []
     with RunDirectory(root, screen.append, screen.append) as run:
         run_inversions(run, stand_in(computed), NAME, lambda options: options)
         run.write("LOG/RUNA3_lite.out", "".join(screen))
-    solution = solve.solve_folder(run.path("DATA_org"), run.path("CMTSOLUTION"), computed, Settings(), warn)
+    data, first, out = (run.path(name) for name in (RECORDS, "CMTSOLUTION", EVENT))
+    result = event.run(data, first, out, computed, NAME, event.Options(), listen, warn)
+    if not (solution := result.wphase):
+        raise FormatError(run.path(RECORDS), result.missing["wphase"])
     solve.write_solution(solution, run.path(SOLUTION))
     solve.write_figure(solution, run.path(SOLUTION), "W-phase solution of a synthetic earthquake", truth)
     return solution
