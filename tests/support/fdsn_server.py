@@ -31,6 +31,16 @@ class Channel:
     silent: tuple = ()
     restricted: bool = False
 
+    @property
+    def orientation(self):
+        """Azimuth and dip."""
+        return {"Z": (0, -90), "N": (0, 0), "E": (90, 0), "1": (30, 0), "2": (120, 0)}.get(
+            self.id[-1], (0, 0)
+        )
+
+    def response(self):
+        return velocity_response(GAIN, 1.0, 1.0, [0j, 0j], [-0.04 + 0.04j, -0.04 - 0.04j])
+
     def samples(self, start, end):
         """The counts from `start` up to `end`, which depend on the channel and the time alone."""
         ticks = np.arange(*(int(np.ceil(round(t.timestamp * self.rate_hz, 4))) for t in (start, end)))
@@ -86,27 +96,29 @@ def written(thing, kind, **options):
     return content.getvalue()
 
 
+def velocity_response(gain, frequency_hz, normalisation, zeros, poles):
+    units = gain, frequency_hz, "M/S", "COUNTS"
+    stage = inventory.PolesZerosResponseStage(
+        1, *units, "LAPLACE (RADIANS/SECOND)", frequency_hz, zeros, poles, normalisation
+    )
+    sensitivity = inventory.InstrumentSensitivity(*units)
+    return inventory.Response(instrument_sensitivity=sensitivity, response_stages=[stage])
+
+
 def _network(channel, with_response):
     network, station, location, code = channel.id.split(".")
     place = channel.latitude, channel.longitude, 250.0
-    epoch = inventory.Channel(code, location, *place, 0.0, sample_rate=channel.rate_hz)
+    epoch = inventory.Channel(code, location, *place, 0.0, *channel.orientation, sample_rate=channel.rate_hz)
     epoch.start_date, epoch.end_date = UTCDateTime(channel.start), channel.end and UTCDateTime(channel.end)
     epoch.restricted_status = "closed" if channel.restricted else "open"
     if with_response:
-        sensitivity = inventory.InstrumentSensitivity(GAIN, 1.0, "M/S", "COUNTS")
-        stage = inventory.PolesZerosResponseStage(
-            1,
-            GAIN,
-            1.0,
-            "M/S",
-            "COUNTS",
-            "LAPLACE (RADIANS/SECOND)",
-            1.0,
-            [0j, 0j],
-            [-0.04 + 0.04j, -0.04 - 0.04j],
-        )
-        epoch.response = inventory.Response(instrument_sensitivity=sensitivity, response_stages=[stage])
+        epoch.response = channel.response()
     return inventory.Network(network, [inventory.Station(station, *place, channels=[epoch])])
+
+
+def stationxml(channels, with_response=True):
+    networks = [_network(channel, with_response) for channel in channels]
+    return written(inventory.Inventory(networks, source="synthetic"), "STATIONXML")
 
 
 def _is_selected(channel, query):
@@ -161,7 +173,8 @@ class _Handler(BaseHTTPRequestHandler):
 class Server(ThreadingHTTPServer):
     """A context manager. `meddle(request, answer)` may return another answer in place of the right one.
 
-    `earthquakes` are (time, latitude, longitude, depth in km, magnitude).
+    `earthquakes` are (time, latitude, longitude, depth in km, magnitude), and then any id and region.
+    If `now` is set, no later sample has been recorded.
     """
 
     def __init__(self, channels=(), earthquakes=()):
@@ -170,7 +183,7 @@ class Server(ThreadingHTTPServer):
         self.address = f"http://127.0.0.1:{self.server_port}"
         self.requests, self.lock = [], threading.Lock()
         self.active = self.most_active = self.delay_s = 0
-        self.meddle = lambda request, answer: None
+        self.meddle, self.now = lambda request, answer: None, None
 
     def __enter__(self):
         threading.Thread(target=self.serve_forever, args=(0.005,), daemon=True).start()
@@ -189,20 +202,24 @@ class Server(ThreadingHTTPServer):
 
     def _stations(self, request):
         chosen = [channel for channel in self.channels if _is_selected(channel, request.query)]
-        networks = [_network(channel, request.kind == "response") for channel in chosen]
-        return networks and written(inventory.Inventory(networks, source="synthetic"), "STATIONXML")
+        return chosen and stationxml(chosen, request.kind == "response")
 
     def _records(self, request):
-        traces = [t for c in self.channels if c.id == request.id for t in c.records(*request.span)]
+        stream = Stream([t for c in self.channels if c.id == request.id for t in c.records(*request.span)])
+        traces = list(stream.slice(endtime=self.now, nearest_sample=False) if self.now else stream)
         return traces and written(Stream(traces), "MSEED", reclen=RECORD_BYTES, encoding="STEIM2")
 
     def _events(self, request):
-        (start, end), least, events = request.span, float(request.query["minmagnitude"]), []
-        for when, latitude, longitude, depth_km, size in self.earthquakes:
-            if start <= UTCDateTime(when) <= end and size >= least:
+        wanted, least, events = request.query.get("eventid"), float(request.query.get("minmagnitude", 0)), []
+        for when, latitude, longitude, depth_km, size, *named in self.earthquakes:
+            is_asked = (
+                wanted in named[:1] if wanted else request.span[0] <= UTCDateTime(when) <= request.span[1]
+            )
+            if is_asked and size >= least:
                 origin = event.Origin(
                     time=when, latitude=latitude, longitude=longitude, depth=1000 * depth_km
                 )
                 magnitude = event.Magnitude(mag=size, magnitude_type="mww")
                 events.insert(0, event.Event(origins=[origin], magnitudes=[magnitude]))
+                events[0].event_descriptions = [event.EventDescription(text) for text in named[1:]]
         return events and written(event.Catalog(events), "QUAKEML")

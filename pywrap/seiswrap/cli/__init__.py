@@ -17,6 +17,7 @@ _COMMANDS = {
     "wphase": "the centroid moment tensor from a folder of records",
     "bodywave": "subevents and slip on the fault, from a folder of records",
     "mwp": "the P-wave magnitude and the rupture's duration, from a folder of records",
+    "fetch": "an earthquake's records and responses, from data centres or an SDS archive",
     "sac": "SAC's commands, from a macro, from standard input or at a prompt",
     "noise": "ambient-noise projects: empirical Green's functions from continuous records",
     "demo": "invert a synthetic earthquake, with no data and no network",

@@ -13,7 +13,8 @@ import threading
 import time
 import urllib.error
 import urllib.request
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from email.utils import parsedate_to_datetime
 from http import HTTPStatus
@@ -34,7 +35,6 @@ T = TypeVar("T")
 
 _LONGEST_WAIT_S = 900.0
 _LARGEST_REPLY_BYTES = 1 << 29
-_SHORTEST_SPAN = timedelta(minutes=10)  # a refused request is not halved below this
 _RECORD_SLACK_S = 3600  # services send whole records, which may lie a little outside the span
 _MOST_UNANSWERED, _MOST_FAILED = 4, 200  # requests in a row, after which a service is left alone
 _STEIM2_STEP = 1 << 29  # its differences have 30 bits
@@ -42,7 +42,7 @@ _BUSY = HTTPStatus.TOO_MANY_REQUESTS, HTTPStatus.SERVICE_UNAVAILABLE
 _UNREACHABLE = HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.BAD_GATEWAY, HTTPStatus.GATEWAY_TIMEOUT
 _PLAIN_CODES = re.compile(r"[A-Za-z0-9]{1,8}\.[A-Za-z0-9]{1,8}\.[A-Za-z0-9]{0,8}\.[A-Za-z0-9]{3}")
 _HARMLESS = re.compile("fractional second|Number of blockettes")  # odd headers on sound samples
-_CODEC = threading.Lock()  # libmseed's error handlers and Python's warning filters are global
+CODEC = threading.Lock()  # libmseed's error handlers and Python's warning filters are global
 
 
 class ServiceError(SeiswrapError):
@@ -70,6 +70,7 @@ class Limits(NamedTuple):
     timeout_s: float = 120.0
     attempts: int = 5
     backoff_s: float = 2.0
+    shortest_s: float = 600.0  # a refused request is not halved below this
 
 
 class Reply(NamedTuple):
@@ -102,7 +103,7 @@ def cut(stream: obspy.Stream, start: datetime, end: datetime) -> obspy.Stream:
 def miniseed(stream: obspy.Stream) -> bytes:
     """The samples are kept exactly."""
     content = io.BytesIO()
-    with _CODEC:
+    with CODEC:
         for trace in stream:
             if trace.data.dtype.kind == "f":
                 samples, encoding = trace.data.copy(), f"FLOAT{8 * trace.data.itemsize}"
@@ -115,7 +116,7 @@ def miniseed(stream: obspy.Stream) -> bytes:
     return content.getvalue()
 
 
-def _line(words: object) -> str:
+def one_line(words: object) -> str:
     """What a service says, fit for a terminal."""
     return " ".join("".join(c if c.isprintable() else " " for c in str(words)).split())[:160]
 
@@ -138,21 +139,36 @@ def _seconds_to_wait(retry_after: str) -> float:
     return (moment.replace(tzinfo=moment.tzinfo or UTC) - datetime.now(UTC)).total_seconds()
 
 
+def damage(caught: Iterable[warnings.WarningMessage]) -> str:
+    """The first of ObsPy's warnings that tells of harm to miniSEED, if any does."""
+    said = (str(found.message) for found in caught if "MSEED" in found.category.__name__)
+    return next((one_line(words) for words in said if not _HARMLESS.search(words)), "")
+
+
+def is_series(trace: obspy.Trace) -> bool:
+    """As a log is not."""
+    return bool(trace.stats.sampling_rate > 0 and trace.data.dtype.kind in "if")
+
+
 @contextlib.contextmanager
 def _decoding(kind: str) -> Iterator[None]:
     try:
-        with _CODEC, obspy_reading(kind, "the reply") as caught:
+        with CODEC, obspy_reading(kind, "the reply") as caught:
             yield
     except FormatError as error:
-        raise BadReplyError(f"the reply {_line(error.cause)}") from None
-    for found in caught:
-        if "MSEED" in found.category.__name__ and not _HARMLESS.search(str(found.message)):
-            raise BadReplyError(f"the reply is damaged ({_line(found.message)})")
+        raise BadReplyError(f"the reply {one_line(error.cause)}") from None
+    if harm := damage(caught):
+        raise BadReplyError(f"the reply is damaged ({harm})")
 
 
 def _inventory(reply: Reply) -> obspy.Inventory:
     with _decoding("StationXML"):
         return obspy.read_inventory(io.BytesIO(reply.content), format="STATIONXML")
+
+
+def _events(reply: Reply) -> list[Any]:
+    with _decoding("QuakeML"):
+        return list(obspy.read_events(io.BytesIO(reply.content), format="QUAKEML"))
 
 
 def _earthquakes(reply: Reply) -> list[Earthquake]:
@@ -178,8 +194,8 @@ def _stream(reply: Reply, codes: Codes, start: datetime, end: datetime) -> obspy
     earliest, latest = obspy.UTCDateTime(start) - _RECORD_SLACK_S, obspy.UTCDateTime(end) + _RECORD_SLACK_S
     for trace in stream:
         if trace.id != str(codes):
-            raise BadReplyError(f"the reply holds another channel, {_line(trace.id)}")
-    series = obspy.Stream([t for t in stream if t.stats.sampling_rate > 0 and t.data.dtype.kind in "if"])
+            raise BadReplyError(f"the reply holds another channel, {one_line(trace.id)}")
+    series = obspy.Stream(list(filter(is_series, stream)))
     for trace in series:
         if trace.stats.endtime < earliest or trace.stats.starttime > latest:
             raise BadReplyError(f"the reply holds another time, {trace.stats.starttime}")
@@ -239,7 +255,7 @@ class Service:
     def _refusal(self, error: urllib.error.HTTPError, backoff_s: float) -> ServiceError:
         said = ""
         with contextlib.suppress(OSError, HTTPException), error:
-            said = _line(error.read(1000).decode(errors="replace"))
+            said = one_line(error.read(1000).decode(errors="replace"))
         cause = f"HTTP {error.code}" + f" ({said})" * bool(said)
         if error.code in _BUSY:
             wait_s = max(backoff_s, _seconds_to_wait(error.headers.get("Retry-After", "")))
@@ -276,9 +292,9 @@ class Service:
             cause = getattr(error, "reason", error)
             if isinstance(cause, TimeoutError):
                 raise UnavailableError(f"no answer in {self._limits.timeout_s:g} s") from None
-            raise UnavailableError(f"no connection ({_line(cause)})") from None
+            raise UnavailableError(f"no connection ({one_line(cause)})") from None
         except (HTTPException, ValueError) as error:
-            raise BadReplyError(f"the reply is cut short, or is not HTTP ({_line(repr(error))})") from None
+            raise BadReplyError(f"the reply is cut short, or is not HTTP ({one_line(repr(error))})") from None
 
     def _ask(self, method: str, parameters: Mapping[str, object], read: Callable[[Reply], T]) -> T | None:
         """None is the service's word that it has no such data."""
@@ -311,7 +327,7 @@ class Service:
             try:
                 return get(start, end)
             except TooLargeError:
-                if span < 2 * _SHORTEST_SPAN:
+                if span.total_seconds() < 2 * self._limits.shortest_s:
                     raise
         middle = start + timedelta(seconds=span.total_seconds() // 2)
         first = self._in_parts(kind, start, middle, get)
@@ -365,6 +381,22 @@ class Service:
         if not (content := self._ask("get_stations", {**codes._asdict(), "level": "response"}, checked)):
             raise ServiceError("the service has no response of this channel")
         return content
+
+    def responses(self, channels: Sequence[Codes], time: datetime) -> obspy.Inventory:
+        """Of channels that differ in their last code alone, about that time. It may hold others, or none."""
+        query = channels[0]._asdict() | {"channel": ",".join(codes.channel for codes in channels)}
+        span = {"starttime": time - timedelta(seconds=1), "endtime": time + timedelta(seconds=1)}
+        try:
+            found = self._ask("get_stations", {**query, **span, "level": "response"}, _inventory)
+        except TooLargeError:
+            if len(channels) == 1:
+                raise
+            return obspy.Inventory([net for codes in channels for net in self.responses([codes], time)])
+        return obspy.Inventory([]) if found is None else found
+
+    def events(self, **query: object) -> list[Any]:
+        """As ObsPy's events. `query` holds parameters of the event service."""
+        return self._ask("get_events", query, _events) or []
 
     def earthquakes(self, start: datetime, end: datetime, above_magnitude: float) -> list[Earthquake]:
         """From `start` up to, and without, `end`, in order of time."""

@@ -1,0 +1,102 @@
+"""A local SDS archive, YEAR/NET/STA/CHA.D/NET.STA.LOC.CHA.D.YEAR.DAY, as a source of records."""
+
+import contextlib
+import glob
+import io
+import os
+from collections.abc import Callable, Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+import obspy
+
+from legacy_io.codes import Codes
+from legacy_io.errors import FormatError, SeiswrapError
+from legacy_io.files import read_bytes
+from seiswrap.core import reading
+from seiswrap.core.metadata import Catalogue, ChannelInfo, Trust
+from seiswrap.workflows import fdsn
+from seiswrap.workflows.fetch import stationxml
+from seiswrap.workflows.fetch.sources import Listed
+
+_SPILL = timedelta(hours=1)  # a record lies in the file of the day on which it starts
+
+
+def _days(start: datetime, end: datetime) -> list[datetime]:
+    return [start + timedelta(days=k) for k in range((end.date() - start.date()).days + 1)]
+
+
+class Archive:
+    is_remote, abandoned = False, ""
+
+    def __init__(self, folder: str, responses: Sequence[str], warn: Callable[[str], object]) -> None:
+        if not os.path.isdir(folder):
+            raise FormatError(folder, "there is no such folder")
+        self.address, self._warn = folder, warn
+        self._infos: dict[Codes, list[tuple[str, ChannelInfo]]] = {}
+        self._inventories: dict[str, obspy.Inventory] = {}
+        for name in (name for path in responses for name in reading.files(path)):
+            for info in reading.channel_infos(name, warn):
+                self._infos.setdefault(info.codes, []).append((name, info))
+        if not self._infos:
+            raise FormatError(", ".join(responses), "holds no StationXML, SEED, RESP or pole-zero responses")
+        self._catalogue = Catalogue(info for own in self._infos.values() for _, info in own)
+
+    def abandon(self, reason: str) -> None:
+        self.abandoned = reason
+
+    def _listed(self, codes: Codes, time: datetime) -> Listed:
+        place = None
+        try:
+            with contextlib.suppress(SeiswrapError):
+                place = self._catalogue.place(codes, time)
+            self._catalogue.sensor(codes, time)
+        except SeiswrapError as error:
+            return Listed(codes, place, str(error))
+        return Listed(codes, place)
+
+    def listing(
+        self, time: datetime, networks: Sequence[str], stations: Sequence[str], channels: Sequence[str]
+    ) -> list[Listed]:
+        names = {
+            os.path.basename(path).rsplit(".", 3)[0]
+            for day in _days(time - _SPILL, time + _SPILL)
+            for path in glob.glob(f"{day:%Y}/*/*/*.D/*.*.*.*.D.{day:%Y.%j}", root_dir=self.address)
+        }
+        if not names:
+            example = f"{time:%Y}/NET/STA/CHA.D/NET.STA.LOC.CHA.D.{time:%Y.%j}"
+            raise SeiswrapError(f"it holds no file of that day, such as {example}")
+        return [self._listed(Codes(*name.split(".", 3)), time) for name in sorted(names)]
+
+    def _original(self, codes: Codes, time: datetime) -> list[Any]:
+        """With every stage, if it comes from StationXML or SEED."""
+        for name, info in self._infos[codes]:
+            if info.trust == Trust.INVENTORY and info.place and info.response and info.epoch.covers(time):
+                with fdsn.CODEC, contextlib.suppress(FormatError):
+                    if name not in self._inventories:
+                        content = read_bytes(name)
+                        kind = "SEED" if content[6:7] == b"V" else "STATIONXML"
+                        self._inventories[name] = reading.inventory(content, kind, name)
+                    return stationxml.only(self._inventories[name], [codes], time)
+        return []
+
+    def responses(self, channels: Sequence[Codes], time: datetime) -> obspy.Inventory:
+        networks = []
+        for codes in channels:
+            with contextlib.suppress(SeiswrapError):  # another source has listed it
+                sensor = self._catalogue.sensor(codes, time)
+                networks += self._original(codes, time) or [stationxml.from_poles_and_zeros(codes, sensor)]
+        return obspy.Inventory(networks)
+
+    def waveforms(self, codes: Codes, start: datetime, end: datetime) -> obspy.Stream:
+        traces, span = [], {"starttime": obspy.UTCDateTime(start), "endtime": obspy.UTCDateTime(end)}
+        for day in _days(start - _SPILL, end + _SPILL):
+            inner = f"{day:%Y}", codes.network, codes.station, f"{codes.channel}.D", f"{codes}.D.{day:%Y.%j}"
+            if os.path.isfile(path := os.path.join(self.address, *inner)) and (content := read_bytes(path)):
+                with fdsn.CODEC, reading.obspy_reading("miniSEED", path) as caught:
+                    traces += obspy.read(io.BytesIO(content), format="MSEED", **span)
+                if damage := fdsn.damage(caught):
+                    self._warn(f"{path}: {damage}")
+        return fdsn.cut(
+            obspy.Stream([t for t in traces if t.id == str(codes) and fdsn.is_series(t)]), start, end
+        )
