@@ -1,6 +1,7 @@
 """`seiswrap wphase`: from a folder of records to a folder with the solution and its figure."""
 
 import json
+import math
 import os
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -15,6 +16,7 @@ from seiswrap.core.tensor import MomentTensor
 from seiswrap.greens import GreensFunctions
 from seiswrap.wphase import attempt, automatic
 from seiswrap.wphase.solution import Solution
+from seiswrap.wphase.uncertainty import CONFIDENCE_PERCENT
 
 SOLUTION, DETAILS, FIGURE = "CMTSOLUTION", "wphase.json", "wphase.png"
 FORMAT_VERSION = 1  # of DETAILS
@@ -42,6 +44,7 @@ def solve_folder(
 def as_object(solution: Solution) -> dict[str, Any]:
     """The solution in terms that JSON can hold."""
     hypocentre = solution.hypocentre._asdict() | {"time": solution.hypocentre.time.isoformat()}
+    spread = solution.uncertainty
     return {
         "format_version": FORMAT_VERSION,
         "mw": solution.mw,
@@ -69,6 +72,17 @@ def as_object(solution: Solution) -> dict[str, Any]:
         ],
         "dropped": dict(solution.dropped),
         "warnings": solution.warnings,
+        "stations": solution.stations,
+        "uncertainty": spread
+        and {
+            "confidence_percent": CONFIDENCE_PERCENT,
+            "mw": spread.mw,
+            "depth_km": spread.depth_km,
+            "mechanism_deg": spread.mechanism_deg,
+            "resamples": spread.resamples,
+        },
+        "flags": dict(solution.flags),
+        "quality": solution.quality,
     }
 
 
@@ -95,16 +109,34 @@ def write_figure(solution: Solution, out: str, title: str = "", truth: MomentTen
         write_bytes(os.path.join(out, FIGURE), style.png(plot_solution(solution, title, truth)))
 
 
+def _span(interval: tuple[float, float], decimals: int, unit: str = "") -> str:
+    """Rounded outward."""
+    (low, high), scale = interval, 10**decimals
+    ends = math.floor(low * scale) / scale, math.ceil(high * scale) / scale
+    return " to ".join(f"{end:.{decimals}f}" for end in ends) + unit if low < high else "held"
+
+
 def summary(solution: Solution) -> str:
+    """A poor solution says so first."""
     centroid, (low, high) = solution.centroid, solution.band_hz
-    stations = {channel.id.rsplit(".", 2)[0] for channel in solution.channels}
-    return (
-        f"Mw {solution.mw:.2f}   ({solution.tensor.moment:.2e} dyne cm)\n"
-        "planes    " + "   ".join(plane.in_whole_degrees() for plane in solution.tensor.planes) + "\n"
+    lines = [
+        f"Mw {solution.mw:.2f}   ({solution.tensor.moment:.2e} dyne cm)",
+        "planes    " + "   ".join(plane.in_whole_degrees() for plane in solution.tensor.planes),
         f"centroid  latitude {centroid.latitude:.2f}, longitude {centroid.longitude:.2f}, "
-        f"depth {centroid.depth_km:.1f} km\n"
-        f"timing    shift {centroid.time_shift_s:.1f} s, half duration {centroid.half_duration_s:.1f} s\n"
-        f"data      {len(solution.channels)} channels at {len(stations)} stations "
-        f"({len(solution.dropped)} dropped), {1 / high:.0f} to {1 / low:.0f} s\n"
-        f"fit       misfit {solution.misfit:.2f}, gap {solution.gap_deg:.0f} degrees\n"
-    )
+        f"depth {centroid.depth_km:.1f} km",
+        f"timing    shift {centroid.time_shift_s:.1f} s, half duration {centroid.half_duration_s:.1f} s",
+        f"data      {len(solution.channels)} channels at {solution.stations} stations "
+        f"({len(solution.dropped)} dropped), {1 / high:.0f} to {1 / low:.0f} s",
+        f"fit       misfit {solution.misfit:.2f}, gap {solution.gap_deg:.0f} degrees",
+    ]
+    if spread := solution.uncertainty:
+        lines.append(
+            f"{CONFIDENCE_PERCENT} %      Mw {_span(spread.mw, 2)}, depth {_span(spread.depth_km, 1, ' km')}, "
+            f"mechanism within {max(spread.mechanism_deg, 1):.0f} degrees (noise only)"
+        )
+    flags = [" " * 10 + sentence for sentence in solution.flags.values()]
+    if solution.quality == "poor":
+        lines = ["POOR SOLUTION: do not rely on it.", *flags, *lines]
+    else:
+        lines += [f"quality   {solution.quality}", *flags]
+    return "\n".join(lines) + "\n"

@@ -16,8 +16,18 @@ if TYPE_CHECKING:
     from seiswrap.wphase.api import invert
     from seiswrap.wphase.inversion import Constraint
     from seiswrap.wphase.solution import ChannelFit, Solution
+    from seiswrap.wphase.uncertainty import Uncertainty
 
-__all__ = ["Centroid", "ChannelFit", "Constraint", "Hypocentre", "MomentTensor", "Solution", "invert"]
+__all__ = [
+    "Centroid",
+    "ChannelFit",
+    "Constraint",
+    "Hypocentre",
+    "MomentTensor",
+    "Solution",
+    "Uncertainty",
+    "invert",
+]
 
 __getattr__, __dir__ = on_first_use(
     __name__,
@@ -28,5 +38,6 @@ __getattr__, __dir__ = on_first_use(
         "seiswrap.wphase.api": "invert",
         "seiswrap.wphase.inversion": "Constraint",
         "seiswrap.wphase.solution": "ChannelFit Solution",
+        "seiswrap.wphase.uncertainty": "Uncertainty",
     },
 )

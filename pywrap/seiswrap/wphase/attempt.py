@@ -67,6 +67,9 @@ class Attempt:
             dict(dropped),
             dict[str, str](),
         )
+        #: The depths open to the centroid, and the searches that ended on their edge.
+        self.depths_km = practice.depths_km(self.greens.depths_km) if "depth" in settings.search else []
+        self.ran_out: list[str] = []
         self.candidates: list[Window] = []
         for record, window in zip(
             records, intake.cut_windows(records, band, settings.window, settings.weights), strict=True
@@ -169,6 +172,7 @@ class Attempt:
         locator = self._screen(thresholds)
         for _ in range(_MOST_ROUNDS):
             self._search_space(locator, widely=False)
+            self.ran_out = ["position"] * locator.place_ran_out
             before = self.solve().tensor
             locator = self._screen(thresholds)
             if np.abs(self.solve().tensor.matrix - before.matrix).max() <= _SETTLED * before.moment:
@@ -176,6 +180,7 @@ class Attempt:
         if "time" in self.settings.search:
             reach = 0.1 / self.band.high_hz
             locator.search_time(self.centroid.time_shift_s - reach, self.centroid.time_shift_s + reach)
+            self.ran_out += ["time"] * locator.time_ran_out
         self.centroid = locator.centroid
         self.solve()
 

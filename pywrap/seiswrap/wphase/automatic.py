@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from seiswrap.core.metadata import Catalogue
 from seiswrap.core.waveforms import Piece
 from seiswrap.greens.source import GreensFunctions
 from seiswrap.kernels.checks import Floats
-from seiswrap.wphase import intake, outliers, practice
+from seiswrap.wphase import flags, intake, outliers, practice, surroundings
 from seiswrap.wphase.attempt import Attempt, Settings, too_few
 from seiswrap.wphase.solution import ChannelFit, Solution, covariance
 
@@ -35,7 +36,7 @@ def _doubts(attempt: Attempt, hypocentre: Hypocentre, gap_deg: float, spread: Fl
     shift, half_duration = centroid[:2]
     checks = {
         f"a time shift of {shift:.0f} s is long for this magnitude: a slow source, or a wrong origin": shift
-        > 2 * half_duration + 15,
+        > practice.latest_shift_s(half_duration),
         f"the tensor is uncertain by {uncertainty:.0%} of its moment": uncertainty > _UNCERTAIN,
         f"only {stations} stations were used": stations < _FEW_STATIONS,
         f"the azimuthal gap is {gap_deg:.0f} degrees": gap_deg > _WIDE_GAP_DEG,
@@ -47,7 +48,7 @@ def _doubts(attempt: Attempt, hypocentre: Hypocentre, gap_deg: float, spread: Fl
         > 2 * len(attempt.windows),
         "the data do not resolve every element of the tensor": fit.linear.kept < len(fit.linear.eigenvalues),
         f"the centroid is {moved_km:.0f} km from the epicentre": moved_km
-        > 150 + 4 * centroid.half_duration_s,
+        > practice.farthest_centroid_km(half_duration),
         f"the solution is for a depth of {used_km:g} km, far from the hypocentre's": sunk_km > 100,
     }
     return [doubt for doubt, holds in checks.items() if holds] + attempt.greens._cautions(nearest)
@@ -65,7 +66,7 @@ def _solution(attempt: Attempt, hypocentre: Hypocentre, remarks: Mapping[str, st
     longitude = attempt.centroid.longitude
     remarks = {name: remarks[name] for channel in windows.channels if (name := str(channel.codes)) in remarks}
     spread = covariance(fit, windows, attempt.columns, band.high_hz - band.low_hz)
-    return Solution(
+    solution = Solution(
         tensor=fit.tensor,
         centroid=attempt.centroid._replace(
             longitude=longitude if abs(longitude) <= 180 else (longitude + 180) % 360 - 180
@@ -94,7 +95,12 @@ def _solution(attempt: Attempt, hypocentre: Hypocentre, remarks: Mapping[str, st
             *_doubts(attempt, hypocentre, gap, spread),
             *reasons.doubts(remarks),
         ),
+        uncertainty=surroundings.assess(attempt),
     )
+    raised, quality = flags.judge(
+        solution, flags.Search(attempt.ran_out, attempt.depths_km, len(attempt.misfits))
+    )
+    return replace(solution, flags=raised, quality=quality)
 
 
 def solve(

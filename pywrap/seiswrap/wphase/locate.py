@@ -12,7 +12,7 @@ from legacy_io.cmtsolution import Centroid
 from seiswrap import kernels
 from seiswrap.core.geodesy import destination
 from seiswrap.kernels.checks import Floats
-from seiswrap.wphase.practice import SHALLOWEST_KM
+from seiswrap.wphase import practice
 from seiswrap.wphase.quirks import NONE
 from seiswrap.wphase.time_search import TimePlan, search_time
 from seiswrap.wphase.trials import ComputedKernels, Score
@@ -48,6 +48,8 @@ class Locator:
         self._step_s = 1 / (high_hz * _STEPS_PER_PERIOD)
         self._delays_s: Floats = np.asarray(self._step_s * _DELAYS) if time_is_free else np.zeros(1)
         self._best_shift: dict[tuple[float, ...], float] = {}
+        #: Whether the last search of each kind ended with the fit still improving.
+        self.time_ran_out = self.place_ran_out = False
 
     def _profile(self, centroids: Sequence[Centroid]) -> list[Score]:
         """Each place's score at the bottom of the parabola through its best delays."""
@@ -78,7 +80,9 @@ class Locator:
 
         plan = TimePlan(earliest_s, self._step_s, latest_s, iterations=5, floor=earliest_s)
         now = self.centroid.time_shift_s
-        best = search_time(score, now, score([now])[0].rms_m, plan, NONE)[-1]
+        sweeps = search_time(score, now, score([now])[0].rms_m, plan, NONE)
+        best, tried = sweeps[-1], [time for sweep in sweeps for time, _ in sweep.trials]
+        self.time_ran_out = not min(tried, default=now) < best.best < max(tried, default=now)
         self.centroid = self.centroid._replace(time_shift_s=best.best)
         return best.best_rms_m
 
@@ -98,7 +102,8 @@ class Locator:
             scores = self._profile([at(*point) for point in wanted])
             found.update((point, score.rms_m) for point, score in zip(wanted, scores, strict=True))
             here = min(found, key=lambda point: (found[point], point != here))
-            if here == stencil[4]:
+            self.place_ran_out = here != stencil[4]
+            if not self.place_ran_out:
                 north, east = _vertex(np.array([found[point] for point in stencil]).reshape(3, 3) ** 2)
                 vertex = at(here[0] + north, here[1] + east)
                 return self._move(vertex if self._profile([vertex])[0].rms_m < found[here] else at(*here))
@@ -107,7 +112,7 @@ class Locator:
     def search_depth(self, depths_km: Sequence[float], widely: bool, between: bool) -> None:
         """Every few depths within reach if `widely`; then from one to the next while the fit improves; and
         last, if there are Green's functions `between` those depths, at the bottom of the parabola."""
-        depths = [depth for depth in depths_km if depth >= SHALLOWEST_KM] or [depths_km[-1]]
+        depths = practice.depths_km(depths_km)
         here = int(np.abs(np.subtract(depths, self.centroid.depth_km)).argmin())
         levels = range(here % _DEPTH_STRIDE, len(depths), _DEPTH_STRIDE) if widely else [here]
         wanted = [level for level in levels if abs(depths[level] - depths[here]) <= _DEPTH_REACH_KM]

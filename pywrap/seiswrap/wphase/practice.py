@@ -1,5 +1,7 @@
 """The usual choices of W-phase work, by magnitude."""
 
+from collections.abc import Sequence
+
 from legacy_io.wphase.master import Filter, ResponseFit
 from seiswrap.core.tensor import moment_of
 
@@ -18,6 +20,21 @@ def band(mw: float) -> Filter:
     )
 
 
+def depths_km(served_km: Sequence[float]) -> list[float]:
+    """Those that a centroid may take."""
+    return [depth for depth in served_km if depth >= SHALLOWEST_KM] or [served_km[-1]]
+
+
 def half_duration_s(mw: float) -> float:
     """1.2e-8 M0^(1/3), with M0 in dyne cm."""
     return float(1.2e-8 * moment_of(min(mw, 10.0)) ** (1 / 3))
+
+
+def latest_shift_s(half_duration_s: float) -> float:
+    """A later centroid is remarkable."""
+    return 2 * half_duration_s + 15
+
+
+def farthest_centroid_km(half_duration_s: float) -> float:
+    """From the epicentre. A farther one is remarkable."""
+    return 150 + 4 * half_duration_s

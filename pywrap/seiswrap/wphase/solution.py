@@ -13,7 +13,7 @@ from seiswrap.core.tensor import MomentTensor
 from seiswrap.greens.source import UNIT_MOMENT
 from seiswrap.kernels.checks import Floats
 from seiswrap.wphase.inversion import Fit
-from seiswrap.wphase.uncertainty import Uncertainty
+from seiswrap.wphase.uncertainty import CONFIDENCE_PERCENT, Uncertainty
 from seiswrap.wphase.windows import Windows
 
 if TYPE_CHECKING:
@@ -42,7 +42,8 @@ class Solution:
 
     `covariance` is 6 x 6 in (dyne cm)^2, in the order of `tensor.elements`. It is formal: it counts the
     scatter of the residuals, not errors of the Earth model or of the centroid. `dropped` gives the reason for
-    each channel that was not used, and `warnings` any reason to doubt the result.
+    each channel that was not used, and `warnings` any reason to doubt the result. `uncertainty` lets the
+    centroid move too, and with the other `flags` it decides the `quality`.
     """
 
     tensor: MomentTensor
@@ -65,6 +66,11 @@ class Solution:
     @property
     def mw(self) -> float:
         return self.tensor.mw
+
+    @property
+    def stations(self) -> int:
+        """How many were used."""
+        return len({channel.id.rsplit(".", 2)[0] for channel in self.channels})
 
     @property
     def centroid_time(self) -> datetime:
@@ -93,7 +99,24 @@ class Solution:
                 (self.centroid_time, self.centroid, "centroid"),
             )
         )
-        magnitude = quakeml.Magnitude(mag=self.mw, magnitude_type="Mww", origin_id=centroid.resource_id)
+        centroid.quality = quakeml.OriginQuality(used_station_count=self.stations, azimuthal_gap=self.gap_deg)
+        magnitude = quakeml.Magnitude(
+            mag=self.mw,
+            magnitude_type="Mww",
+            origin_id=centroid.resource_id,
+            station_count=self.stations,
+            azimuthal_gap=self.gap_deg,
+        )
+
+        def errors(value: float, interval: tuple[float, float], unit: float = 1.0) -> quakeml.QuantityError:
+            below, above = unit * (value - interval[0]), unit * (interval[1] - value)
+            return quakeml.QuantityError(max(below, above), below, above, CONFIDENCE_PERCENT)
+
+        # A quantity that was held has no interval, which is not to be exact.
+        if self.uncertainty and np.ptp(self.uncertainty.mw):
+            magnitude.mag_errors = errors(self.mw, self.uncertainty.mw)
+        if self.uncertainty and np.ptp(self.uncertainty.depth_km):
+            centroid.depth_errors = errors(self.centroid.depth_km, self.uncertainty.depth_km, 1000.0)
         elements = {}
         for name, value, variance in zip(
             cmtsolution.ELEMENTS, self.tensor.elements, self.covariance.diagonal(), strict=True
@@ -111,7 +134,13 @@ class Solution:
         )
         planes = quakeml.NodalPlanes(*(quakeml.NodalPlane(**plane._asdict()) for plane in self.tensor.planes))
         mechanism = quakeml.FocalMechanism(
-            moment_tensor=tensor, nodal_planes=planes, azimuthal_gap=self.gap_deg
+            moment_tensor=tensor,
+            nodal_planes=planes,
+            azimuthal_gap=self.gap_deg,
+            comments=[
+                quakeml.Comment(text=text)
+                for text in (f"The quality is {self.quality}.", *self.flags.values())
+            ],
         )
         return quakeml.Event(
             origins=[start, centroid],
@@ -123,23 +152,26 @@ class Solution:
         )
 
 
+def free_directions(fit: Fit) -> Floats:
+    """Rows: the small changes of the six elements that the fit's constraint allows."""
+    if not fit.is_double_couple:
+        return _DEVIATORIC_BASIS if fit.solver.kind == "deviatoric" else np.eye(6)
+    steps = np.diag([1e-3, 1e-3, 1e-3, 1e-3 * fit.fault[3]])[np.logical_not(fit.solver.fixed)]
+    moved = [
+        [MomentTensor.from_fault(*(fit.fault + sign * step)).elements for step in steps] for sign in (1, -1)
+    ]
+    return np.asarray(np.subtract(moved[0], moved[1]).reshape(-1, 6))
+
+
 def covariance(fit: Fit, windows: Windows, columns: Floats, bandwidth_hz: float) -> Floats:
     """Of the six elements. A filtered record has only two independent samples a second for each hertz."""
     weights = np.repeat(windows.weights / windows.weights.mean(), windows.lengths)
+    basis, inverse = free_directions(fit), fit.linear.covariance
     if fit.is_double_couple:
-        steps = np.diag([1e-3, 1e-3, 1e-3, 1e-3 * fit.fault[3]])[np.logical_not(fit.solver.fixed)]
-        moved = [
-            [MomentTensor.from_fault(*(fit.fault + sign * step)).elements for step in steps]
-            for sign in (1, -1)
-        ]
-        basis = np.subtract(moved[0], moved[1]).reshape(-1, 6)
         slopes = basis @ columns
         inverse = (
             np.linalg.pinv((slopes * weights) @ slopes.T, hermitian=True) if len(basis) else np.zeros((0, 0))
         )
-    else:
-        inverse = fit.linear.covariance
-        basis = _DEVIATORIC_BASIS if len(inverse) == 5 else np.eye(6)
     independent = max(2 * bandwidth_hz * len(weights) - len(basis), 1)
     variance = (weights * (windows.data - fit.misfit.prediction) ** 2).sum() / independent
     return np.asarray(UNIT_MOMENT**2 * variance * basis.T @ inverse @ basis)
