@@ -131,7 +131,8 @@ def summary(solution: Solution) -> str:
     ]
     if spread := solution.uncertainty:
         lines.append(
-            f"{CONFIDENCE_PERCENT} %      Mw {_span(spread.mw, 2)}, depth {_span(spread.depth_km, 1, ' km')}, "
+            f"{CONFIDENCE_PERCENT} %      Mw {_span(spread.mw, 2)}, "
+            f"depth {_span(spread.depth_km, 1, ' km')}, "
             f"mechanism within {max(spread.mechanism_deg, 1):.0f} degrees (noise only)"
         )
     flags = [" " * 10 + sentence for sentence in solution.flags.values()]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -52,6 +52,7 @@ class Attempt:
     """The inversion in one band. `dropped` is what it leaves out for good, `misfits` what may come back."""
 
     centroid: Centroid
+    duration_follows: Literal["moment", "time"] | None = None  # None if it was given
 
     def __init__(
         self,
@@ -125,11 +126,12 @@ class Attempt:
             round(practice.half_duration_s(self.fit.tensor.mw), 1),
             round(self.centroid.time_shift_s, 1),
         )
-        self.centroid = self.centroid._replace(half_duration_s=usual)
+        self.centroid, self.duration_follows = self.centroid._replace(half_duration_s=usual), "moment"
         if shift > 0 and abs(shift - usual) * self.band.high_hz > _DISTINCT:
             other = self.centroid._replace(half_duration_s=shift)
             scaled, shifted = self.trials.scores([self.centroid, other], self.fit.solver)
-            self.centroid = other if shifted.rms_m < _CLEARLY * scaled.rms_m else self.centroid
+            if shifted.rms_m < _CLEARLY * scaled.rms_m:
+                self.centroid, self.duration_follows = other, "time"
 
     def _locator(self) -> Locator:
         solver = self.solve().solver

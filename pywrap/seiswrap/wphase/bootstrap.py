@@ -33,6 +33,9 @@ class Problem(NamedTuple):
     residual: Floats
     lengths: NDArray[np.int64]  # of each channel
     stations: NDArray[np.int64]  # of each channel, numbered from 0
+    #: If the half duration follows the moment: the prediction's slope with the logarithm of the moment,
+    #: through the half duration alone.
+    duration_slope: Floats | None = None
 
 
 class Draws(NamedTuple):
@@ -65,6 +68,10 @@ class Bootstrap:
             rows = np.vstack([rows, problem.tensor @ (problem.kernels[below] - problem.kernels[above])])
         self._whitener = _whitener(rows)
         axes = self._whitener @ rows
+        #: How much the tensor changes, when fitted again, for a unit step along `duration_slope`.
+        self.feedback = np.zeros(6)
+        if problem.duration_slope is not None:
+            self.feedback = -(axes @ problem.duration_slope) @ self._tensor_influences()
         self._noise = problem.residual - (axes @ problem.residual) @ axes
         # What a search has left unfitted is an error too, unless a limit of depth held it back.
         if here in (0, len(depths) - 1):

@@ -11,7 +11,7 @@ QUALITIES = ("good", "fair", "poor")
 _GOOD, _FAIR, _POOR = range(3)
 
 # Beyond the first of each pair a solution is at best fair, and beyond the second it is poor.
-_STATIONS = 7, 4
+_STATIONS = 7, 5
 _GAP_DEG = 180, 270
 _CONDITION = 1e3, 1e4  # at the second, the solver leaves a direction out
 _MISFIT, _SHARE_UNFITTED = (0.6, 0.8), (1 / 2, 2 / 3)
@@ -52,7 +52,8 @@ def _edges(solution: Solution, search: Search) -> Iterator[_Flag]:
             yield _Flag(
                 "shallow_limit",
                 _GOOD,
-                f"The depth is at its usual limit of {depth:g} km; the source may be shallower.",
+                f"The depth is at its usual limit of {depth:g} km; the source may be shallower, and its "
+                "magnitude then larger.",
             )
         else:
             edges.append(f"the depth of {depth:g} km is the shallowest that the Green's functions have")
@@ -92,7 +93,7 @@ def _support(solution: Solution, search: Search) -> Iterator[_Flag]:
         )
 
 
-def _centroid(solution: Solution) -> Iterator[_Flag]:
+def _centroid(solution: Solution, is_credible: bool) -> Iterator[_Flag]:
     """The time shift measures the half duration (Duputel et al., 2013), and a shallow source that is slow
     for its size may be a tsunami earthquake (Kanamori, 1972)."""
     centroid, usual = solution.centroid, practice.half_duration_s(solution.mw)
@@ -101,7 +102,8 @@ def _centroid(solution: Solution) -> Iterator[_Flag]:
     late = (
         f"The centroid comes {shift:.0f} s after the origin, where {usual:.0f} s is usual for this magnitude"
     )
-    if shift >= _TIMES_USUAL * usual and solution.mw >= _TSUNAMI_MW and top <= _TSUNAMI_DEPTH_KM:
+    is_slow = is_credible and shift >= _TIMES_USUAL * usual
+    if is_slow and solution.mw >= _TSUNAMI_MW and top <= _TSUNAMI_DEPTH_KM:
         yield _Flag(
             "tsunami_earthquake",
             _GOOD,
@@ -121,7 +123,8 @@ def _centroid(solution: Solution) -> Iterator[_Flag]:
 
 def judge(solution: Solution, search: Search) -> tuple[dict[str, str], str]:
     """The flags, the gravest first, and the quality: that of the gravest."""
-    raised = [*_centroid(solution), *_edges(solution, search)]
-    raised += [flag for flag in _support(solution, search) if flag.grade]
+    support = {flag.key: flag for flag in _support(solution, search)}
+    raised = [*_centroid(solution, support["poor_fit"].grade < _POOR), *_edges(solution, search)]
+    raised += [flag for flag in support.values() if flag.grade]
     raised.sort(key=lambda flag: -flag.grade)
     return {flag.key: flag.sentence for flag in raised}, QUALITIES[raised[0].grade if raised else _GOOD]

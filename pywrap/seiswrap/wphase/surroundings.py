@@ -18,6 +18,7 @@ from seiswrap.wphase.solution import free_directions
 from seiswrap.wphase.uncertainty import Uncertainty
 
 _STEP_PERIODS, _STEP_DEG = 0.02, 0.2  # the second spans several distances of a database
+_STEP_SHARE = 0.1  # of the half duration
 _NEAREST_KM = 0.5  # a trial depth nearer than this to the centroid's would tell nothing
 
 
@@ -27,21 +28,39 @@ def _columns(attempt: Attempt, centroid: Centroid) -> Floats | None:
     return None
 
 
-def _slopes(attempt: Attempt) -> list[Floats]:
-    """Of the six kernels, for each thing searched but depth; one-sided where Green's functions end."""
-    centroid, moves = attempt.centroid, list[Callable[[int], Centroid]]()
+def _slope(attempt: Attempt, move: Callable[[int], Centroid]) -> Floats:
+    """The change of the kernels from `move(-1)` to `move(1)`; one-sided where Green's functions end."""
+    ahead, behind = (_columns(attempt, move(sign)) for sign in (1, -1))
+    return (attempt.columns if ahead is None else ahead) - (attempt.columns if behind is None else behind)
 
-    def shifted(north: float, east: float) -> Centroid:
+
+def _search_slopes(attempt: Attempt) -> list[Floats]:
+    """For each thing searched but depth."""
+    centroid, step_s = attempt.centroid, _STEP_PERIODS / attempt.band.high_hz
+
+    def later(sign: int) -> Centroid:
+        longer_s = sign * step_s if attempt.duration_follows == "time" else 0.0
+        shift, half_duration = centroid.time_shift_s + sign * step_s, centroid.half_duration_s + longer_s
+        return Centroid(shift, max(half_duration, 0.0), *centroid[2:])
+
+    def aside(north: float, east: float) -> Centroid:
         latitude, longitude = destination(*centroid[2:4], north * _STEP_DEG, east * _STEP_DEG)
         return centroid._replace(latitude=latitude, longitude=longitude)
 
-    if "time" in attempt.settings.search:
-        step_s = _STEP_PERIODS / attempt.band.high_hz
-        moves.append(lambda sign: centroid._replace(time_shift_s=centroid.time_shift_s + sign * step_s))
+    moves: list[Callable[[int], Centroid]] = [later] if "time" in attempt.settings.search else []
     if "position" in attempt.settings.search:
-        moves += [lambda sign: shifted(sign, 0), lambda sign: shifted(0, sign)]
-    sides = ([_columns(attempt, move(sign)) for sign in (1, -1)] for move in moves)
-    return [np.subtract(*(attempt.columns if side is None else side for side in both)) for both in sides]
+        moves += [lambda sign: aside(sign, 0), lambda sign: aside(0, sign)]
+    return [_slope(attempt, move) for move in moves]
+
+
+def _duration_slope(attempt: Attempt) -> Floats:
+    """With the logarithm of the moment, whose cube root the half duration follows."""
+    centroid = attempt.centroid
+
+    def longer(sign: int) -> Centroid:
+        return centroid._replace(half_duration_s=centroid.half_duration_s * (1 + sign * _STEP_SHARE))
+
+    return _slope(attempt, longer) / (2 * _STEP_SHARE) / 3
 
 
 def _outward(levels: list[float]) -> list[float]:
@@ -67,10 +86,11 @@ def assess(attempt: Attempt) -> Uncertainty:
         free_directions(fit),
         depth,
         kernels,
-        np.reshape([tensor @ slope * weights for slope in _slopes(attempt)], (-1, len(weights))),
+        np.reshape([tensor @ slope * weights for slope in _search_slopes(attempt)], (-1, len(weights))),
         (windows.data - fit.misfit.prediction) * weights,
         windows.lengths,
         np.unique([".".join(channel.codes[:2]) for channel in windows.channels], return_inverse=True)[1],
+        tensor @ _duration_slope(attempt) * weights if attempt.duration_follows == "moment" else None,
     )
     levels = attempt.depths_km
     sides = (
