@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -52,6 +52,7 @@ class Attempt:
     """The inversion in one band. `dropped` is what it leaves out for good, `misfits` what may come back."""
 
     centroid: Centroid
+    duration_follows: Literal["moment", "time"] | None = None  # None if it was given
 
     def __init__(
         self,
@@ -67,6 +68,9 @@ class Attempt:
             dict(dropped),
             dict[str, str](),
         )
+        #: The depths open to the centroid, and the searches that ended on their edge.
+        self.depths_km = practice.depths_km(self.greens.depths_km) if "depth" in settings.search else []
+        self.ran_out: list[str] = []
         self.candidates: list[Window] = []
         for record, window in zip(
             records, intake.cut_windows(records, band, settings.window, settings.weights), strict=True
@@ -122,11 +126,12 @@ class Attempt:
             round(practice.half_duration_s(self.fit.tensor.mw), 1),
             round(self.centroid.time_shift_s, 1),
         )
-        self.centroid = self.centroid._replace(half_duration_s=usual)
+        self.centroid, self.duration_follows = self.centroid._replace(half_duration_s=usual), "moment"
         if shift > 0 and abs(shift - usual) * self.band.high_hz > _DISTINCT:
             other = self.centroid._replace(half_duration_s=shift)
             scaled, shifted = self.trials.scores([self.centroid, other], self.fit.solver)
-            self.centroid = other if shifted.rms_m < _CLEARLY * scaled.rms_m else self.centroid
+            if shifted.rms_m < _CLEARLY * scaled.rms_m:
+                self.centroid, self.duration_follows = other, "time"
 
     def _locator(self) -> Locator:
         solver = self.solve().solver
@@ -169,6 +174,7 @@ class Attempt:
         locator = self._screen(thresholds)
         for _ in range(_MOST_ROUNDS):
             self._search_space(locator, widely=False)
+            self.ran_out = ["position"] * locator.place_ran_out
             before = self.solve().tensor
             locator = self._screen(thresholds)
             if np.abs(self.solve().tensor.matrix - before.matrix).max() <= _SETTLED * before.moment:
@@ -176,6 +182,7 @@ class Attempt:
         if "time" in self.settings.search:
             reach = 0.1 / self.band.high_hz
             locator.search_time(self.centroid.time_shift_s - reach, self.centroid.time_shift_s + reach)
+            self.ran_out += ["time"] * locator.time_ran_out
         self.centroid = locator.centroid
         self.solve()
 
