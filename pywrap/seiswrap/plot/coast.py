@@ -34,7 +34,7 @@ def _near(outline: Floats, west: float, east: float, south: float, north: float)
 
 
 @lru_cache(4)
-def _land(
+def land_within(
     west: float, east: float, south: float, north: float
 ) -> tuple[list[Floats], list[str], list[Floats]]:
     """Shapes, their colours, and shorelines. A figure's maps often share them."""
@@ -54,7 +54,7 @@ def _land(
 
 def draw_land(axes: Axes) -> None:
     """On axes of longitude and latitude whose limits are set. They may run past 180 degrees."""
-    shapes, colours, shores = _land(*axes.get_xlim(), *axes.get_ylim())
+    shapes, colours, shores = land_within(*axes.get_xlim(), *axes.get_ylim())
     axes.set_facecolor(SEA)
     axes.add_collection(PolyCollection(shapes, facecolors=colours, linewidths=0, zorder=0), autolim=False)
     if shores:

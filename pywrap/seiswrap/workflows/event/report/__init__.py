@@ -1,0 +1,1 @@
+"""An earthquake's report: one page that needs nothing else."""
