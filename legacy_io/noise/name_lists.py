@@ -10,6 +10,7 @@ from legacy_io.noise.measurements import Measurement
 
 RECEIVERS, SOURCES, BANDS = NUMBERED = "inv_st_list", "inv_ev_list", "inv_freq_list"
 COMPONENTS, WINDOWS, PHASES, BLACK = "inv_cmp_list", "inv_twin_list", "inv_phase_list", "inv_black_list"
+NAMES = *NUMBERED, COMPONENTS, WINDOWS, PHASES, BLACK
 _WORD = re.compile(r"[^\W_]+")
 
 

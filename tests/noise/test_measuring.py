@@ -55,7 +55,7 @@ def test_a_cubic_field_is_interpolated_exactly_on_any_ranks(tmp_path, ranks):
 
 @pytest.mark.parametrize(
     ("frames", "factor", "cause"),
-    [(49, 1, "49 frames of 50"), (50, np.nan, "not all finite"), (0, 1, "cannot be read")],
+    [(49, 1, "49 frames of 50"), (50, np.nan, "not all finite"), (0, 1, "is missing")],
 )
 def test_an_unfinished_or_unstable_run_gives_no_synthetics(tmp_path, frames, factor, cause):
     write_snapshots(own := toy.iteration(toy.write_tree(tmp_path)), frames, factor)

@@ -12,8 +12,9 @@ from legacy_io.errors import FormatError
 from legacy_io.noise import delay_lists, solver_files
 from seiswrap.kernels.checks import Floats, require
 from seiswrap.workflows.noise.loop import pictures
-from seiswrap.workflows.noise.loop.inversion import load, result_folder
+from seiswrap.workflows.noise.loop.inversion import is_users, load, model_file, result_folder
 from seiswrap.workflows.noise.loop.iteration import INVERSION, SPOOL, Iteration, Warn
+from seiswrap.workflows.noise.loop.ledger import Ledger
 from seiswrap.workflows.noise.loop.lists import DELAYS
 from seiswrap.workflows.noise.project import Project
 from seiswrap.workflows.noise.sim.sites import iterations
@@ -76,11 +77,14 @@ def tradeoff(
     smoothings = sorted({*(smoothings or [own.smoothing * step for step in _STEPS])})
     require(min(*dampings, *smoothings) >= 0, "the damping and the smoothing must be 0 or more")
     system, folder, points = load(iteration, warn), result_folder(iteration), []
+    inverted = set(map(iteration.path, Ledger(iteration, "invert").entries))
     for number in track(range(len(smoothings))):
         job = system.job._replace(smoothing=smoothings[number])
         for first in range(0, len(dampings), _DAMPINGS_AT_ONCE):
             for result in system.solve(job, dampings[first : first + _DAMPINGS_AT_ONCE]):
-                result.keep(system.run, folder)
+                path = model_file(iteration, result.job)
+                if not (is_users(path) or (path in inverted and os.path.exists(path))):
+                    result.keep(system.run, folder)  # an update may rest on those others
                 found = result.solution
                 fit = found.chi_square / len(found.residuals), found.variance_reduction
                 points.append(

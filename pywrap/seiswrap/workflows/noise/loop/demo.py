@@ -21,8 +21,8 @@ from seiswrap.workflows.noise import handover, products
 from seiswrap.workflows.noise import project as projects
 from seiswrap.workflows.noise.loop import successor
 from seiswrap.workflows.noise.loop.iteration import FIGURES, Iteration, Warn
+from seiswrap.workflows.noise.loop.quality import rms
 from seiswrap.workflows.noise.loop.run import Runner
-from seiswrap.workflows.noise.loop.status import rms
 from seiswrap.workflows.noise.sim import plan, setup
 from seiswrap.workflows.noise.sim.sites import FIRST, INPUT, TEMPLATE
 from seiswrap.workflows.noise.sim.starting_model import StartingModel

@@ -25,14 +25,18 @@ class _Outcome(NamedTuple):
     warnings: list[str]
 
 
+def one_line(error: Exception) -> str:
+    kind = "" if isinstance(error, SeiswrapError) else f"{type(error).__name__}: "
+    return kind + " ".join(str(error).split())
+
+
 def _attempt(count: int, numbered: tuple[int, Callable[[int, Warn], Mapping[str, Any] | None]]) -> _Outcome:
     number, work = numbered
     warnings: list[str] = []
     try:
         about = work(count, warnings.append) or {}
     except Exception as error:  # one station's trouble must not stop the others
-        kind = "" if isinstance(error, SeiswrapError) else f"{type(error).__name__}: "
-        about = {"error": kind + " ".join(str(error).split())}
+        about = {"error": one_line(error)}
     return _Outcome(number, about, list(dict.fromkeys(warnings)))
 
 

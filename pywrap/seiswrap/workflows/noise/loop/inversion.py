@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from typing import NamedTuple
 
 from legacy_io import text
@@ -13,7 +14,7 @@ from seiswrap.kernels.checks import Floats
 from seiswrap.noise.smoothing import OPERATORS, Shape
 from seiswrap.workflows.noise.loop.iteration import INVERSION, Iteration, Warn
 from seiswrap.workflows.noise.loop.lists import DELAYS, write_lists
-from seiswrap.workflows.noise.loop.solver import System
+from seiswrap.workflows.noise.loop.solver import DIGITS, System
 
 SPEEDS = len(spool.SUFFIXES)
 _TERMS_A_LINE = 1, 1, 3
@@ -57,9 +58,15 @@ def job_of(iteration: Iteration) -> Job:
     )
 
 
-def model_file(iteration: Iteration) -> str:
-    """Where `invert` puts the model, with the present settings."""
-    return iteration.path(INVERSION, result_folder(iteration), f"try.{job_of(iteration).tag}.dat")
+def model_file(iteration: Iteration, job: Job | None = None) -> str:
+    """Where `invert` puts the model; by default with the present settings."""
+    tag = (job or job_of(iteration)).tag
+    return iteration.path(INVERSION, result_folder(iteration), f"try.{tag}.dat")
+
+
+def is_users(path: str) -> bool:
+    """Whether a model is there that is not of our making. The legacy's solver writes fewer digits."""
+    return os.path.exists(path) and not re.match(rb" +-?0\.\d{%d}E" % DIGITS, read_bytes(path, limit=40))
 
 
 def read_model(path: PathLike, shape: Shape) -> Floats:

@@ -19,6 +19,7 @@ from seiswrap.noise.blocks import Blocks
 from seiswrap.noise.wave.grid import Grid, Medium
 from seiswrap.noise.wave.resolution import shortest_periods
 from seiswrap.workflows.directory import RunDirectory
+from seiswrap.workflows.noise import products
 from seiswrap.workflows.noise.project import Project
 from seiswrap.workflows.noise.sim import inputs
 from seiswrap.workflows.noise.sim.sites import INPUT, TEMPLATE, Sites, iterations, read_sites
@@ -100,6 +101,10 @@ class Iteration:
         return Sites(names, latitudes, np.array(wrapped))
 
     @cached_property
+    def sites_key(self) -> str:
+        return products.key(self.sites.names, [axis.tolist() for axis in self.sites[1:]])
+
+    @cached_property
     def source(self) -> source_conf.TimeFunction:
         """The force's history."""
         name = self.path(TEMPLATE, self.conf.path("SOURCE_CONF"))
@@ -150,6 +155,20 @@ class Iteration:
         return self.path(STRUCTURE, "block.{}x{}x{}.1x1x1.1x1x1".format(*self.stress.count))
 
     @cached_property
+    def _filters(self) -> list[str]:
+        keys = self._kernel_keys
+        return (
+            keys.lines("<filter_file>", keys.integer("number_of_freqband", 1))
+            if "<filter_file>" in keys
+            else []
+        )
+
+    @property
+    def named_bands(self) -> dict[int, Band]:
+        """By their numbers: those of TomoKernel.conf whose filters' names tell them."""
+        return {number: band for number, band in enumerate(map(Band.named, self._filters), 1) if band}
+
+    @cached_property
     def bands(self) -> list[Band]:
         """The longest periods first: band n is at n - 1."""
         own, keys = self.project.settings.measurement, self._kernel_keys
@@ -161,9 +180,8 @@ class Iteration:
                     "measurement.shortest_s and longest_s must pair off, the second the longer"
                 )
             return sorted(map(Band, own.shortest_s, own.longest_s), key=lambda band: -math.prod(band))
-        if "<filter_file>" in keys:
-            names = keys.lines("<filter_file>", keys.integer("number_of_freqband", 1))
-            if len(named := list(filter(None, map(Band.named, names)))) < len(names):
+        if self._filters:
+            if len(named := list(self.named_bands.values())) < len(self._filters):
                 cause = "its filters' names do not tell their bands: set measurement.shortest_s and longest_s"
                 raise keys.error("<filter_file>", cause)
             return named

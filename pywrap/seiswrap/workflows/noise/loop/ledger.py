@@ -34,6 +34,7 @@ class Unit(NamedTuple):
     name: str
     key: str  #: a digest of its inputs and settings
     is_there: bool  #: its outputs exist
+    is_ours: bool | None = None  #: if the outputs themselves tell, whatever the ledger has
 
 
 class Ledger:
@@ -57,8 +58,11 @@ class Ledger:
                 raise FormatError(self.path, "is damaged: remove the line, or the file", number) from None
 
     def state(self, unit: Unit) -> str:
-        if (entry := self.entries.get(unit.name)) is None:
-            return YOURS if unit.is_there else DUE
+        entry = self.entries.get(unit.name)
+        if unit.is_there and not (entry if unit.is_ours is None else unit.is_ours):
+            return YOURS
+        if entry is None:
+            return DUE
         if entry.get("key") != unit.key or (entry.get("state") == DONE and not unit.is_there):
             return DUE
         return str(entry.get("state", DUE))

@@ -4,27 +4,33 @@ import os
 from collections.abc import Iterable, Sequence
 from functools import cache, cached_property
 
-from legacy_io.noise import spool
+from legacy_io.noise import measurements, name_lists, spool
 from legacy_io.noise.measurements import Measurement
 from seiswrap.workflows.noise import products
-from seiswrap.workflows.noise.loop import inversion, kernels, measure, quality, runs
+from seiswrap.workflows.noise.loop import inversion, measure, quality, runs
 from seiswrap.workflows.noise.loop.iteration import (
     INVERSION,
     KERNELS,
     MEASURED,
-    SELECTED,
+    SPOOL,
     SYNTHETICS,
     Iteration,
     Warn,
 )
 from seiswrap.workflows.noise.loop.ledger import DONE, Ledger, Unit, digest
+from seiswrap.workflows.noise.loop.lists import DELAYS
 from seiswrap.workflows.noise.sim.sites import INPUT
+
+_SAMPLED_ROWS = 16  # whose contents go into the inversion's key, beside the sizes of all
 
 
 class Plan:
     def __init__(self, iteration: Iteration, warn: Warn) -> None:
         self.iteration, self._warn, self._settings = iteration, warn, iteration.project.settings
         self.ledger = cache(lambda step: Ledger(iteration, step))
+        self._greens = cache(self._greens_key)
+        #: Stations whose runs are to be made again, so that what rests on them is out of date already.
+        self.outdated: set[str] = set()
 
     @cached_property
     def stations(self) -> list[str]:
@@ -43,6 +49,12 @@ class Plan:
     def _model(self) -> str:
         return runs.model_key(self.iteration.path(INPUT))
 
+    def _identity(self, station: str) -> str:
+        return "" if station in self.outdated else runs.identity(self.iteration, station)
+
+    def _greens_key(self, source: str) -> list[str]:
+        return [products.stamp(path) for pair in self.pairs[source] for path in pair.paths]
+
     def prepare(self, stations: Iterable[str]) -> list[Unit]:
         return [runs.folder_unit(self.iteration, station) for station in stations]
 
@@ -50,14 +62,12 @@ class Plan:
         return [runs.run_unit(self.iteration, station, self._model) for station in stations]
 
     def synthetics(self, sources: Iterable[str]) -> list[Unit]:
-        own, (names, *places) = self.iteration, self.iteration.sites
-        common = products.key(
-            names, [axis.tolist() for axis in places], self._settings.measurement.legacy_quirks
-        )
+        own = self.iteration
+        common = products.key(own.sites_key, self._settings.measurement.legacy_quirks)
         return [
             Unit(
                 source,
-                products.key(common, runs.identity(own, source)),
+                products.key(common, self._identity(source)),
                 any(name.endswith(".Uz.SAC") for name in products.names_in(own.path(SYNTHETICS, source))),
             )
             for source in sources
@@ -69,11 +79,7 @@ class Plan:
         return [
             Unit(
                 source,
-                products.key(
-                    common,
-                    waves.key,
-                    [products.stamp(path) for pair in self.pairs[source] for path in pair.paths],
-                ),
+                products.key(common, waves.key, self._greens(source)),
                 os.path.exists(measure.source_file(own, source)),
             )
             for source, waves in zip(sources, self.synthetics(sources), strict=True)
@@ -104,33 +110,58 @@ class Plan:
         ]
 
     def kernels(self, measurements: Iterable[Measurement]) -> list[Unit]:
-        identity = cache(lambda station: runs.identity(self.iteration, station))
+        identity = cache(self._identity)
         settings = self._settings.kernels.threshold_s, self._settings.kernels.keep_files
+        spooled = set(products.names_in(self.iteration.path(SPOOL)))
         return [
             Unit(
-                spool.stem(own.pick_folder),
+                stem := spool.stem(own.pick_folder),
                 products.key(
                     identity(own.source), identity(own.receiver), own.corners, own.start, own.end, settings
                 ),
-                all(os.path.exists(kernels.rows_of(self.iteration, own) + end) for end in spool.SUFFIXES),
+                all(stem + end in spooled for end in spool.SUFFIXES),
             )
             for own in measurements
         ]
 
-    def invert(self) -> list[Unit]:
-        own, rows = self.iteration, self.ledger("kernels").entries
-        lists = (
-            own.path(INVERSION, f"inv_{kind}_list")
-            for kind in ("black", "cmp", "ev", "freq", "phase", "st", "twin")
+    def _rows_key(self, selected: Sequence[Measurement]) -> str:
+        """It must notice rows that the user has made again, and cannot afford to read them all."""
+        folder, noted = self.iteration.path(SPOOL), self.ledger("kernels").entries
+        stems = [spool.stem(own.pick_folder) for own in selected]
+        paths = [f"{folder}/{stem}{end}" for stem in stems for end in spool.SUFFIXES]
+        return products.key(
+            [noted[stem]["key"] for stem in stems if stem in noted],
+            list(map(_size, paths)),
+            digest(*paths[:: len(paths) // _SAMPLED_ROWS + 1]),
         )
+
+    def invert(self, selected: Sequence[Measurement]) -> Unit:
+        own = self.iteration
+        files = [own.path(INVERSION, name) for name in (DELAYS, *name_lists.NAMES)]
+        files.append(inversion.smoothing_file(own, inversion.operator_of(own)))
         key = products.key(
-            digest(own.path(SELECTED), *lists),
+            measurements.render(selected),
+            list(map(digest, files)),
             self._settings.inversion,
-            sorted(entry["key"] for entry in rows.values()),
+            self._settings.kernels.threshold_s,
+            self._rows_key(selected),
         )
-        return [
-            Unit(os.path.relpath(path := inversion.model_file(own), own.path()), key, os.path.exists(path))
-        ]
+        path = inversion.model_file(own)
+        return Unit(
+            os.path.relpath(path, own.path()), key, os.path.exists(path), not inversion.is_users(path)
+        )
+
+
+def _size(path: str) -> int | None:
+    try:
+        return os.path.getsize(path)
+    except OSError:
+        return None
+
+
+def ends(measurements: Iterable[Measurement]) -> list[str]:
+    """Their stations."""
+    return sorted({name for own in measurements for name in own[:2]})
 
 
 def by_receiver(measurements: Iterable[Measurement]) -> dict[str, list[Measurement]]:

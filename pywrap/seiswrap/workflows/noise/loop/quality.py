@@ -13,7 +13,7 @@ from legacy_io import text
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import write_bytes
 from legacy_io.noise import measurements
-from legacy_io.noise.measurements import Measurement
+from legacy_io.noise.measurements import Key, Measurement
 from seiswrap.core import geodesy
 from seiswrap.kernels.checks import Floats
 from seiswrap.noise import outliers
@@ -131,8 +131,20 @@ def _read(iteration: Iteration, path: str, warn: Warn) -> list[Measurement]:
     return list(last.values())
 
 
-def select(iteration: Iteration, warn: Warn) -> Selection:
-    """Write `SELECTED`, and the outliers' drop list. Outliers are sought in what passes the thresholds."""
+class Choice(NamedTuple):
+    kept: list[Measurement]
+    reasons: dict[Key, str]  #: for the others
+    list_name: str | None  #: of the outliers' drop list
+    outliers: list[Key]
+
+
+def rms(rows: Sequence[Measurement]) -> float:
+    """Of the delays; 0 if there is none."""
+    return math.sqrt(sum(own.delay**2 for own in rows) / max(len(rows), 1))
+
+
+def choose(iteration: Iteration, warn: Warn) -> Choice:
+    """Nothing is written. Outliers are sought in what passes the thresholds."""
     settings, rows = (
         iteration.project.settings.quality,
         _read(iteration, path := measured_file(iteration), warn),
@@ -163,12 +175,16 @@ def select(iteration: Iteration, warn: Warn) -> Selection:
         name = f"{os.path.splitext(os.path.basename(path))[0]}_droplist_{method}{value}.txt"
     listed = drop_lists.listed(iteration, {own.key for own in rows}, warn)
     reasons = dict.fromkeys(listed, LISTED) | dict.fromkeys(wild, OUTLIER) | reasons
-    kept = [own for own in rows if own.key not in reasons]
+    return Choice([own for own in rows if own.key not in reasons], reasons, name, wild)
+
+
+def select(iteration: Iteration, warn: Warn) -> Selection:
+    """Write `SELECTED`, and the outliers' drop list."""
+    kept, reasons, name, wild = choose(iteration, warn)
     drop_lists.replace(iteration, name, wild, warn)
     write_bytes(iteration.path(SELECTED), text.encode(measurements.render(kept)))
     if not kept:
-        warn(
-            f"{path}: " + (f"none of its {len(rows)} measurements is kept" if rows else "has no measurements")
-        )
-    rms = math.sqrt(sum(own.delay**2 for own in kept) / max(len(kept), 1))
-    return Selection(len(rows), len(kept), dict(sorted(Counter(reasons.values()).items())), rms)
+        cause = f"none of its {len(reasons)} measurements is kept" if reasons else "has no measurements"
+        warn(f"{measured_file(iteration)}: {cause}")
+    dropped = dict(sorted(Counter(reasons.values()).items()))
+    return Selection(len(kept) + len(reasons), len(kept), dropped, rms(kept))

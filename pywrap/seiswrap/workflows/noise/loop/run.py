@@ -7,12 +7,10 @@ from functools import cache
 from filelock import FileLock, Timeout
 
 from legacy_io.errors import FormatError, SeiswrapError
-from seiswrap.workflows.noise.loop import kernels
 from seiswrap.workflows.noise.loop.iteration import Iteration, Warn
 from seiswrap.workflows.noise.loop.steps import Steps
 from seiswrap.workflows.noise.loop.update import refuse_existing
 from seiswrap.workflows.noise.project import Project
-from seiswrap.workflows.noise.sim.sites import iterations
 from seiswrap.workflows.tasks import Pool
 
 STEPS = ("prepare", "simulate", "synthetics", "measure", "filter", "picks", "kernels", "invert", "update")
@@ -36,58 +34,26 @@ class Runner(ExitStack):
         except OSError as error:
             raise SeiswrapError(f"{error.filename or iteration.path()}: {error.strerror or error}") from None
 
-    def _draw(self, steps: Steps, until: str) -> None:
-        from seiswrap.workflows.noise.loop import measure_figures, model_figures
-
-        iteration, reached = steps.iteration, STEPS[: STEPS.index(until) + 1]
-        if "filter" in reached:
-            measure_figures.draw(iteration)
-            model_figures.draw_coverage(iteration)
-            self._draw_progress(iteration)
-        if "kernels" in reached:
-            for band in {own.band for own in steps.selected}:  # the latest window is of a long path
-                own = max((own for own in steps.selected if own.band == band), key=lambda own: own.start)
-                model_figures.draw_kernel(iteration, own, kernels.densities(iteration, own))
-
-    def _draw_progress(self, last: Iteration) -> None:
-        from seiswrap.workflows.noise.loop import model_figures
-
-        known = [Iteration(last.project, name) for name in iterations(last.project.root)]
-        if (
-            len(
-                same := [
-                    own
-                    for own in known
-                    if own.number <= last.number
-                    and own.name.rpartition("_")[0] == last.name.rpartition("_")[0]
-                ]
-            )
-            > 1
-        ):
-            model_figures.draw_progress(same)
-
     def take(self, iteration: Iteration, until: str, model: str | None = None) -> None:
         """One iteration, up to a step. `model` is a result file to update with, in place of the inversion."""
         if until not in STEPS:
             raise SeiswrapError(f"there is no step {until!r}; the steps are {', '.join(STEPS)}")
         with self._alone(iteration):
-            steps = Steps(iteration, self._pool, self.warn)
+            steps, change = Steps(iteration, self._pool, self.warn), None
             if until == "update":
                 refuse_existing(iteration)
             if until in ("invert", "update"):
                 change = steps.change(model)
             else:
                 getattr(steps, until)()
-            if self.figures and not model:
-                self._draw(steps, until)
-            if self.figures and until in ("invert", "update"):
-                from seiswrap.workflows.noise.loop import model_figures
-
-                model_figures.draw_change(iteration, change)
-            if until == "update":
+            if until == "update" and change is not None:
                 steps.update(change)
-                if self.figures:
-                    model_figures.draw_model(iteration.next)
+            if self.figures:
+                from seiswrap.workflows.noise.loop.gallery import draw
+
+                reached = STEPS[: STEPS.index(until) + 1]
+                selected = steps.selected if "filter" in reached and not model else []
+                draw(iteration, reached, selected, change, self.warn)
 
     def iterate(self, project: Project, through: int | None = None) -> list[Iteration]:
         """Those taken: from the latest, until the one numbered `through` has made its successor."""

@@ -74,11 +74,16 @@ def prepare(iteration: Iteration, station: str) -> None:
     if any(name.startswith(("..", "/")) for name in files):
         raise iteration.conf.keys.error("SOURCE_CONF", "SOURCE_CONF must lie in the run's own directory")
     os.makedirs(folder, exist_ok=True)
-    for name in set(os.listdir(template)) - set(files) - set(os.listdir(folder)):
+    # A template may hold a copy of the model, as when its links were followed, or the results of a trial.
+    roots = [iteration.conf.path(key) for key in (*_SHARED, "OUTPUT_ROOT")] + [
+        iteration.conf.checkpoints.folder
+    ]
+    left_out = {name for name in map(os.path.normpath, roots) if not os.path.islink(f"{template}/{name}")}
+    for name in set(os.listdir(template)) - set(files) - set(os.listdir(folder)) - left_out:
         old, new = os.path.join(template, name), os.path.join(folder, name)
         if os.path.isdir(old) and not os.path.islink(old):
             shutil.copytree(old, new, symlinks=True)
-        elif name != iteration.conf.path("fnm_log"):
+        elif name != os.path.normpath(iteration.conf.path("fnm_log")):
             shutil.copy2(old, new, follow_symlinks=False)
     for key in _SHARED:
         link(iteration.path(INPUT), os.path.normpath(os.path.join(folder, iteration.conf.path(key))))

@@ -24,9 +24,8 @@ from seiswrap.workflows.noise.loop import (
 from seiswrap.workflows.noise.loop.dispatch import Dispatcher, Task
 from seiswrap.workflows.noise.loop.iteration import SELECTED, SPOOL, Iteration, Warn
 from seiswrap.workflows.noise.loop.ledger import DONE, DUE, YOURS, Unit
-from seiswrap.workflows.noise.loop.plan import Plan, by_receiver
+from seiswrap.workflows.noise.loop.plan import Plan, by_receiver, ends
 from seiswrap.workflows.noise.sensitivity.stream import in_groups
-from seiswrap.workflows.noise.sim.sites import compare_source
 from seiswrap.workflows.tasks import Pool
 
 _Work = Callable[[int, Warn], Mapping[str, Any] | None]
@@ -95,14 +94,15 @@ class Steps:
             "simulate", units, work, cost.memory(iteration.grid.shape, iteration.conf.absorbing_nodes, True)
         )
 
+    def _runs_for(self, sources: Sequence[str]) -> list[str]:
+        """Simulate those whose synthetics are not the user's, and give them."""
+        self.simulate(ours := self._ours("synthetics", self.plan.synthetics(sources)))
+        return ours
+
     def synthetics(self, sources: Sequence[str] | None = None) -> None:
-        sources = self._ours(
-            "synthetics", self.plan.synthetics(self.plan.stations if sources is None else sources)
-        )
-        self.simulate(sources)
         self._each(
             "synthetics",
-            self.plan.synthetics(sources),
+            self.plan.synthetics(self._runs_for(self.plan.stations if sources is None else sources)),
             lambda source: partial(_synthesize, self.iteration, source),
         )
 
@@ -111,15 +111,12 @@ class Steps:
         if plan.has_users_measurements:
             self._warn(f"{quality.measured_file(iteration)} is used as it is; move it away to measure anew")
             return
-        compare_source(iteration.project.root, iteration.source, self._warn)
         sources = self._ours("measure", plan.measure(everyone := sorted(plan.pairs)))
         picks.write_conf(iteration, dict(enumerate(iteration.bands, 1)), self._warn)
-        self.synthetics(sources)
-        self._each(
-            "measure",
-            plan.measure(sources),
-            lambda source: partial(_measure, iteration, source, plan.pairs[source]),
-        )
+        self._runs_for(sources)
+        due = plan.ledger("measure").due(plan.measure(sources))
+        self.synthetics([unit.name for unit in due])
+        self._each("measure", due, lambda source: partial(_measure, iteration, source, plan.pairs[source]))
         ledger.note([plan.joined()], DUE)
         measure.join(iteration, everyone)
         ledger.note([plan.joined()], DONE)
@@ -138,20 +135,19 @@ class Steps:
     def picks(self) -> None:
         iteration, grouped = self.iteration, by_receiver(self.selected)
         if self.plan.has_users_measurements:
-            picks.write_conf(iteration, {own.band: kernels.band_of(own) for own in self.selected}, self._warn)
+            bands = {own.band: kernels.band_of(own) for own in self.selected}
+            picks.write_conf(iteration, iteration.named_bands | bands, self._warn)
         picks.write_shared(iteration, list(grouped))
         grouped = {receiver: grouped[receiver] for receiver in self._ours("picks", self.plan.picks(grouped))}
-        self.synthetics(sorted({own.source for measured in grouped.values() for own in measured}))
-        self._each(
-            "picks",
-            self.plan.picks(grouped),
-            lambda receiver: partial(picks.write_receiver, iteration, grouped[receiver]),
-        )
+        self._runs_for(sorted({own.source for measured in grouped.values() for own in measured}))
+        due = self.plan.ledger("picks").due(self.plan.picks(grouped))
+        self.synthetics(sorted({own.source for unit in due for own in grouped[unit.name]}))
+        self._each("picks", due, lambda receiver: partial(picks.write_receiver, iteration, grouped[receiver]))
 
     def _transform(self, measurements: Sequence[Measurement]) -> None:
         band = kernels.highest(map(kernels.band_of, measurements))
         kernels.check_sampling(self.iteration, band, self._warn)
-        strains = {name: strain.Strain(self.iteration, name, band) for name in _ends(measurements)}
+        strains = {name: strain.Strain(self.iteration, name, band) for name in ends(measurements)}
         self._run(
             "transform",
             [
@@ -164,38 +160,39 @@ class Steps:
     def kernels(self) -> None:
         iteration, ledger = self.iteration, self.plan.ledger("kernels")
 
-        def in_states(measured: Sequence[Measurement], *left_out: str) -> list[Measurement]:
-            return [
-                own
-                for own, unit in zip(measured, self.plan.kernels(measured), strict=True)
-                if ledger.state(unit) not in left_out
-            ]
+        def lacking(measured: Sequence[Measurement], state: str) -> dict[Measurement, Unit]:
+            units = zip(measured, self.plan.kernels(measured), strict=True)
+            return {own: unit for own, unit in units if ledger.state(unit) != state}
 
-        def tasks(measured: Sequence[Measurement], work: Callable[..., None]) -> list[Task]:
-            groups = in_groups(measured, lambda own: (own.receiver, own.source), kernels.SIDE)
-            return [Task(self.plan.kernels(group), partial(work, iteration, group)) for group in groups]
+        def tasks(units: Mapping[Measurement, Unit], work: Callable[..., None]) -> list[Task]:
+            groups = in_groups(units, lambda own: (own.receiver, own.source), kernels.SIDE)
+            return [Task([units[own] for own in group], partial(work, iteration, group)) for group in groups]
 
-        if theirs := len(self.selected) - len(ours := in_states(self.selected, YOURS)):
+        if theirs := len(self.selected) - len(ours := lacking(self.selected, YOURS)):
             self._warn(
                 f"{theirs} measurements keep their rows in {iteration.path(SPOOL)}, at their own scale"
             )
         if not ours:
             return
         self.picks()
-        made = {own for own in in_states(ours, DONE) if kernels.has_users_files(iteration, own)}
-        self.simulate(_ends([own for own in ours if own not in made]))
-        if due := [own for own in in_states(ours, DONE) if own not in made]:
-            self._transform(due)
-        self._run("kernels", tasks(list(made), kernels.assemble) + tasks(due, kernels.make))
+        made = {own for own in lacking(list(ours), DONE) if kernels.has_users_files(iteration, own)}
+        self.simulate(ends(own for own in ours if own not in made))
+        due = lacking(list(ours), DONE)
+        summed = {own: due.pop(own) for own in made}
+        if due:
+            self._transform(list(due))
+        self._run("kernels", tasks(summed, kernels.assemble) + tasks(due, kernels.make))
 
     def invert(self) -> None:
         self.kernels()
         ledger = self.plan.ledger("invert")
-        if due := ledger.due(self.plan.invert()):
-            ledger.note(due, DUE)
+        if (state := ledger.state(unit := self.plan.invert(self.selected))) == YOURS:
+            self._warn(f"{self.iteration.path(unit.name)} is used as it is; move it away to invert anew")
+        elif state != DONE:
+            ledger.note([unit], DUE)
             about = inversion.invert(self.iteration, self._warn)._asdict()
             del about["model_file"]
-            ledger.note(self.plan.invert(), DONE, about)  # the lists are now there
+            ledger.note([self.plan.invert(self.selected)], DONE, about)  # the lists are now there
 
     def change(self, model: str | None = None) -> Floats:
         """The inversion's, or that of any result file."""
@@ -210,7 +207,3 @@ class Steps:
         with contextlib.suppress(SeiswrapError):  # the work is done, even if it cannot be noted
             self.plan.ledger("update").note([Unit(self.iteration.next.name, "", True)], DONE, about)
         strain.remove_all(self.iteration)
-
-
-def _ends(measurements: Iterable[Measurement]) -> list[str]:
-    return sorted({name for own in measurements for name in own[:2]})

@@ -63,15 +63,22 @@ class Strain:
     @cached_property
     def key(self) -> str:
         own = self._iteration
-        return products.key(runs.identity(own, self._station), own.frames, own.stress, own.sites.names)
+        return products.key(runs.identity(own, self._station), own.frames, own.stress)
+
+    @cached_property
+    def _waves_file(self) -> str:
+        """Unlike the spectra, it depends on the list of stations, and can be made again with no stress."""
+        return f"{self._path}.{products.key(self.key, self._iteration.sites_key)}.npy"
+
+    def _spectra(self) -> spectra.Stored | None:
+        return spectra.Stored.at(f"{self._path}.spectra", self.key, self._bundles)
 
     def stored(self) -> spectra.Stored | None:
-        is_whole = os.path.exists(f"{self._path}.npy")
-        return spectra.Stored.at(f"{self._path}.spectra", self.key, self._bundles) if is_whole else None
+        return self._spectra() if os.path.exists(self._waves_file) else None
 
     def velocities(self) -> dict[str, Floats]:
         """At each station, from time 0 at the frames' interval, for the nominal force."""
-        return dict(zip(self._iteration.sites.names, np.load(f"{self._path}.npy"), strict=True))
+        return dict(zip(self._iteration.sites.names, np.load(self._waves_file), strict=True))
 
     def _files(self, snapshot: fd3d.Snapshot, kind: str) -> list[str]:
         start = f"{records.KINDS[kind][0]}_{snapshot.number:03d}"
@@ -80,8 +87,9 @@ class Strain:
     def _force(self) -> float:
         """The newtons that really acted: the legacy applies a force on the surface 1.453 times over."""
         iteration = self._iteration
-        if not (files := self._files(iteration.stress, "T")):
-            cause = "has no stress snapshot; remove the run's log to have it simulated again"
+        files = self._files(iteration.stress, "T")
+        if not files and not (self._spectra() and (files := self._files(iteration.surface, "V"))):
+            cause = "lacks its snapshots; remove the run's log to have it simulated again"
             raise FormatError(iteration.output(self._station), cause)
         with netcdf.reading(files[0]) as file:
             as_points = getattr(file.dataset, "title", "") == TITLES[True]
@@ -115,15 +123,18 @@ class Strain:
         with FileLock(f"{self._path}.lock"):
             if self.stored():
                 return
-            for path in glob.glob(f"{glob.escape(self._path)}.spectra*"):  # out of date, or left by a kill
+            force, start = self._force(), glob.escape(self._path)
+            waves = (self._waves() * (NOMINAL_FORCE / force)).astype(np.float32)
+            if not self._spectra():
+                for path in glob.glob(f"{start}.spectra*"):  # out of date, or left by a kill
+                    os.unlink(path)
+                outputs = ((iteration.output(self._station), 1),)
+                stress = Stress(outputs, iteration.stress, iteration.frames, force)
+                spectra.store(f"{self._path}.spectra", self.key, self._bundles, stress, tiling_of(iteration))
+            for path in glob.glob(f"{start}.{'[0-9a-f]' * len(self.key)}.npy"):
                 os.unlink(path)
-            force = self._force()
-            np.save(content := io.BytesIO(), (self._waves() * (NOMINAL_FORCE / force)).astype(np.float32))
-            write_with_folders(f"{self._path}.npy", content.getvalue())
-            stress = Stress(
-                ((iteration.output(self._station), 1),), iteration.stress, iteration.frames, force
-            )
-            spectra.store(f"{self._path}.spectra", self.key, self._bundles, stress, tiling_of(iteration))
+            np.save(content := io.BytesIO(), waves)
+            write_with_folders(self._waves_file, content.getvalue())
 
     def replace_stress(self, _: Warn) -> None:
         """To save the disk."""

@@ -7,7 +7,7 @@ import shutil
 
 from legacy_io.errors import FormatError
 from legacy_io.files import read_bytes, write_bytes
-from legacy_io.noise import fd3d
+from legacy_io.noise import fd3d, name_lists
 from legacy_io.noise.conf import Conf
 from seiswrap.workflows.noise.loop.iteration import (
     INVERSION,
@@ -21,13 +21,12 @@ from seiswrap.workflows.noise.loop.iteration import (
 )
 from seiswrap.workflows.noise.sim.sites import INPUT, TEMPLATE
 
-_USERS_LISTS = ("st", "ev", "freq", "cmp", "twin", "phase", "black")
 _KEPT = (
     f"{KERNELS}/{KERNEL_CONF}",
     f"{KERNELS}/butter.*",
     f"{STRUCTURE}/block.*",
     f"{MEASURE}/*droplist*.txt",
-    *(f"{STRUCTURE}/*/inv_{kind}_list" for kind in _USERS_LISTS),
+    *(f"{STRUCTURE}/*/{name}" for name in name_lists.NAMES),
 )
 #: A drop list that a method has made from one iteration's delays says nothing of the next one's.
 _DERIVED = re.compile(r"_droplist_(flat|norm|nfalc|dv|draw)")

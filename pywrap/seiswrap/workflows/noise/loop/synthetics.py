@@ -14,10 +14,10 @@ from seiswrap.core import geodesy
 from seiswrap.kernels.checks import Floats
 from seiswrap.noise.delays import lagrange
 from seiswrap.workflows.noise.loop.iteration import Iteration
+from seiswrap.workflows.noise.sim.points import some
 
 _LINEAR, _CUBIC = 2, 4  # nodes along an axis
 ON_NODE_DEG = 1e-4  # the coordinates are of single precision
-_MOST_NAMED = 5
 _LCALDA = 38  # its place among the header's integers
 
 
@@ -94,8 +94,7 @@ def velocities(iteration: Iteration, source: str, covered: NDArray[np.bool_]) ->
 
 def _listed(iteration: Iteration, chosen: NDArray[np.bool_], what: str) -> list[str]:
     names = [iteration.sites.names[at] for at in np.flatnonzero(chosen)]
-    more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
-    return [f"stations {what}: {', '.join(names[:_MOST_NAMED])}{more}"] if names else []
+    return [f"stations {what}: {some(names)}"] if names else []
 
 
 def synthesize(iteration: Iteration, source: str) -> list[str]:
