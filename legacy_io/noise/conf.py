@@ -17,6 +17,10 @@ from legacy_io.text import decode, integer, real
 _SEPARATORS = str.maketrans("=|", "  ")
 
 
+def unquoted(word: str) -> str:
+    return word[1:-1] if len(word) > 2 and word[0] == word[-1] and word[0] in "'\"" else word
+
+
 class _Block(Lists):
     """An item that is left out has no former value to keep here, and must not pass for zero."""
 
@@ -65,8 +69,7 @@ class Conf:
         return words[:count]
 
     def word(self, key: str) -> str:
-        word = self.words(key, 1)[0]
-        return word[1:-1] if len(word) > 2 and word[0] == word[-1] and word[0] in "'\"" else word
+        return unquoted(self.words(key, 1)[0])
 
     def holds(self, key: str, word: str) -> bool:
         return self._lines[self.line(key) - 1].split()[1:2] == [word]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from legacy_io import text
 from legacy_io.errors import FormatError
 from legacy_io.listed import Lists
-from legacy_io.noise.conf import entry
+from legacy_io.noise.conf import entry, unquoted
 
 CONF, LIST, TABLE, NO_FILTER = "TomoKernel.conf", "station_conf_list", "synthetic.vel.disp.dat", "none"
 #: For the components to the south, to the east and up: the key of the receiver's field, and the channel.
@@ -38,18 +38,14 @@ class Group(NamedTuple):
     picks: Sequence[Pick]
 
 
-def _unquoted(word: str) -> str:
-    return word[1:-1] if len(word) > 2 and word[0] == word[-1] and word[0] in "'\"" else word
-
-
 def parse_list(content: str, name: str) -> list[tuple[str, str]]:
     """Each receiver, and the name of its picks' file."""
     rows = (text.columns(line, 2, name, number) for number, line in text.data_lines(content))
-    return [(_unquoted(words[0]), _unquoted(words[1])) for words in rows]
+    return [(unquoted(words[0]), unquoted(words[1])) for words in rows]
 
 
 def _pick(line: str, direction: tuple[float, ...], name: str, number: int) -> Pick:
-    band, passes, *times, folder = map(_unquoted, text.columns(line, 5, name, number)[:5])
+    band, passes, *times, folder = map(unquoted, text.columns(line, 5, name, number)[:5])
     start, end = (text.real(word, "the window", name, number) for word in times)
     if passes not in PASSES:
         raise FormatError(name, f"the filter must be one of {', '.join(PASSES)}, not {passes[:20]!r}", number)
@@ -70,14 +66,14 @@ def parse_picks(content: str, name: str) -> list[Group]:
         source, *words = text.columns(line.replace(",", " "), 16, name, number)[:16]
         counts = [text.integer(word, "a number of picks", name, number) for word in words[:6]]
         rotated = np.reshape([text.real(word, "a direction", name, number) for word in words[6:]], (3, 3))
-        tables, picks = [_unquoted(following(f"a table of {source}")[1].split()[0]) for _ in AXES], []
+        tables, picks = [unquoted(following(f"a table of {source}")[1].split()[0]) for _ in AXES], []
         for count, direction in zip(counts, np.vstack([np.eye(3), rotated]).tolist(), strict=True):
             if count < 0 or (count and not any(direction)):
                 raise FormatError(name, "picks need a number from 0, and a direction that is not 0", number)
             for _ in range(count):
                 at, own = following(f"a pick of {source}")
                 picks.append(_pick(own, tuple(direction), name, at))
-        groups.append(Group(_unquoted(source), tables, picks))
+        groups.append(Group(unquoted(source), tables, picks))
     return groups
 
 

@@ -206,6 +206,6 @@ def test_the_whole_file_is_by_source_and_band_and_its_figures_show_it(root, save
         *[("A", 1, 1), ("A", 1, -1), ("A", 2, 1), ("A", 2, -1), ("B", 1, 3), ("B", 2, 3)]
     ]
     quality.select(own, pytest.fail)
-    assert [Path(path).name for path in measure_figures.draw(own)] == ["delays.png", "paths.png", "fits.png"]
+    assert [Path(path).name for path in measure_figures.draw(own)] == ["delays.png", "fits.png"]
     assert saved[0].axes[0].get_title("left").startswith("f1, 20-40 s: 2 of 3")
-    assert sum("dropped" in note.get_text() for note in saved[2].axes[1].texts) == 1
+    assert sum("dropped" in note.get_text() for note in saved[1].axes[1].texts) == 1

@@ -1,4 +1,4 @@
-"""Phase delays: against distance, along their paths, and the waveforms that they come from."""
+"""Phase delays: against distance, and the waveforms that they come from."""
 
 import math
 from collections.abc import Sequence
@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
@@ -16,18 +14,17 @@ from seiswrap.kernels.checks import Floats
 from seiswrap.plot.style import FAINT, OBSERVED, OTHER, PREDICTED, legible
 
 _DROPPED, _WINDOW, _NEGATIVE = "#e8913a", "#e6edf7", "#8fa9d1"
-_COLUMNS, _MOST_BARS, _MOST_PATHS, _PATH_POINTS = 4, 150, 3000, 9
+_COLUMNS, _MOST_BARS = 4, 150
 
 
 class Delays(NamedTuple):
-    """A band's measurements. `ends` has rows of two latitudes and longitudes: (pair, end, 2)."""
+    """A band's measurements."""
 
     title: str
     distances_km: Floats
     delays_s: Floats
     errors_s: Floats
     is_kept: NDArray[np.bool_]
-    ends: Floats
 
 
 class Fit(NamedTuple):
@@ -67,52 +64,6 @@ def against_distance(bands: Sequence[Delays], title: str) -> Figure:
         for c, n in ((OTHER, "kept"), (_DROPPED, "dropped"))
     ]
     figure.legend(handles=marks, ncols=2, frameon=False, loc="outside lower right")
-    return figure
-
-
-def _arcs(ends: Floats, middle_deg: float) -> Floats:
-    """Great circles as (path, point, longitude and latitude), with no jump in longitude."""
-    latitude, longitude = np.radians(ends[..., :1]), np.radians(ends[..., 1:] - middle_deg)
-    unit = np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)
-    share = np.linspace(0, 1, _PATH_POINTS)
-    x, y, z = (own[:, 0] * (1 - share) + own[:, 1] * share for own in unit)
-    return np.stack(
-        (middle_deg + np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y)))), -1
-    )
-
-
-def paths(bands: Sequence[Delays], title: str) -> Figure:
-    """Those of the kept measurements, or an even sample of them, in the colours of their delays."""
-    figure, panels = _panels(len(bands), 3.4)
-    everywhere = np.unique(np.concatenate([own.ends.reshape(-1, 2) for own in bands]), axis=0)
-    middle = float(np.angle(np.exp(1j * np.radians(everywhere[:, 1])).sum(), deg=True))
-    sizes = np.abs(np.concatenate([own.delays_s[own.is_kept] for own in bands]))
-    most = float(np.percentile(sizes, 98)) if sizes.any() else 1.0
-    for axes, own in zip(panels, bands, strict=True):
-        kept = np.flatnonzero(own.is_kept)
-        shown = kept[:: max(math.ceil(len(kept) / _MOST_PATHS), 1)]
-        width = float(np.clip(12 / math.sqrt(len(shown) + 1), 0.25, 1.8))
-        lines = LineCollection(
-            list(_arcs(own.ends[shown], middle)),
-            cmap="coolwarm",
-            norm=Normalize(-most, most),
-            linewidths=width,
-        )
-        lines.set_array(own.delays_s[shown])
-        axes.add_collection(lines)
-        axes.plot(
-            middle + (everywhere[:, 1] - middle + 180) % 360 - 180,
-            everywhere[:, 0],
-            "^",
-            color=OBSERVED,
-            markersize=5 if len(everywhere) < 60 else 1.5,
-        )
-        axes.set_aspect(1 / max(math.cos(math.radians(everywhere[:, 0].mean())), 0.1), "datalim")
-        axes.set_title(f"{own.title}: {len(shown)} of {len(kept)} paths", size=10, loc="left")
-        axes.set_xlabel("Longitude")
-    figure.supylabel("Latitude", size=10)
-    figure.colorbar(lines, ax=panels, label="Delay (s); above 0, the model is too fast", extend="both")
-    figure.suptitle(legible(f"{title}: paths that are inverted"), x=0.01, ha="left")
     return figure
 
 

@@ -1,7 +1,8 @@
 """Measuring a virtual source's phase delays, and joining all sources' into one file."""
 
 import math
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -73,6 +74,35 @@ def rules_of(iteration: Iteration) -> Rules:
         own.least_sides,
         max(own.synthetic_error_s or float(cell_km / (fastest + slowest)), _LEAST_ERROR_S),
     )
+
+
+def refuse_hopeless(iteration: Iteration, pairs: Mapping[str, Sequence[Pair]]) -> None:
+    """Before hours go into the simulations."""
+    (names, latitudes, longitudes), rules = iteration.sites, rules_of(iteration)
+    index, farthest = {name: at for at, name in enumerate(names)}, 0.0
+    for source, own in pairs.items():
+        distances = geodesy.section_length_km(
+            latitudes[index[source]], longitudes[index[source]], latitudes, longitudes
+        )
+        farthest = max(farthest, distances[[index[pair.receiver] for pair in own]].max())
+        if not all(rules.is_near(farthest, band) for band in rules.bands):
+            return
+    band = min(rules.bands, key=lambda band: band.longest)
+    raise SeiswrapError(
+        f"the pairs of stations in the grid are at most {farthest:.0f} km apart, too near even for "
+        f"{band.shortest:.3g} to {band.longest:.3g} s: "
+        "measure shorter periods, or lower measurement.least_periods"
+    )
+
+
+def rejections(iteration: Iteration) -> str:
+    """How many pairs and bands there are for each reason."""
+    folder = iteration.path(MEASURE, "rejected")
+    lines = (
+        line for name in products.names_in(folder) for line in iteration.read_text(folder, name).splitlines()
+    )
+    counts = Counter(line.rpartition("  ")[2] for line in lines)
+    return "; ".join(f"{count} since {reason}" for reason, count in counts.most_common())
 
 
 def read_synthetic(iteration: Iteration, pair: Pair, record_s: float) -> Record:

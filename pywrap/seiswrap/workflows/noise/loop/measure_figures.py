@@ -14,9 +14,8 @@ from seiswrap.noise.delays import Comparison
 from seiswrap.plot import delays, style
 from seiswrap.workflows.noise.loop import greens, measure, pictures, quality
 from seiswrap.workflows.noise.loop.iteration import FIGURES, SELECTED, Iteration
-from seiswrap.workflows.noise.sim.sites import read_sites
 
-DELAYS, PATHS, FITS = "delays.png", "paths.png", "fits.png"
+DELAYS, FITS = "delays.png", "fits.png"
 _IN_FITS, _PER_PERIOD = 8, 20
 
 
@@ -25,17 +24,13 @@ def _title(number: int, band: Band | None) -> str:
 
 
 def _by_band(
-    iteration: Iteration,
     rows: Sequence[Measurement],
     distances: Floats,
     bands: Mapping[int, Band | None],
     kept: Set[Key],
 ) -> Iterator[delays.Delays]:
-    names, latitudes, longitudes = read_sites(iteration.project.root, lambda _: None)
-    index, places = {name: at for at, name in enumerate(names)}, np.column_stack((latitudes, longitudes))
     numbers, values, errors = np.array([(own.band, own.delay, own.error) for own in rows]).T
-    ends = places[np.array([(index[own.source], index[own.receiver]) for own in rows])]
-    columns = distances, values, errors, np.array([own.key in kept for own in rows]), ends
+    columns = distances, values, errors, np.array([own.key in kept for own in rows])
     for number, band in bands.items():
         yield delays.Delays(_title(number, band), *(column[numbers == number] for column in columns))
 
@@ -95,14 +90,11 @@ def draw(iteration: Iteration) -> list[str]:
     figures = {}
     with style.drawing():
         if rows:
-            found = list(_by_band(iteration, rows, distances, bands, kept))
-            figures = {
-                DELAYS: delays.against_distance(found, iteration.name),
-                PATHS: delays.paths(found, iteration.name),
-            }
+            found = list(_by_band(rows, distances, bands, kept))
+            figures[DELAYS] = delays.against_distance(found, iteration.name)
             if pairs := list(_fits(iteration, rows, distances, bands, kept)):
                 figures[FITS] = delays.fits(pairs, [own.title for own in found], iteration.name)
-        for name in (DELAYS, PATHS, FITS):
+        for name in (DELAYS, FITS):
             if name in figures:
                 pictures.save(iteration, name, figures[name])
             elif not rows and os.path.exists(iteration.path(FIGURES, name)):

@@ -22,7 +22,7 @@ from seiswrap.workflows.noise.loop import (
     update,
 )
 from seiswrap.workflows.noise.loop.dispatch import Dispatcher, Task
-from seiswrap.workflows.noise.loop.iteration import SELECTED, SPOOL, Iteration, Warn
+from seiswrap.workflows.noise.loop.iteration import MEASURED, SELECTED, SPOOL, Iteration, Warn
 from seiswrap.workflows.noise.loop.ledger import DONE, DUE, YOURS, Unit
 from seiswrap.workflows.noise.loop.plan import Plan, by_receiver, ends
 from seiswrap.workflows.noise.sensitivity.stream import in_groups
@@ -112,6 +112,8 @@ class Steps:
             self._warn(f"{quality.measured_file(iteration)} is used as it is; move it away to measure anew")
             return
         sources = self._ours("measure", plan.measure(everyone := sorted(plan.pairs)))
+        if sources and not iteration.project.settings.measurement.legacy_quirks:
+            measure.refuse_hopeless(iteration, plan.pairs)
         picks.write_conf(iteration, dict(enumerate(iteration.bands, 1)), self._warn)
         self._runs_for(sources)
         due = plan.ledger("measure").due(plan.measure(sources))
@@ -120,6 +122,8 @@ class Steps:
         ledger.note([plan.joined()], DUE)
         measure.join(iteration, everyone)
         ledger.note([plan.joined()], DONE)
+        if not os.path.getsize(path := iteration.path(MEASURED)):
+            raise FormatError(path, f"is empty, for all were rejected: {measure.rejections(iteration)}")
 
     @cached_property
     def selected(self) -> list[Measurement]:
