@@ -2,6 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 from seiswrap import cli, greens
@@ -15,6 +16,11 @@ settings.register_profile("quick", derandomize=True, max_examples=60, deadline=N
 settings.load_profile("quick")
 
 REFERENCE = Path(os.environ.get("SEISWRAP_REFERENCE", Path(__file__).parents[2] / "shared" / "reference"))
+
+
+def pytest_collection_modifyitems(items):
+    """The builds come first: at the end they would leave the other processes idle."""
+    items.sort(key=lambda item: item.path.name != "test_installation.py")
 
 
 @pytest.fixture(scope="session")
@@ -78,6 +84,18 @@ def cache_home(tmp_path_factory, worker_id):
 @pytest.fixture(scope="session")
 def computed(cache_home):
     return greens.Computed()
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory, worker_id, cache_home):
+    """The folder of `seiswrap demo`, made once for all the processes. It must not be changed."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base if worker_id == "master" else base.parent) / "demo"
+    with FileLock(f"{folder}.lock"), pytest.MonkeyPatch.context() as patch:
+        patch.delenv("GF_PATH", raising=False)
+        if not folder.exists():
+            assert cli.run(["demo", str(folder)]) == 0
+    return folder
 
 
 @pytest.fixture

@@ -19,11 +19,13 @@ from seiswrap.greens import Computed, GreensFunctions
 from seiswrap.workflows.event import exports, replay, stages
 from seiswrap.workflows.event import run as running
 from seiswrap.workflows.event.result import Estimate, Result
+from seiswrap.workflows.fetch.api import fetch
+from seiswrap.workflows.fetch.result import Result as Fetched
 
 if TYPE_CHECKING:
     import obspy
 
-__all__ = ["Estimate", "Hypocentre", "Result", "as_dict", "run", "solve", "to_event"]
+__all__ = ["Estimate", "Fetched", "Hypocentre", "Result", "as_dict", "fetch", "run", "solve", "to_event"]
 
 _warn = logging.getLogger("seiswrap.event").warning
 

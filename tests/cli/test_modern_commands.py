@@ -15,13 +15,6 @@ from support import agreement as agree
 from support import toy
 
 
-@pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo") / "run"
-    assert cli.run(["demo", str(folder)]) == 0
-    return folder
-
-
 @pytest.fixture
 def command(capsys):
     def run(*arguments):

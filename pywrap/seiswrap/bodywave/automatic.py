@@ -94,8 +94,10 @@ def solve(
     settings: Settings,
     lasting_s: float | None = None,
 ) -> Solution:
-    """`lasting_s` is the source's duration, if that is known. It then sets the window, in place of a search in
-    which late slip can make up for a wrong mechanism and inflate the moment.
+    """`lasting_s` is the source's duration, if that is known.
+
+    It then sets the window. In a search for one, late slip can make up for a wrong mechanism, and so inflate
+    the moment.
     """
     settings.check()
     depth = hypocentre.depth_km if settings.depth_km is None else settings.depth_km
@@ -149,13 +151,7 @@ def solve(
         ],
         run.band_hz,
         [(trial.plane, trial.model.variance) for trial in trials],
-        remarks.choices(
-            run,
-            trials,
-            model,
-            f"Mw {run.mw:.1f}, {size}",
-            mechanism,
-        ),
+        remarks.choices(run, trials, model, f"Mw {run.mw:.1f}, {size}", mechanism),
         dict(sorted(run.dropped.items())),
         notes + remarks.warnings(run, trials, model),
         (depths, search, job),
