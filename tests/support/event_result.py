@@ -1,5 +1,6 @@
 """A synthetic earthquake's `Result`, put together from formulas with no inversion."""
 
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import numpy as np
@@ -21,6 +22,10 @@ from seiswrap.wphase.uncertainty import Uncertainty
 
 PLANE = Plane(200.0, 20.0, 90.0)
 TENSOR = MomentTensor.from_fault(*PLANE, moment_of(8.1))
+HOSTILE = (
+    "\"'></text></svg></title></style><script>window.ran=1</script><img src=x onerror='window.ran=1'> "
+    "$\\frac{$ &amp; {0} \x00\x1b\u202e\udce9\ud800 " + "W" * 90
+)
 
 
 def _wave(count, turns):
@@ -145,4 +150,19 @@ def synthetic(count=3, latitude=-17.0, longitude=179.9, plane=PLANE, code="SY"):
         ],
         stations={"XX.IDLE": (10.0, 20.0)},
         synthetic=True,
+    )
+
+
+def hostile(text=HOSTILE):
+    """With every alert, and `text` wherever a user's words can stand."""
+    found = synthetic(code=text)
+    flags = dict.fromkeys(("edge", "few_stations", "gap", "tsunami_earthquake"), text)
+    return replace(
+        found,
+        name=text,
+        wphase=replace(found.wphase, quality="poor", flags=flags),
+        bodywave=replace(found.bodywave, choices={text: text}, warnings=[text]),
+        dropped={"mwp": {text: text}},
+        stations={text: (0, 0)},
+        until_minutes=31,
     )

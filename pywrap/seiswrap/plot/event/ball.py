@@ -61,5 +61,5 @@ def with_cloud(tensor: MomentTensor, resampled: Sequence[MomentTensor], descript
         for letter, at in zip("TP", _axes(tensor), strict=True)
         for x, y in [centre + radius * at]
     ]
-    ball = _ball(tensor, centre, radius, "compression.pale" if cloud else "compression", cloud)
+    ball = _ball(tensor, centre, radius, "compression.pale", cloud)
     return svg("plot", 260, description, ball, letters, label(WIDTH / 2, 14, "N", "middle"))

@@ -51,11 +51,11 @@ def w_phase(name: str, channels: Sequence[ChannelFit]) -> Markup:
     return _strip(name, facts, f"W phase, observed and predicted, with a misfit of {misfits}", panels)
 
 
-def body_wave(fit: Fit) -> Markup:
+def body_wave(name: str, fit: Fit) -> Markup:
     low, high = _limits(fit.observed_um, fit.predicted_um)
     variance = np.square(fit.observed_um - fit.predicted_um).sum() / (np.square(fit.observed_um).sum() or 1)
     return _strip(
-        fit.name,
+        name,
         f"{fit.phase}, az {fit.azimuth_deg:.0f}°, {_size(1e-6 * max(high, -low))}",
         f"{fit.phase} wave, observed and predicted, with a variance of {variance:.2f}",
         _pair((fit.observed_um, fit.predicted_um), (low, high), 1, WIDTH - 2),

@@ -65,7 +65,7 @@ def mwp_by_distance(result: Result, description: str) -> Markup:
         chart.bottom,
         description,
         chart.axes("Distance (°)", "Mwp"),
-        marks("mwp.rimmed", "circle", chart.place(distances, values)),
+        marks("mwp", "circle", chart.place(distances, values)),
         path("level", [chart.place(chart.x_limits, result.mwp)]),
     )
 

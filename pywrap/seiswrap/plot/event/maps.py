@@ -24,7 +24,7 @@ _MIDDLE = np.array([WIDTH / 2, _HEIGHT / 2])
 
 def _names(places: Mapping[str, Floats]) -> Iterator[Markup]:
     """Each beside its mark, if there is room."""
-    taken = [(x - 4, x + 4, y - 4, y + 3) for x, y in (*places.values(), (WIDTH / 2, WIDTH / 2))]
+    taken = [(x - 4, x + 4, y - 4, y + 3) for x, y in [*places.values(), np.full(2, WIDTH / 2)]]
     for name, (x, y) in places.items():
         half = 0.6 * LETTER * len(code := shortened(name.partition(".")[2] or name, 6))
         for u, v in ((x, y + 11), (x, y - 12), (x + half + 6, y), (x - half - 6, y)):
@@ -47,7 +47,7 @@ def stations(
 
     def place(distance: float, azimuth: float) -> Floats:
         turn = math.radians(azimuth)
-        return centre + radius * distance / reach * np.array([math.sin(turn), -math.cos(turn)])
+        return np.asarray(centre + radius * distance / reach * np.array([math.sin(turn), -math.cos(turn)]))
 
     land = rings(Globe(origin.latitude, origin.longitude, reach).land())
     places = {name: place(*bearing) for name, bearing in used.items()}
@@ -83,7 +83,7 @@ class _Region:
 
     def place(self, latitudes: Floats | float, longitudes: Floats | float) -> Floats:
         unit = self.globe.project(np.ravel(latitudes), np.ravel(longitudes))
-        return _MIDDLE + 180 * _KM_PER_DEG * self.per_km * unit * (1, -1)
+        return np.asarray(_MIDDLE + 180 * _KM_PER_DEG * self.per_km * unit * (1, -1))
 
     def _line(self, points: Floats) -> Floats:
         """Longitudes and latitudes, held to the region, with more between them where the line must bend."""
@@ -94,21 +94,23 @@ class _Region:
         return self.place(latitudes, longitudes)
 
     def land(self) -> Iterator[Markup]:
-        shapes, colours, shores = coast.land_within(self.west, self.east, self.south, self.north)
+        shapes, colours, _ = coast.land_within(self.west, self.east, self.south, self.north)
         for shape, colour in zip(shapes, colours, strict=True):
             if (
                 np.abs(np.clip(_MIDDLE, (line := self._line(shape)).min(0), line.max(0)) - _MIDDLE) < _MIDDLE
             ).all():
                 yield path("sea" if colour == coast.SEA else "land", [line], closed=True)
-        if shores:
+
+    def shores(self) -> Iterator[Markup]:
+        if shores := coast.land_within(self.west, self.east, self.south, self.north)[2]:
             line = self._line(np.concatenate(shores))
             yield path("coast", [np.where(np.abs(line - _MIDDLE) < _MIDDLE + 15, line, np.nan)])
 
     def graticule(self) -> Iterator[Markup]:
         """Parallels are named where they meet the left edge, and meridians the lower one."""
         is_polar = self.east - self.west > 359
-        meridians = list(range(-150, 181, 30)) if is_polar else round_values(self.west, self.east, 6)
-        for value in round_values(self.south, self.north, 6):
+        meridians = list(range(-150, 181, 30)) if is_polar else round_values(self.west, self.east, 8)
+        for value in round_values(self.south, self.north, 8):
             line = self.place(np.full(181, value), np.linspace(self.west, self.east, 181))
             yield path("ring", [line])
             x, y = line[np.abs(line[:, 0]).argmin()]
@@ -144,13 +146,16 @@ def source(
 ) -> Markup:
     shown = [origin[1:3], *([centroid[2:4]] if centroid else [])]
     places = np.array(shown + (solution.corners()[..., :2].reshape(-1, 2).tolist() if solution else []))
-    farthest = geodesy.bearings(origin.latitude, origin.longitude, *places.T, 0.0).distance.max()
+    farthest = geodesy.bearings(
+        origin.latitude, origin.longitude, places[:, 0], places[:, 1], 0.0
+    ).distance.max()
     region = _Region(origin, max(1.2 * _KM_PER_DEG * farthest, _LEAST_REACH_KM))
     window = tag(
         "svg",
         tag("rect.sea", width=WIDTH, height=_HEIGHT),
         region.land(),
         _slip(region, solution) if solution else None,
+        region.shores(),
         region.graticule(),
         marks("centroid", "circle", region.place(*centroid[2:4])) if centroid else None,
         marks("epicentre", "star", _MIDDLE),

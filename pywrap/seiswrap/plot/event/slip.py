@@ -12,7 +12,7 @@ from seiswrap.kernels.checks import Floats
 from seiswrap.plot.event.canvas import Chart, label, marks, path, round_values, svg, thinned
 from seiswrap.plot.event.markup import Content, Markup, tag
 
-_SHADES, _LEAST_ARROW, _ARROW_SPACING = 20, 0.15, 11
+_SHADES, _LEAST_ARROW, _ARROW_SPACING = 20, 0.15, 9
 _RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 
 
@@ -37,7 +37,7 @@ def colour_bar(most_m: float, top: float) -> Content:
     left, width = 80, 216
     corners = np.stack(np.meshgrid(np.linspace(left, left + width, _SHADES + 1), (top, top + 10)), axis=-1)
     return [
-        cells(corners, np.arange(_SHADES)[None] + 0.5),
+        cells(corners, np.arange(_SHADES, dtype=np.float64)[None] + 0.5),
         tag("rect.frame", x=left, y=top, width=width, height=10),
         label(left - 8, top + 10, "Slip (m)", "end"),
         [label(left + width * m / most_m, top + 25, f"{m:g}", "middle") for m in round_values(0, most_m, 5)],
@@ -45,11 +45,12 @@ def colour_bar(most_m: float, top: float) -> Content:
 
 
 def _arrows(chart: Chart, model: SlipModel) -> Markup:
+    """Their lengths go as the root of the slip, so that the direction of a small one can be seen."""
     fault, share = model.fault, model.slip_m / model.slip_m.max()
     cell = min(chart.width / fault.along.size, chart.height / fault.down.size)
     every = math.ceil(_ARROW_SPACING / cell)
     middles = chart.place(*np.meshgrid(fault.along.km, fault.down.km)) @ np.array([1, 1j])
-    vectors = min(0.95 * every * cell, 26) * share * np.exp(-1j * np.radians(model.rakes_deg))
+    vectors = min(every * cell, 26) * np.sqrt(share) * np.exp(-1j * np.radians(model.rakes_deg))
     middles, vectors, share = (own[::every, ::every] for own in (middles, vectors, share))
     middles, vectors = middles[share > _LEAST_ARROW], vectors[share > _LEAST_ARROW]
     tips, barbs = middles + vectors / 2, vectors * np.minimum(3.5 / np.abs(vectors), 0.5)

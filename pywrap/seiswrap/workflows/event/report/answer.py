@@ -7,7 +7,7 @@ from seiswrap.core.hypocentre import utc
 from seiswrap.core.tensor import MomentTensor
 from seiswrap.plot.event import ball
 from seiswrap.plot.event.markup import Content, Markup, printable, shortened, tag
-from seiswrap.workflows.event.report import parts
+from seiswrap.workflows.event.report import doubts, parts
 from seiswrap.workflows.event.report.parts import TITLES, Section, counted, facts, measure, span
 from seiswrap.workflows.event.result import STAGES, Result
 
@@ -31,23 +31,23 @@ class Magnitude(NamedTuple):
     stations: int
     interval: tuple[float, float] | None
     quality: str = ""  #: empty where a stage has no grade and nothing against it
-    doubts: tuple[str, ...] = ()
+    faults: tuple[str, ...] = ()
 
 
 def _ungraded(result: Result, found: Magnitude) -> Magnitude:
     """The interval is that of the history's last estimate, if that is the same one."""
     warnings = " ".join(getattr(result, found.stage).warnings)
-    doubts = tuple(doubt for words, doubt in _POOR.items() if words in warnings)
+    faults = tuple(fault for words, fault in _POOR.items() if words in warnings)
     same = [own for own in result.history if own.stage == found.stage][-1:]
     same = [own for own in same if abs(own.magnitude - found.value) < 0.005]
-    is_poor = doubts or any(own.is_poor for own in same)
+    is_poor = faults or any(own.is_poor for own in same)
     return found._replace(
-        interval=same[0].interval if same else None, quality="poor" if is_poor else "", doubts=doubts
+        interval=same[0].interval if same else None, quality="poor" if is_poor else "", faults=faults
     )
 
 
 def magnitudes(result: Result) -> dict[str, Magnitude]:
-    """By stage, the preferred one first: the W phase, else the slip, else Mwp, which also beats a poor slip."""
+    """By stage, the preferred one first: the W phase, the slip, Mwp. A sound Mwp beats a poor slip."""
     found = []
     if slip := result.bodywave:
         count = len({parts.station_of(fit.name) for fit in slip.slip.fits})
@@ -60,9 +60,9 @@ def magnitudes(result: Result) -> dict[str, Magnitude]:
     found.sort(key=lambda own: own.quality == "poor")
     if cmt := result.wphase:
         count = len({parts.station_of(channel.id) for channel in cmt.channels})
-        doubts = tuple(_FLAGS.get(flag, flag.replace("_", " ")) for flag in cmt.flags if flag != TSUNAMI)
+        faults = tuple(_FLAGS.get(flag, flag.replace("_", " ")) for flag in cmt.flags if flag != TSUNAMI)
         interval = cmt.uncertainty.mw if cmt.uncertainty else None
-        found.insert(0, Magnitude("wphase", "Mw", cmt.mw, "W phase", count, interval, cmt.quality, doubts))
+        found.insert(0, Magnitude("wphase", "Mw", cmt.mw, "W phase", count, interval, cmt.quality, faults))
     return {
         own.stage: own if parts.is_interval(own.interval) else own._replace(interval=None) for own in found
     }
@@ -105,10 +105,10 @@ def _alerts(result: Result, best: Magnitude | None) -> Iterator[Markup]:
     if result.wphase and TSUNAMI in result.wphase.flags:
         yield tag("li.danger", tag("a", tag("strong", "May be a tsunami earthquake"), href="#warnings"))
     if best and best.quality == "poor":
-        why = f": {shortened(', '.join(best.doubts), 80)}" * bool(best.doubts)
+        why = f": {shortened(', '.join(best.faults), 80)}" * bool(best.faults)
         yield tag("li.poor", tag("strong", "Poor solution"), why)
     if result.synthetic:
-        yield tag("li", tag("strong", "Synthetic"), ": not a real earthquake")
+        yield tag("li", tag("strong", "Synthetic"), ": the records are invented")
     if result.until_minutes is not None:
         yield tag(
             "li", tag("strong", "Replay"), f": records cut at {measure(result.until_minutes, 'min', 'g')}"
@@ -124,7 +124,11 @@ def _size(result: Result, best: Magnitude | None) -> Content:
             if given
             else None,
         ]
-    interval = ["90\u00a0% interval ", tag("strong", span(best.interval))] if best.interval else "No interval"
+    interval = (
+        ["90\u00a0% interval ", tag("strong", span(best.interval))]
+        if best.interval
+        else "No interval is known"
+    )
     grade = f", {best.quality}" * (best.quality == "fair")
     return [
         tag("p.size", tag("span", best.scale), f" {best.value:.2f}"),
@@ -137,7 +141,7 @@ def _depth(result: Result) -> Content:
     given = f"{measure(result.hypocentre.depth_km, 'km')} (hypocentre)"
     if not result.wphase:
         return given
-    return f"{measure(result.wphase.centroid.depth_km, 'km')} (centroid), {given}"
+    return f"{measure(result.wphase.centroid.depth_km, 'km')} (centroid) ", tag("br"), given
 
 
 def header(result: Result, warnings: int) -> Markup:
@@ -153,7 +157,11 @@ def header(result: Result, warnings: int) -> Markup:
         tag("ul.alerts", alerts) if alerts else None,
         tag(
             "div.answer",
-            tag("div.lead", tag("div", _size(result, best)), tensor and ball.plain(tensor, describe(tensor))),
+            tag(
+                "div.lead",
+                tag("div", _size(result, best)),
+                ball.plain(tensor, describe(tensor)) if tensor else None,
+            ),
             facts(
                 ("Time", tag("time", f"{time:%Y-%m-%d %H:%M:%S} UTC", datetime=f"{time:%Y-%m-%dT%H:%M:%SZ}")),
                 ("Place", parts.place(origin.latitude, origin.longitude)),
@@ -195,14 +203,15 @@ def _card(result: Result, stage: str, own: Magnitude | None) -> Markup:
         if own.quality
         else None
     )
+    warnings = sum(TITLES[stage] in names for names, _ in doubts.all_warnings(result))
     return tag(
         f"div.card.{stage}",
-        heading,
-        tag("p.value", f"{own.scale} {own.value:.2f} ", grade),
+        tag("div.top", heading, tag("p.value", f"{own.scale} {own.value:.2f} ", grade)),
         facts(
             ("90\u00a0% interval", span(own.interval) if own.interval else None),
             ("Stations", str(own.stations)),
             *_details(result, stage),
+            ("Warnings", tag("a", str(warnings), href="#warnings") if warnings else None),
         ),
     )
 

@@ -7,6 +7,7 @@ from seiswrap.plot.event.markup import Markup, tag
 from seiswrap.workflows.event.report.parts import TITLES, Section, counted, sentence
 from seiswrap.workflows.event.result import STAGES, Result
 
+_STOPS = ",;:"
 _SPELT_OUT = 3  # a kind with more reasons than these is given once, with each channel's own figures
 
 
@@ -15,7 +16,7 @@ def _group(reason: str, channels: Mapping[str, str]) -> Markup:
         (tag("li", tag("code", name), tag("span", f" ({own})") if own else None), " ")
         for name, own in channels.items()
     )
-    count = tag("span.count", f" {counted(len(channels), 'channel')}") if len(channels) > 1 else None
+    count = tag("span.count", f" ({counted(len(channels), 'channel')})") if len(channels) > 1 else None
     return tag("div.group", tag("p", sentence(reason), count), tag("ul.channels", entries))
 
 
@@ -34,11 +35,12 @@ def _groups(dropped: Mapping[str, str]) -> Iterator[Markup]:
                 continue
             varies = [len(set(column)) > 1 for column in zip(*texts, strict=True)]
             pattern = " ".join(
-                "…" if differs else word for word, differs in zip(next(iter(texts)), varies, strict=True)
+                "…" + word[len(word.rstrip(_STOPS)) :] if differs else word
+                for word, differs in zip(next(iter(texts)), varies, strict=True)
             )
             figures = {
                 name: "; ".join(
-                    word.rstrip(",;:") for word, differs in zip(own, varies, strict=True) if differs
+                    word.rstrip(_STOPS) for word, differs in zip(own, varies, strict=True) if differs
                 )
                 for name, own in alike.items()
             }
@@ -74,7 +76,7 @@ def warnings(found: Sequence[tuple[str, str]]) -> Section:
     limits = tag(
         "p.limits",
         tag("strong", "The intervals cover noise, not errors of the Earth model."),
-        " They show how the result moves with the choice of stations. An error that all the stations share is "
+        " They show how the result moves with the choice of stations. An error common to all stations is "
         "not in them, so the truth may lie outside. This report is automatic, and no one has reviewed it.",
     )
     return Section(

@@ -27,7 +27,12 @@ def _block(title: str, words: str, strips: Sequence[Markup], total: int) -> Mark
         len(strips) < total
     )
     legend = key("observed", "line", "Observed"), key("predicted", "line", "Predicted")
-    return tag("div", tag("h3", title), tag("p.legend", legend, " ", words), tag("div.strips", strips))
+    return tag(
+        "div",
+        tag("h3", title),
+        tag("p.legend", legend, " ", tag("span.key", words)),
+        tag("div.strips", strips),
+    )
 
 
 def _blocks(result: Result) -> Iterator[Markup]:
@@ -36,7 +41,7 @@ def _blocks(result: Result) -> Iterator[Markup]:
         for channel in sorted(result.wphase.channels, key=lambda own: own.azimuth_deg):
             sensors.setdefault(channel.id[:-1], []).append(channel)
         strips = [fits.w_phase(station_of(own[0].id), own) for own in _spread(list(sensors.values()))]
-        words = "Displacement in each window. Labels: azimuth, distance and peak."
+        words = "Displacement in windows that lengthen with distance. Labels: azimuth, distance and peak."
         yield _block("W phase", words, strips, len(sensors))
     if result.bodywave:
         model = result.bodywave.slip
@@ -46,7 +51,8 @@ def _blocks(result: Result) -> Iterator[Markup]:
             )
             length = measure(len(records[0].observed_um) * model.delta_s, "s")
             words = f"Displacement over {length}, against the slip model. Labels: azimuth and peak."
-            yield _block(f"{phase} waves", words, list(map(fits.body_wave, _spread(records))), len(records))
+            strips = [fits.body_wave(station_of(fit.name), fit) for fit in _spread(records)]
+            yield _block(f"{phase} waves", words, strips, len(records))
 
 
 def section(result: Result) -> Section | None:

@@ -70,9 +70,9 @@ def mwp(result: Result) -> Section | None:
         ("Variant", f"{found.method}: {RECIPES[found.method].description}"),
         ("Mean", f"{found.mwp:.2f}, of {spread}"),
         ("Median", f"{found.median:.2f}"),
-        ("Whitmore's Mw", None if found.whitmore_mw is None else f"{found.whitmore_mw:.2f}"),
+        ("Whitmore", None if found.whitmore_mw is None else f"Mw {found.whitmore_mw:.2f}"),
         ("Duration", duration and f"{parts.measure(duration.half_s, 's')}, of the radiation above 1\u00a0Hz"),
-        ("Hara's magnitude", duration and f"{duration.hara_magnitude:.2f}, a guide only"),
+        ("Hara", duration and f"M {duration.hara_magnitude:.2f}, a guide only"),
     )
     charts = columns(
         figure(

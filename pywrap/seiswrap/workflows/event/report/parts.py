@@ -72,7 +72,8 @@ def span(interval: Sequence[float], form: str = ".2f") -> str:
 
 def place(latitude: float, longitude: float) -> str:
     east = 180 - (180 - longitude) % 360
-    return f"{abs(latitude):.2f}°{NO_BREAK}{'NS'[bool(latitude < 0)]}, {abs(east):.2f}°{NO_BREAK}{'EW'[bool(east < 0)]}"
+    pairs = (latitude, "S" if latitude < 0 else "N"), (east, "W" if east < 0 else "E")
+    return ", ".join(f"{abs(degrees):.2f}°{NO_BREAK}{side}" for degrees, side in pairs)
 
 
 def angles(plane: Plane) -> list[str]:

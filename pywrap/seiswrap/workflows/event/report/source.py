@@ -18,6 +18,12 @@ from seiswrap.wphase.solution import Solution as WPhase
 
 _Bearings = dict[str, tuple[float, float]]
 _ANGLES = "Strike", "Dip", "Rake"
+_FAULT_FROM_ABOVE = "A fault's upper edge is heavy. One that is seen edge-on shows the largest slip beneath."
+_RULE = (
+    "The rule: the plane of lower variance is taken, but that of a shallow thrust (dip under 35°, rake 45° "
+    f"to 135°, hypocentre above 70\u00a0km) is first divided by {MEGATHRUST_FAVOUR:g}, since teleseismic "
+    "records seldom tell a megathrust from its auxiliary plane."
+)
 
 
 def _stations(result: Result) -> tuple[_Bearings, _Bearings]:
@@ -62,7 +68,7 @@ def where(result: Result) -> Section:
         ),
         star,
         key("centroid", "circle", "W-phase centroid") if centroid else None,
-        key("edge.upper", "line", "Fault's upper edge") if result.bodywave else None,
+        tag("p", _FAULT_FROM_ABOVE) if result.bodywave else None,
     )
     return Section("map", "Map", columns(world, region))
 
@@ -87,11 +93,12 @@ def _tensor(tensor: MomentTensor) -> Markup:
 
 def _centroid(found: WPhase) -> Markup:
     centroid, spread, (low, high) = found.centroid, found.uncertainty, found.band_hz
-    depths = f" (90\u00a0%: {parts.span(spread.depth_km, '.0f')})" if spread else ""
+    depths = f"{parts.span(spread.depth_km, '.0f')}\u00a0km" if spread else None
     return facts(
         ("Moment", parts.moment(found.tensor.moment * parts.NM_PER_DYNE_CM)),
         ("Centroid", parts.place(centroid.latitude, centroid.longitude)),
-        ("Depth", measure(centroid.depth_km, "km", ".1f") + depths),
+        ("Depth", measure(centroid.depth_km, "km", ".1f")),
+        ("Its 90\u00a0% interval", depths),
         ("Time shift", measure(centroid.time_shift_s, "s")),
         ("Half duration", measure(centroid.half_duration_s, "s")),
         ("Band", f"{1 / high:.0f} to {measure(1 / low, 's')}" if low else None),
@@ -122,7 +129,7 @@ def mechanism(result: Result) -> Section | None:
     )
     if found:
         return Section(
-            "mechanism", "Mechanism", columns([picture, _planes(tensor)], [_centroid(found), _tensor(tensor)])
+            "mechanism", "Mechanism", columns(picture, [_centroid(found), _planes(tensor), _tensor(tensor)])
         )
     note = tag("p", "There is no W-phase tensor. This is the slip model's plane, with its mean rake.")
     return Section("mechanism", "Mechanism", columns(picture, [note, _planes(tensor)]))
@@ -140,11 +147,9 @@ def _choice(found: BodyWaves) -> Content:
     verdict = (
         "Preferred by its fit." if is_best else "Preferred as a shallow thrust, though the other fits better."
     )
-    rule = (
-        " The rule: the plane of lower variance is taken, but that of a shallow thrust is first divided by "
-        f"{MEGATHRUST_FAVOUR:g}, since teleseismic records seldom tell a megathrust from its auxiliary plane."
-    )
-    return tried, tag("p", tag("strong", verdict), rule)
+    if is_best and any("which of the two planes" in warning for warning in found.warnings):
+        verdict = "Preferred by its fit, but too narrowly to rule out the other."
+    return tried, tag("p", tag("strong", verdict), " ", _RULE)
 
 
 def _subevents(found: BodyWaves) -> Markup | None:
@@ -168,14 +173,16 @@ def slip(result: Result) -> Section | None:
         tag(
             "p",
             "Strike {}, dip {}, mean rake {}; ".format(*parts.angles(model.plane)),
-            f"{parts.span(depths.clip(0).tolist(), '.0f')}\u00a0km deep. Arrows show the hanging wall's slip, at most {most}.",
+            f"{parts.span(depths.clip(0).tolist(), '.0f')}\u00a0km deep. ",
+            f"The slip reaches {most}, and arrows show how the hanging wall moved.",
         ),
     )
     in_time = figure(
         pictures.moment_rate(model, f"Moment rate, which peaks at {peak} and ends at {times[-1]:.0f} s."),
         tag(
             "p",
-            f"The moment is {parts.moment(model.moment_nm)} (Mw\u00a0{model.mw:.2f}), and its rate peaks at {peak}.",
+            f"The moment is {parts.moment(model.moment_nm)} (Mw\u00a0{model.mw:.2f}), ",
+            f"and its rate peaks at {peak}.",
         ),
     )
     choices = facts(*((topic.capitalize(), choice) for topic, choice in found.choices.items()))
