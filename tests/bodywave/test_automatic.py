@@ -229,3 +229,8 @@ def test_times_and_rays_are_near_those_that_taup_traces(phase, depth):
         )
         expected = np.sqrt(np.sin(take_offs[1]) * slope / np.sin(np.radians(distance)) / np.cos(landing))
         assert spreading == pytest.approx(1e5 / 6371 * expected, rel=0.08)
+
+
+def test_records_with_no_responses_are_refused_with_that_reason(raw):
+    with pytest.raises(SeiswrapError, match=r"too few stations: 0 .* no response"):
+        bodywave.invert(raw[0], {}, HYPOCENTRE)

@@ -179,3 +179,12 @@ def test_headers_that_give_no_one_event_are_refused(change, message, sac, capsys
     shutil.copyfile(TLY, "TLY")
     assert sac(f"r TLY; ch lovrok true; {change}")[0] == 0
     assert (cli.run(["mwp", ".", "--gain", "1e9"]), message in capsys.readouterr().err) == (1, True)
+
+
+def test_a_drift_from_a_short_noisy_baseline_is_not_taken_for_the_earthquake():
+    trace = record(60, 6.3, name="BAD")
+    since = trace.times() - 250
+    trace.data = trace.data + np.round(GAIN * 5e-7 * np.cos(2 * np.pi * (since + 5) / 7.3 + 1.5))
+    short = trace.slice(trace.stats.starttime + 190, trace.stats.starttime + 368)
+    result = measure(record(40, 6.3), record(50, 6.3), short)
+    assert "times the noise" in result.dropped["XX.BAD..BHZ"]

@@ -72,4 +72,5 @@ def test_banda_gives_mwp_without_the_stations_that_drift(reference, event):
     assert (found["mwp"]["method"], found["mwp"]["mwp"]) == ("tsuboi", pytest.approx(6.72, abs=0.3))
     assert max(own["mwp"] for own in found["mwp"]["stations"]) < 7.2
     assert any("times the noise" in why for why in found["dropped"]["mwp"].values())
+    assert "still growing" in found["mwp"]["warnings"][0]
     assert "the record ends" in found["missing"]["wphase"]

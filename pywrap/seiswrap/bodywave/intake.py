@@ -83,9 +83,8 @@ def sites(
                 raise SeiswrapError(
                     "the component is none of Z, N, E, 1 and 2, or the interval is not above 0"
                 )
-            sensors.setdefault(str(codes)[:-1], []).append(
-                Channel(codes, catalogue.sensor(codes, hypocentre.time), own)
-            )
+            channel = Channel(codes, catalogue.sensor(codes, hypocentre.time), own)
+            sensors.setdefault(str(codes)[:-1], []).append(channel)
         except SeiswrapError as error:
             dropped[str(codes)] = str(error)
     for channels in sensors.values():

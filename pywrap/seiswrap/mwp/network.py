@@ -15,12 +15,17 @@ from seiswrap.mwp.result import Result, Station
 
 _BANDS = "BHMSELV"  # in order of preference
 _OUTLYING, _ENOUGH = 0.75, 3  # magnitude units from the median; and the stations that make one
+_GROWTH = 0.05  # magnitude units, in the last quarter of the window
 _PLAUSIBLE, _MANUALS_FARTHEST_DEG, _SATURATING = (4.0, 10.0), 65.0, 8.0
 
 
 def _preference(codes: Codes) -> tuple[object, ...]:
     band = codes.channel[:1]
     return codes[:2], _BANDS.index(band) if band in _BANDS else len(_BANDS), codes.location, codes.channel
+
+
+def _is_growing(own: Station) -> bool:
+    return bool(own.mwp - own.curve[: 3 * len(own.curve) // 4].max() > _GROWTH)
 
 
 def _cautions(result: Result) -> Iterator[str]:
@@ -36,6 +41,8 @@ def _cautions(result: Result) -> Iterator[str]:
             f"{far} of {len(stations)} stations are beyond {_MANUALS_FARTHEST_DEG:g} degrees, where the "
             "manual's table ends and its recipe gives larger values"
         )
+    if result.method == "tsuboi" and 2 * sum(map(_is_growing, stations)) > len(stations):
+        yield "at most stations it is still growing as the window ends: a long rupture, later waves, or drift"
     if result.method == "tsuboi" and result.mwp > _SATURATING:
         yield f"above {_SATURATING:g} this variant tends to fall short; see Whitmore's and Hara's values"
 

@@ -19,7 +19,6 @@ from seiswrap.mwp.result import Station
 USUAL_RESIDUAL_S = 4.0
 _COARSEST_S, _BEFORE_P_S, _CLEAR_OF_P_S = 2.0, 210.0, 5.0
 _LEAST_RATIO, _LEAST_NOISE_S, _BELOW_MICROSEISMS_HZ = 2.5, 30.0, 0.1
-_DRIFT_POWER = 1.5  # of time, for the double integral of white noise; a detrended window does not drift
 _SHORT_BY_S = 3.0  # a record may be, as one is that was cut by another table's P
 _FILLED_S, _FILLED_SAMPLES = 0.5, 20  # a live record is never level for as long as both
 
@@ -42,8 +41,8 @@ class Settings(NamedTuple):
 def _signal_to_noise(recipe: recipes.Recipe, times_s: Floats, velocity: Floats, window: slice) -> float:
     """The lesser of two ratios to the record before P: of velocity below the microseisms, and of the peak.
 
-    With too little record for those, it is the ratio of the plain velocities. The double integral of noise
-    drifts ever further, so that of a short stretch is scaled up to the time of the peak.
+    With too little record for those, it is the ratio of the plain velocities. An error in a baseline from
+    before the window grows as the square of time, so a short stretch of noise is scaled to the peak's time.
     """
     end, delta = int(times_s.searchsorted(-_CLEAR_OF_P_S)), times_s[1] - times_s[0]
     before = slice(max(end - (window.stop - window.start), round(recipe.lead_s / delta)), end)
@@ -55,7 +54,7 @@ def _signal_to_noise(recipe: recipes.Recipe, times_s: Floats, velocity: Floats, 
         pairs = [(slow[window].std(), slow[:end].std())]
     if (end - before.start) * delta >= _LEAST_NOISE_S:
         own, noise = (recipe.integral(times_s, velocity, part) for part in (window, before))
-        growth = max(int(own.argmax()) / len(noise), 1) ** _DRIFT_POWER if recipe.lead_s else 1
+        growth = max(int(own.argmax()) / len(noise), 1) ** 2 if recipe.lead_s else 1
         pairs.append((own.max(), noise.max() * growth))
     return float(min(signal / max(noise, 1e-9 * signal) for signal, noise in pairs))
 

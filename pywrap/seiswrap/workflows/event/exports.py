@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from seiswrap import __version__
 from seiswrap.core.geodesy import azimuthal_gaps
+from seiswrap.workflows.event.ranking import magnitudes
 from seiswrap.workflows.event.result import STAGES, Result
 from seiswrap.workflows.event.stages import POOR
 
@@ -23,14 +24,7 @@ _NOT_XML = re.compile("[^\t\n -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 def preferred(result: Result) -> tuple[str, float] | None:
     """The stage whose magnitude is the answer, and that magnitude."""
-    if result.wphase and result.wphase.quality != POOR:
-        return "wphase", result.wphase.mw
-    others = (
-        ("bodywave", result.bodywave and result.bodywave.mw),
-        ("mwp", result.mwp and result.mwp.mwp),
-        ("wphase", result.wphase and result.wphase.mw),
-    )
-    return next(((stage, value) for stage, value in others if value), None)
+    return next(((own.stage, own.value) for own in magnitudes(result).values()), None)
 
 
 def stage_object(result: Result, stage: str) -> dict[str, Any] | None:
@@ -58,7 +52,13 @@ def as_object(result: Result) -> dict[str, Any]:
         "synthetic": result.synthetic,
         "hypocentre": result.hypocentre._asdict() | {"time": result.hypocentre.time.isoformat()},
         "until_minutes": result.until_minutes,
-        "magnitude": best and {"value": best[1], "type": TYPES[best[0]], "stage": best[0]},
+        "magnitude": best
+        and {
+            "value": best[1],
+            "type": TYPES[best[0]],
+            "stage": best[0],
+            "is_poor": magnitudes(result)[best[0]].quality == POOR,
+        },
         **{stage: stage_object(result, stage) for stage in STAGES},
         "missing": dict(result.missing),
         "dropped": {stage: dict(own) for stage, own in result.dropped.items()},

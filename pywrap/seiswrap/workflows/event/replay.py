@@ -7,6 +7,7 @@ import numpy as np
 
 from seiswrap.mwp.recipes import RECIPES
 from seiswrap.workflows.event import stages
+from seiswrap.workflows.event.ranking import station_of
 from seiswrap.workflows.event.result import Estimate, Result
 
 _MOST_TIMES = 6  # for each stage
@@ -20,7 +21,7 @@ def estimate(stage: str, known: Result, minutes: float) -> Estimate | None:
         return own and Estimate(minutes, stage, own.mwp, len(own.stations))
     if not (found := known.wphase):
         return None
-    stations = len({channel.id.rsplit(".", 2)[0] for channel in found.channels})
+    stations = len({station_of(channel.id) for channel in found.channels})
     interval = found.uncertainty and found.uncertainty.mw
     return Estimate(minutes, stage, found.mw, stations, interval, found.quality == stages.POOR)
 
@@ -34,7 +35,7 @@ def _window_ends(stage: str, known: Result) -> list[float]:
             else []
         )
     channels = known.wphase.channels if known.wphase else ()
-    return list({own.id.rsplit(".", 2)[0]: own.start_s + len(own.observed_m) for own in channels}.values())
+    return list({station_of(own.id): own.start_s + len(own.observed_m) for own in channels}.values())
 
 
 def _minutes(ends_s: Sequence[float], fewest: int) -> list[float]:

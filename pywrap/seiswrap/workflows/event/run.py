@@ -93,9 +93,8 @@ def run(
             listen(stage, known)
             with faults.noting(folder.QUAKEML):
                 place.write_xml(known)
-            if stage == "wphase":
-                with faults.noting(folder.REPORT):
-                    place.write_report(known, record)
+            with faults.noting(folder.REPORT):
+                place.write_report(known, record)
         if options.history:
             known = replace(known, history=replay.history(evidence, known))
         with faults.noting(folder.REPORT):

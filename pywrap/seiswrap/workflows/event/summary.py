@@ -1,5 +1,6 @@
 """A result in a few lines of text."""
 
+from seiswrap.workflows.event.ranking import station_of
 from seiswrap.workflows.event.result import STAGES, Result
 from seiswrap.workflows.event.stages import POOR
 
@@ -13,7 +14,7 @@ def _found(result: Result, stage: str) -> list[str]:
         lasting = f"; it lasted {mwp.duration.half_s:.0f} s" if mwp.duration else ""
         return [f"{mwp.mwp:.2f} (Tsuboi) from {_counted(len(mwp.stations))}{lasting}"]
     if stage == "wphase" and (own := result.wphase):
-        stations = _counted(len({channel.id.rsplit(".", 2)[0] for channel in own.channels}))
+        stations = _counted(len({station_of(channel.id) for channel in own.channels}))
         interval = " ({:.2f} to {:.2f})".format(*own.uncertainty.mw) if own.uncertainty else ""
         verdict = own.quality.upper() if own.quality == POOR else own.quality
         _, _, latitude, longitude, depth = own.centroid

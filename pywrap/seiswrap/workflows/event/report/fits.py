@@ -8,7 +8,8 @@ import numpy as np
 from seiswrap.plot.event import fits
 from seiswrap.plot.event.canvas import key
 from seiswrap.plot.event.markup import Markup, tag
-from seiswrap.workflows.event.report.parts import Section, measure, station_of
+from seiswrap.workflows.event.ranking import station_of
+from seiswrap.workflows.event.report.parts import Section, measure
 from seiswrap.workflows.event.result import Result
 from seiswrap.wphase.solution import ChannelFit
 

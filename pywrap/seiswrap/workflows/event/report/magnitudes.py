@@ -6,6 +6,7 @@ from seiswrap.mwp.recipes import RECIPES
 from seiswrap.plot.event import magnitudes
 from seiswrap.plot.event.canvas import key
 from seiswrap.plot.event.markup import tag
+from seiswrap.workflows.event.ranking import is_interval
 from seiswrap.workflows.event.report import parts
 from seiswrap.workflows.event.report.parts import NONE, TITLES, Section, columns, counted, figure, table
 from seiswrap.workflows.event.result import Result
@@ -15,7 +16,7 @@ _ONE_TABLE = 12  # rows
 
 def history(result: Result) -> Section | None:
     estimates = [
-        own if parts.is_interval(own.interval) else own._replace(interval=None)
+        own if is_interval(own.interval) else own._replace(interval=None)
         for own in result.history
         if math.isfinite(own.minutes + own.magnitude)
     ]

@@ -1,6 +1,5 @@
 """What the sections are made of: tables, lists of facts, figures, and numbers in words."""
 
-import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -83,11 +82,3 @@ def angles(plane: Plane) -> list[str]:
 def moment(newton_metres: float) -> str:
     digits, _, exponent = f"{newton_metres:.2e}".partition("e")
     return NO_BREAK.join((digits, "\u00d7", power_of_ten(int(exponent)), "N", "m"))
-
-
-def station_of(channel: str) -> str:
-    return ".".join(channel.split(".")[:2])
-
-
-def is_interval(interval: tuple[float, float] | None) -> bool:
-    return interval is not None and all(map(math.isfinite, interval))

@@ -11,6 +11,7 @@ from seiswrap.plot.event import ball, maps
 from seiswrap.plot.event import slip as pictures
 from seiswrap.plot.event.canvas import key
 from seiswrap.plot.event.markup import Content, Markup, signed, tag
+from seiswrap.workflows.event.ranking import station_of
 from seiswrap.workflows.event.report import answer, parts
 from seiswrap.workflows.event.report.parts import Section, columns, counted, facts, figure, measure, table
 from seiswrap.workflows.event.result import Result
@@ -38,9 +39,9 @@ def _stations(result: Result) -> tuple[_Bearings, _Bearings]:
         result.mwp.stations if result.mwp else (),
         result.wphase.channels if result.wphase else (),
     ):
-        used |= {parts.station_of(own.id): (own.distance_deg, own.azimuth_deg) for own in channels}
+        used |= {station_of(own.id): (own.distance_deg, own.azimuth_deg) for own in channels}
     for record in result.bodywave.records if result.bodywave else ():
-        used.setdefault(parts.station_of(record.name), (record.distance_deg, record.azimuth_deg))
+        used.setdefault(station_of(record.name), (record.distance_deg, record.azimuth_deg))
     return used, {name: bearing for name, bearing in known.items() if name not in used}
 
 
