@@ -13,7 +13,11 @@ from filelock import FileLock
 
 from legacy_io.noise import spool
 from seiswrap import SeiswrapError, cli, tomography
-from seiswrap.workflows.noise.loop import runs
+from seiswrap.workflows import directory
+from seiswrap.workflows.noise.loop import measure_figures, model_figures, runs
+from seiswrap.workflows.noise.loop.iteration import Iteration
+from seiswrap.workflows.noise.loop.status import status_of
+from seiswrap.workflows.noise.project import load_or_default
 from support import iterations
 from support.iterations import stamps, tiny_demo
 
@@ -140,6 +144,129 @@ def test_a_ledger_that_was_cut_short_is_read_and_one_of_a_later_version_is_refus
     ledger.write_text('{"version": 2}\n')
     with pytest.raises(SeiswrapError, match="is of version 2"):
         tomography.status(first)
+
+
+def after(project, **settings):
+    return tomography.step(project, "invert", {f"inversion.{key}": own for key, own in settings.items()})
+
+
+def drop_one(project):
+    (project / "ite_01/measure/my_droplist.txt").write_text("XX.S01_XX.S03 f1\n")
+
+
+def test_a_changed_smoothing_file_or_row_of_g_spool_repeats_the_inversion(first):
+    before = after(first).inversion["rms_after"]
+    (path,) = first.glob("ite_01/inv*/*.smoothgradient.dat")
+    path.write_text(path.read_text().replace("1.0", "9.0"))
+    assert (smoother := after(first).inversion["rms_after"]) > 2 * before
+    for path in (first / SPOOL).iterdir():
+        row = spool.read(path)
+        path.write_bytes(spool.render(row._replace(values=3 * row.values)))
+    assert after(first).inversion["rms_after"] < smoother
+
+
+def test_a_result_of_the_tradeoff_is_not_the_users_and_the_legacys_is_never_replaced(first):
+    (ours,) = first.glob("ite_01/inv*/*/result.gradient/try.*.dat")
+    ours.write_text(theirs := "   0.100E-02\n" * len(ours.read_text().splitlines()))
+    damping, smoothing = ours.name.removeprefix("try.damp").partition(".st")[0].split(".smot")
+    options = "--no-figures", "--smoothing", smoothing, "--damping", damping, "3"
+    assert cli.run(["noise", "tradeoff", str(first), *options]) == 0
+    drop_one(first)
+    assert after(first, damping=3).inversion["rows"] == 4
+    with pytest.warns(Warning, match="move it away to invert anew"):
+        assert after(first).steps["invert"] == {"yours": 1}
+    assert ours.read_text() == theirs
+
+
+def test_status_foresees_what_a_drop_list_or_a_changed_template_will_repeat(first):
+    drop_one(first)
+    (status,) = tomography.status(first)
+    assert (status.selected, status.steps["kernels"], status.steps["invert"]) == (4, {"done": 4}, {"due": 1})
+    with (first / "ite_01/sim.station/skel/fx/SeisFD3D.conf").open("a") as conf:
+        conf.write("# a remark\n")
+    assert all(list(own) == ["due"] for own in tomography.status(first)[0].steps.values())
+    shutil.rmtree(first / "data")
+    assert "has no Green's functions" in str(tomography.status(first)[0])
+
+
+def test_the_inversion_needs_neither_snapshots_nor_synthetics(first):
+    for folder in (first / "ite_01/syn.seismograms", *first.glob("ite_01/sim.station/XX*/fz/output")):
+        shutil.rmtree(folder)
+    status = after(first, damping=2)
+    assert (status.inversion["rows"], status.steps["synthetics"]) == (5, {})
+    shutil.rmtree(first / SPOOL)
+    (first / "ite_02").mkdir()
+    assert "kernels     5 gone or out of date" in str(status_of(Iteration.of(load_or_default(first), "1")))
+
+
+def test_stored_spectra_outlast_a_change_of_the_station_list(first):
+    tomography.step(first, "kernels", {"kernels.threshold_s": 0.1})
+    for path in first.glob("ite_01/sim.station/*/fz/output/sgt*"):
+        path.unlink()
+    with (first / "STinfo/synthetic.txt").open("a") as listed:
+        listed.write("XX R01 20.0 40.0 0\n")
+    before = {path: path.read_bytes() for path in (first / SPOOL).iterdir()}
+    assert tomography.step(first, "kernels", {"kernels.threshold_s": 0.1000000001}).steps["kernels"] == {
+        "done": 5
+    }
+    assert {path: path.read_bytes() for path in before} == before
+
+
+def test_a_templates_copy_of_the_model_and_its_outputs_do_not_go_to_every_station(first):
+    template, run = first / "ite_01/sim.station/skel/fx", first / "ite_01/sim.station/XX.S01/fz"
+    (template / "input").unlink()
+    shutil.copytree(first / "ite_01/sim.input", template / "input")
+    (template / "output/trial.nc").touch()
+    shutil.rmtree(run)
+    tomography.step(first, "prepare")
+    assert (run / "input").is_symlink()
+    assert not list((run / "output").iterdir())
+
+
+def test_a_figure_that_fails_is_a_warning_and_the_update_is_made(first, monkeypatch):
+    for name in ("draw_coverage", "draw_kernel", "draw_change", "draw_model"):
+        monkeypatch.setattr(model_figures, name, lambda *_: 1 / 0)
+    monkeypatch.setattr(measure_figures, "draw", lambda *_: None)
+    with pytest.warns(Warning, match="could not be drawn: ZeroDivisionError"):
+        assert tomography.iterate(first, figures=True)[0].update["next"] == "ite_02"
+
+
+def test_lists_stay_automatic_if_the_run_stops_among_them(first, monkeypatch):
+    write = directory.write_bytes
+
+    def stopping(path, *rest):
+        write(path, *rest)
+        if path.endswith("inv_st_list"):
+            raise KeyboardInterrupt
+
+    (drops := first / "ite_01/measure/my_droplist.txt").write_text("XX.S01_XX.S03 f1\n")
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):  # noqa: PT012
+        patch.setattr(directory, "write_bytes", stopping)
+        after(first)
+    drops.unlink()
+    assert after(first).inversion["rows"] == 5
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "cause"),
+    [
+        ("least_periods", 9, "km apart, too near even for 20 to 40 s"),
+        ("least_substacks", 99, "too few substacks"),
+    ],
+)
+def test_an_iteration_with_nothing_to_measure_says_why(first, key, value, cause):
+    with pytest.raises(SeiswrapError, match=cause):
+        tomography.iterate(first, {f"measurement.{key}": value})
+
+
+def test_a_band_that_the_user_has_left_unmeasured_is_handed_on(first):
+    conf = first / "ite_01/sim.kernel/TomoKernel.conf"
+    second = "butter.bp.0.033333_0.066667.matlab.data\n"
+    conf.write_text(conf.read_text().replace("number_of_freqband = 1", "number_of_freqband = 2") + second)
+    path = first / "ite_01/measure/measure_result.dat"
+    path.write_text("".join(path.read_text().splitlines(True)[:3]))
+    tomography.step(first, "picks")
+    assert conf.read_text().endswith(second)
 
 
 def test_the_demo_leaves_another_folder_alone(tmp_path, capsys):

@@ -29,38 +29,45 @@ def _digest(content: str) -> str:
     return sha256(text.encode(content)).hexdigest()
 
 
-def _noted(iteration: Iteration) -> dict[str, str]:
-    """The digests of the automatic lists. An iteration with no note may have copies of an earlier one's."""
+def _noted(iteration: Iteration) -> set[tuple[str, str]]:
+    """The automatic lists' names and digests. An iteration with no note may have an earlier one's lists."""
     names = iterations(iteration.project.root)
     for name in names[names.index(iteration.name) :: -1]:
         own = Iteration(iteration.project, name)
         if os.path.exists(own.path(INVERSION, _NOTE)):
             try:
                 note = json.loads(own.read_text(INVERSION, _NOTE))
-                return dict(note["digests"]) if note["version"] == _NOTE_VERSION else {}
+                if note["version"] != _NOTE_VERSION:
+                    break
+                return {*dict(note["digests"]).items(), *dict(note.get("former", {})).items()}
             except (ValueError, KeyError, TypeError, FormatError):
                 break
-    return {}
+    return set()
 
 
 def _admitted(
     iteration: Iteration, run: RunDirectory, selected: list[Measurement]
 ) -> dict[str, dict[str, int]]:
     """What each list holds."""
-    noted, digests, lists = _noted(iteration), {}, {}
+    noted, former, written, lists = _noted(iteration), {}, {}, {}
     names = [name_lists.names_of(own) for own in selected]
     for name in names[0]:
-        if run.exists(name) and _digest(content := read_text(run, name)) != noted.get(name):
-            lists[name] = name_lists.parse(content, shown(run, name), name in NUMBERED)
-            continue
+        if run.exists(name):
+            if (name, _digest(content := read_text(run, name))) not in noted:
+                lists[name] = name_lists.parse(content, shown(run, name), name in NUMBERED)
+                continue
+            former[name] = _digest(content)
         found = sorted({own[name] for own in names})
         lists[name] = {own: number * (name in NUMBERED) for number, own in enumerate(found, 1)}
         if name == BANDS:
             bands = {own[name]: measurement.band for own, measurement in zip(names, selected, strict=True)}
             lists[name] = dict(sorted(bands.items(), key=lambda item: item[1]))
-        run.write(name, content := name_lists.render(lists[name]))
-        digests[name] = _digest(content)
-    run.write(_NOTE, json.dumps({"version": _NOTE_VERSION, "digests": digests}) + "\n")
+        written[name] = name_lists.render(lists[name])
+    # The note goes first and knows the lists before and after, so that a kill cannot make them the user's.
+    digests = {name: _digest(content) for name, content in written.items()}
+    run.write(_NOTE, json.dumps({"version": _NOTE_VERSION, "digests": digests, "former": former}) + "\n")
+    for name, content in written.items():
+        run.write(name, content)
     return lists
 
 
