@@ -165,7 +165,7 @@ def test_a_changed_smoothing_file_or_row_of_g_spool_repeats_the_inversion(first)
     assert after(first).inversion["rms_after"] < smoother
 
 
-def test_a_result_of_the_tradeoff_is_not_the_users_and_the_legacys_is_never_replaced(first):
+def test_a_result_of_the_tradeoff_is_not_the_users_and_the_legacys_is_never_replaced(first, caplog):
     (ours,) = first.glob("ite_01/inv*/*/result.gradient/try.*.dat")
     ours.write_text(theirs := "   0.100E-02\n" * len(ours.read_text().splitlines()))
     damping, smoothing = ours.name.removeprefix("try.damp").partition(".st")[0].split(".smot")
@@ -173,8 +173,8 @@ def test_a_result_of_the_tradeoff_is_not_the_users_and_the_legacys_is_never_repl
     assert cli.run(["noise", "tradeoff", str(first), *options]) == 0
     drop_one(first)
     assert after(first, damping=3).inversion["rows"] == 4
-    with pytest.warns(Warning, match="move it away to invert anew"):
-        assert after(first).steps["invert"] == {"yours": 1}
+    assert after(first).steps["invert"] == {"yours": 1}
+    assert "move it away to invert anew" in caplog.text
     assert ours.read_text() == theirs
 
 
@@ -223,12 +223,12 @@ def test_a_templates_copy_of_the_model_and_its_outputs_do_not_go_to_every_statio
     assert not list((run / "output").iterdir())
 
 
-def test_a_figure_that_fails_is_a_warning_and_the_update_is_made(first, monkeypatch):
+def test_a_figure_that_fails_is_a_warning_and_the_update_is_made(first, monkeypatch, caplog):
     for name in ("draw_coverage", "draw_kernel", "draw_change", "draw_model"):
         monkeypatch.setattr(model_figures, name, lambda *_: 1 / 0)
     monkeypatch.setattr(measure_figures, "draw", lambda *_: None)
-    with pytest.warns(Warning, match="could not be drawn: ZeroDivisionError"):
-        assert tomography.iterate(first, figures=True)[0].update["next"] == "ite_02"
+    assert tomography.iterate(first, figures=True)[0].update["next"] == "ite_02"
+    assert caplog.text.count("could not be drawn: ZeroDivisionError") == 4
 
 
 def test_lists_stay_automatic_if_the_run_stops_among_them(first, monkeypatch):
