@@ -19,7 +19,6 @@ from seiswrap.noise.blocks import Blocks
 from seiswrap.noise.wave.grid import Grid, Medium
 from seiswrap.noise.wave.resolution import shortest_periods
 from seiswrap.workflows.directory import RunDirectory
-from seiswrap.workflows.noise import products
 from seiswrap.workflows.noise.project import Project
 from seiswrap.workflows.noise.sim import inputs
 from seiswrap.workflows.noise.sim.sites import INPUT, TEMPLATE, Sites, iterations, read_sites
@@ -101,8 +100,9 @@ class Iteration:
         return Sites(names, latitudes, np.array(wrapped))
 
     @cached_property
-    def sites_key(self) -> str:
-        return products.key(self.sites.names, [axis.tolist() for axis in self.sites[1:]])
+    def plain_sites(self) -> tuple[list[str], list[list[float]]]:
+        """In Python's own types, for keys."""
+        return self.sites.names, [axis.tolist() for axis in self.sites[1:]]
 
     @cached_property
     def source(self) -> source_conf.TimeFunction:

@@ -63,7 +63,7 @@ class Plan:
 
     def synthetics(self, sources: Iterable[str]) -> list[Unit]:
         own = self.iteration
-        common = products.key(own.sites_key, self._settings.measurement.legacy_quirks)
+        common = products.key(*own.plain_sites, self._settings.measurement.legacy_quirks)
         return [
             Unit(
                 source,
