@@ -6,7 +6,7 @@ import io
 import math
 import os
 import shutil
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 from filelock import FileLock
@@ -61,13 +61,9 @@ class Strain:
         self._path = iteration.path(_FOLDER, station)
 
     @cached_property
-    def _run(self) -> tuple[object, ...]:
-        own = self._iteration
-        return runs.identity(own, self._station), own.frames, own.stress
-
-    @property
     def key(self) -> str:
-        return products.key(*self._run)
+        own = self._iteration
+        return products.key(runs.identity(own, self._station), own.frames, own.stress)
 
     @cached_property
     def _waves_file(self) -> str:
@@ -75,9 +71,7 @@ class Strain:
         return f"{self._path}.{products.key(self.key, self._iteration.plain_sites)}.npy"
 
     def _spectra(self) -> spectra.Stored | None:
-        """The first of these files had the stations' names in their keys."""
-        at = partial(spectra.Stored.at, f"{self._path}.spectra", bundles=self._bundles)
-        return at(self.key) or at(products.key(*self._run, self._iteration.sites.names))
+        return spectra.Stored.at(f"{self._path}.spectra", self.key, self._bundles)
 
     def stored(self) -> spectra.Stored | None:
         return self._spectra() if os.path.exists(self._waves_file) else None
