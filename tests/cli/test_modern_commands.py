@@ -82,6 +82,9 @@ def test_miniseed_stationxml_and_quakeml_give_what_sac_and_pole_zero_files_give(
     assert (status, out.count("\n")) == (0, 1)
     assert json.loads(out) == json.loads((inputs / "out/wphase.json").read_text())
     assert json.loads(out)["format_version"] == 1
+    result = json.loads(out)
+    assert (result["quality"], result["flags"]) == ("good", {})
+    assert result["uncertainty"]["mw"][0] < result["mw"] < result["uncertainty"]["mw"][1]
     agree.near_peak(
         toy.tensor_in(inputs / "out/CMTSOLUTION"), toy.tensor_in(demo / "solution/CMTSOLUTION"), 1e-3
     )

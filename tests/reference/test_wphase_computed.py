@@ -53,6 +53,9 @@ def test_raw_records_and_a_hypocentre_give_the_global_cmt(data, event, reference
     )
     assert result["mw"] == pytest.approx(published.mw, abs=0.15)
     assert ours.kagan_angle(published) < 25
+    least, most = result["uncertainty"]["mw"]
+    assert least < published.mw < most
+    assert (result["quality"] != "poor", "tsunami_earthquake" in result["flags"]) == (True, False)
 
 
 def test_records_too_short_for_the_w_phase_are_refused_with_the_reason(reference, tmp_path, capsys):

@@ -116,6 +116,14 @@ def test_constraints_hold(invert):
         (20, 0), abs=1e-6
     )
     assert np.linalg.matrix_rank(couple.covariance, rtol=1e-9) == 3
+    drawn = wphase.MomentTensor(couple.uncertainty.tensors[0])
+    assert (drawn.planes[0].dip, drawn.eigenvalues[1] / 1e28) == pytest.approx((20, 0), abs=0.01)
+
+
+def test_what_is_held_has_no_interval(invert):
+    spread = invert(toy.stream(), constraint=wphase.Constraint(moment=3e28)).uncertainty
+    assert (np.ptp(spread.mw), spread.depth_km) == (0, (toy.DEPTH_KM,) * 2)
+    assert spread.mechanism_deg > 0
 
 
 def test_obspy_reads_the_solution_in_both_forms(invert, tmp_path):

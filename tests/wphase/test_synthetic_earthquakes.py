@@ -6,6 +6,8 @@ import pytest
 
 from seiswrap import wphase
 from seiswrap.core.tensor import moment_of
+from seiswrap.greens.computed import ModeSum
+from seiswrap.greens.summation import CutOff
 from seiswrap.wphase import practice, synthetic
 
 ORIGIN = obspy.UTCDateTime(2030, 1, 1)
@@ -52,6 +54,7 @@ def test_magnitude_and_mechanism_come_back(computed, mw, mechanism, depth):
     )
     assert solution.mw == pytest.approx(mw, abs=0.1)
     assert solution.tensor.kagan_angle(truth) < 15
+    assert solution.quality != "poor"
     assert not faulty & {
         channel.id.split(".")[1] for channel in solution.channels if channel.id.endswith("Z")
     }
@@ -73,6 +76,7 @@ def test_noise_alone_is_not_reported_as_a_good_solution(computed):
     solution = wphase.invert(stream, responses, wphase.Hypocentre(ORIGIN, -15, 179.9, 25, 6.2), computed)
     print(solution)
     assert any("fit" in warning for warning in solution.warnings)
+    assert (solution.quality, "poor_fit" in solution.flags) == ("poor", True)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -98,6 +102,7 @@ def test_a_source_much_slower_or_faster_than_usual_keeps_its_magnitude(computed,
     )
     assert solution.mw == pytest.approx(mw, abs=0.06)
     assert solution.centroid.half_duration_s == pytest.approx(seconds, rel=0.1)
+    assert ("tsunami_earthquake" in solution.flags) == (mw == 7.7)
 
 
 def test_a_late_centroid_is_found_and_remarked_on_whatever_the_placeholder_magnitude(computed):
@@ -106,3 +111,33 @@ def test_a_late_centroid_is_found_and_remarked_on_whatever_the_placeholder_magni
     solution = wphase.invert(stream, responses, wphase.Hypocentre(ORIGIN, -15, 179.9, 30, -999), computed)
     assert (solution.mw, solution.centroid.time_shift_s) == pytest.approx((7.0, 60), rel=0.01)
     assert any("time shift of 60 s" in warning for warning in solution.warnings)
+
+
+def test_three_stations_are_poor_however_well_they_fit(computed):
+    truth, centroid = source(8.0, "thrust", 20)
+    stream, responses, _ = observe(computed, truth, centroid, 5, stations=3, gains=(1, 1))
+    solution = wphase.invert(stream, responses, wphase.Hypocentre(ORIGIN, -15, 179.9, 20, 8.0), computed)
+    assert (solution.misfit < 0.3, solution.quality, "few_stations" in solution.flags) == (True, "poor", True)
+
+
+def test_a_search_that_cannot_reach_the_centroid_says_so(computed):
+    truth, centroid = source(8.2, "thrust", 20)
+    stream, responses, _ = observe(computed, truth, centroid, 1, stations=12, gains=(1, 1))
+    solution = wphase.invert(stream, responses, wphase.Hypocentre(ORIGIN, -3, 179.9, 20, 8.2), computed)
+    assert (solution.quality, "place ran out" in solution.flags["edge"]) == ("poor", True)
+
+
+def test_on_a_coarse_grid_the_depth_is_known_only_to_its_layer(computed):
+    class Coarse(ModeSum):
+        depths_km = (50.5, 100.5, 200.5)
+
+        def _for_band(self, high_hz):
+            return self
+
+    truth, centroid = source(8.0, "normal", 105)
+    stream, responses, _ = observe(computed, truth, centroid, 6, stations=8, gains=(1, 1))
+    hypocentre = wphase.Hypocentre(ORIGIN, -15, 179.9, 100, 8.0)
+    solution = wphase.invert(
+        stream, responses, hypocentre, Coarse(computed, CutOff(0.03, 0.05), on_grid=True)
+    )
+    assert (solution.centroid.depth_km, solution.uncertainty.depth_km) == (100.5, (75.5, 150.5))

@@ -100,34 +100,34 @@ class Bootstrap:
     def _rows(self, depth_km: float) -> Floats:
         return np.vstack([self._problem.basis @ self._problem.kernels[depth_km], self._problem.slopes])
 
-    def _correction(self, influence: Floats) -> tuple[float, float]:
-        """The scale that makes a quantity's variance unbiased, and Satterthwaite's degrees of freedom for
-        it, if each channel's noise has the power of its residual."""
-        enlarged = self._enlargers @ influence
-        pulled = np.einsum("sij,sj->si", self._leverages, enlarged)
-        own, total = np.einsum("sij,sj->si", self._scatters, enlarged), self._scatters.sum(axis=0)
-        between = np.diag((own * enlarged).sum(axis=1)) - own @ pulled.T - pulled @ own.T
-        between += pulled @ total @ pulled.T
+    def _correction(self, influences: Floats) -> tuple[float, float]:
+        """The scale that makes the summed variance of some quantities (columns) unbiased, and Satterthwaite's
+        degrees of freedom for it, if each channel's noise has the power of its residual."""
+        enlarged, total = self._enlargers @ influences, self._scatters.sum(axis=0)
+        pulled, own = (np.hstack(list(each @ enlarged)) for each in (self._leverages, self._scatters))
+        # The covariance of what the stations' enlarged residuals do to the quantities.
+        between = pulled.T @ total @ pulled - own.T @ pulled - pulled.T @ own
+        for station, block in enumerate(enlarged.transpose(0, 2, 1) @ self._scatters @ enlarged):
+            place = slice(station * len(block), (station + 1) * len(block))
+            between[place, place] += block
         if not (expected := np.trace(between)) > 0:
             return 1.0, max(len(self._samples) - 1, 1)
-        return np.sqrt(influence @ total @ influence / expected), 1 / ((between / expected) ** 2).sum()
+        wanted = np.trace(influences.T @ total @ influences)
+        return np.sqrt(wanted / expected), max(1 / ((between / expected) ** 2).sum(), 1)
 
     def _tensor_influences(self) -> Floats:
         basis = self._problem.basis
         return np.asarray(self._whitener[:, : len(basis)] @ basis)
 
     def for_tensor(self, gradients: Floats) -> Draws:
-        """Resamples fit for the quantity with this gradient in the six elements; of several rows, for their
-        least certain combination."""
-        influences = self._tensor_influences() @ gradients.T
-        _, combinations = np.linalg.eigh(influences.T @ self._scatters.sum(axis=0) @ influences)
-        return self._draw(influences @ combinations[:, -1])
+        """Resamples for the size of the error in the quantities with these gradients in the six elements."""
+        return self._draw(self._tensor_influences() @ gradients.T)
 
     def for_depth(self) -> Draws:
-        return self._draw(self._whitener[:, -1])
+        return self._draw(self._whitener[:, -1:])
 
-    def _draw(self, influence: Floats) -> Draws:
-        scale, freedom = self._correction(influence)
+    def _draw(self, influences: Floats) -> Draws:
+        scale, freedom = self._correction(influences)
         rng = np.random.default_rng(_SEED)
         numbers = rng.normal(size=(RESAMPLES, len(self._samples) + 2))
         numbers[:, 2:] *= scale * np.sqrt(freedom / rng.chisquare(freedom, (RESAMPLES, 1)))

@@ -44,7 +44,7 @@ def _kagan_angles(axes: Floats, reference: Floats) -> Floats:
 
 def _double_couples(moments: Floats, axes: Floats) -> Floats:
     matrices = np.einsum("r,rik,k,rjk->rij", moments, axes, [-1, 0, 1], axes)
-    return matrices[:, [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]
+    return np.asarray(matrices[:, [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]])
 
 
 def estimate(problem: Problem, double_couple: bool = False, fixed_moment: bool = False) -> Uncertainty:
