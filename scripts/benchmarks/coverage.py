@@ -1,6 +1,6 @@
 """How often the W-phase solution's 90 % intervals hold the truth, over synthetic earthquakes with noise.
 
-    .venv/bin/python scripts/benchmarks/coverage.py [--events 200] [--seed 1000] [--early]
+    .venv/bin/python scripts/benchmarks/coverage.py [--events 400] [--seed 3000] [--early]
 
 Each goes through the whole automatic inversion, from counts and a wrong hypocentre and magnitude. The records
 are made with the same Earth model, so this measures the effect of noise alone. `--early` has only 3 to 6
@@ -101,8 +101,8 @@ def row(label: str, outcomes: Sequence[Outcome]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--events", type=int, default=200)
-    parser.add_argument("--seed", type=int, default=1000, help="of the first; the others follow")
+    parser.add_argument("--events", type=int, default=400)
+    parser.add_argument("--seed", type=int, default=3000, help="of the first; the others follow")
     parser.add_argument("--early", action="store_true")
     given = parser.parse_args()
     logging.getLogger("seiswrap.wphase").setLevel(logging.ERROR)

@@ -41,6 +41,9 @@ class Problem(NamedTuple):
 class Draws(NamedTuple):
     tensors: Floats
     depths_km: Floats
+    feedbacks: (
+        Floats  # how much each tensor changes, when fitted again, for a unit step along `duration_slope`
+    )
 
 
 def _whitener(rows: Floats) -> Floats:
@@ -68,17 +71,17 @@ class Bootstrap:
             rows = np.vstack([rows, problem.tensor @ (problem.kernels[below] - problem.kernels[above])])
         self._whitener = _whitener(rows)
         axes = self._whitener @ rows
-        #: How much the tensor changes, when fitted again, for a unit step along `duration_slope`.
-        self.feedback = np.zeros(6)
-        if problem.duration_slope is not None:
-            self.feedback = -(axes @ problem.duration_slope) @ self._tensor_influences()
         self._noise = problem.residual - (axes @ problem.residual) @ axes
+
         # What a search has left unfitted is an error too, unless a limit of depth held it back.
-        if here in (0, len(depths) - 1):
-            held = _whitener(rows := self._rows(problem.depth_km)) @ rows
-            self._unfitted = (held @ problem.residual) @ held
-        else:
-            self._unfitted = problem.residual - self._noise
+        held = (whitener := _whitener(rows := self._rows(problem.depth_km))) @ rows
+        moving = held if here in (0, len(depths) - 1) else axes
+        self._unfitted = (moving @ problem.residual) @ moving
+        slope = np.zeros_like(problem.residual) if problem.duration_slope is None else problem.duration_slope
+        self._feedbacks = (
+            -(held @ slope) @ self._steps(whitener),
+            -(axes @ slope) @ self._steps(self._whitener),
+        )
 
         power = np.add.reduceat(self._noise**2, problem.lengths.cumsum() - problem.lengths) / problem.lengths
         variances = np.repeat(power, problem.lengths)
@@ -115,13 +118,14 @@ class Bootstrap:
         wanted = np.trace(influences.T @ total @ influences)
         return np.sqrt(wanted / expected), max(1 / ((between / expected) ** 2).sum(), 1)
 
-    def _tensor_influences(self) -> Floats:
+    def _steps(self, whitener: Floats) -> Floats:
+        """Of the tensor, for each orthonormal axis of a fit."""
         basis = self._problem.basis
-        return np.asarray(self._whitener[:, : len(basis)] @ basis)
+        return np.asarray(whitener[:, : len(basis)] @ basis)
 
     def for_tensor(self, gradients: Floats) -> Draws:
         """Resamples for the size of the error in the quantities with these gradients in the six elements."""
-        return self._draw(self._tensor_influences() @ gradients.T)
+        return self._draw(self._steps(self._whitener) @ gradients.T)
 
     def for_depth(self) -> Draws:
         return self._draw(self._whitener[:, -1:])
@@ -140,14 +144,16 @@ class Bootstrap:
             *(self._stretch(*pair).fit(numbers) for pair in pairs + ends), strict=True
         )
         best = np.argmin(costs, axis=0), np.arange(RESAMPLES)
-        return Draws(np.array(tensors)[best], np.array(found)[best])
+        depths_km = np.array(found)[best]
+        at_limit = np.isin(depths_km, (depths[0], depths[-1]))
+        return Draws(np.array(tensors)[best], depths_km, np.where(at_limit[:, None], *self._feedbacks))
 
     def _stretch(self, near: float, far: float) -> "_Stretch":
         if (near, far) not in self._stretches:
             problem, kernels = self._problem, self._problem.kernels
             rows = self._rows(near)
             axes = (whitener := _whitener(rows)) @ rows
-            steps = whitener[:, : len(problem.basis)] @ problem.basis
+            steps = self._steps(whitener)
             change = problem.tensor @ (kernels[problem.depth_km] - kernels[near])
             slope = (problem.tensor + (axes @ change) @ steps) @ (kernels[far] - kernels[near])
             shared = axes @ slope

@@ -16,6 +16,8 @@ _GAP_DEG = 180, 270
 _CONDITION = 1e3, 1e4  # at the second, the solver leaves a direction out
 _MISFIT, _SHARE_UNFITTED = (0.6, 0.8), (1 / 2, 2 / 3)
 _MW_REACH, _MECHANISM_DEG = (0.1, 0.2), (20, 50)
+# In shortest periods: the duration that the time shift implies, and that of the triangle in use.
+_LONG_SOURCE, _LONG_TRIANGLE = 1.0, 1.2
 
 _TIMES_USUAL, _TSUNAMI_MW, _TSUNAMI_DEPTH_KM = 2.0, 7.0, 40.0
 _TIME_SLACK_S = 5.0  # for errors of the origin time and of the Earth model
@@ -82,6 +84,13 @@ def _support(solution: Solution, search: Search) -> Iterator[_Flag]:
             f", after {search.unfitted} of {judged} channels were dropped for theirs." * (used < judged)
             or "."
         ),
+    )
+    period_s, (shift, half_duration) = 1 / solution.band_hz[1], solution.centroid[:2]
+    yield _Flag(
+        "long_source",
+        _POOR if 2 * half_duration > _LONG_TRIANGLE * period_s else int(2 * shift > _LONG_SOURCE * period_s),
+        f"The source seems to last {2 * max(shift, half_duration):.0f} s, longer than the shortest period of "
+        f"{period_s:.0f} s, so Mw depends on its assumed shape and may lie well outside its interval.",
     )
     if spread := solution.uncertainty:
         reach = (spread.mw[1] - spread.mw[0]) / 2

@@ -11,7 +11,7 @@ from seiswrap.wphase.bootstrap import RESAMPLES, Bootstrap, Problem
 
 CONFIDENCE_PERCENT = 90
 _DRAWN = 50
-_MOST_FEEDBACK = 0.9  # at 1 the moment would run away
+_MOST_FEEDBACK = 0.75  # at 1 the moment would run away
 _UNIT_TENSORS = np.array([MomentTensor(row).matrix for row in np.eye(6)])
 
 
@@ -56,10 +56,11 @@ def estimate(problem: Problem, double_couple: bool = False, fixed_moment: bool =
     mw, reach = magnitude(float(moment) * UNIT_MOMENT), 0.0
     if moment > 0 and not fixed_moment:
         gradient = (_gradient(t, t) - _gradient(p, p)) / (2 * moment)  # of the moment's logarithm
-        moments, _ = _principal(bootstrap.for_tensor(gradient[None]).tensors)
-        reach = float(np.percentile(np.abs(np.log10(moments / moment)), CONFIDENCE_PERCENT)) / 1.5
+        draws = bootstrap.for_tensor(gradient[None])
+        errors = np.log10(_principal(draws.tensors)[0] / moment) / 1.5
         # Too large a moment makes the source too long, and a longer source needs a larger moment.
-        reach /= 1 - min(float(gradient @ bootstrap.feedback), _MOST_FEEDBACK)
+        errors /= 1 - np.minimum(draws.feedbacks @ gradient, _MOST_FEEDBACK)
+        reach = float(np.percentile(np.abs(errors), CONFIDENCE_PERCENT))
 
     tensors = bootstrap.for_tensor(np.array([_gradient(t, p) / 2, _gradient(t, n), _gradient(p, n)])).tensors
     moments, turned = _principal(tensors)
