@@ -70,10 +70,10 @@ def _event(source: Any, event_id: str | None = None, region: str = "") -> Event:
 
 
 def from_file(path: str) -> Event:
-    hypocentre, words = as_hypocentre(path), text.decode(read_bytes(path), path)
-    if not words.lstrip().startswith("<"):
-        return Event(cmtsolution.parse_hypocentre(words, path))
-    return _event(hypocentre)
+    as_hypocentre(path)  # which names the file if anything is wrong with it
+    if (words := text.decode(content := read_bytes(path), path)).lstrip().startswith("<"):
+        return _event(obspy.read_events(io.BytesIO(content), format="QUAKEML")[0])
+    return Event(cmtsolution.parse_hypocentre(words, path))
 
 
 def _by_id(event_id: str, services: Sequence[fdsn.Service]) -> Event:

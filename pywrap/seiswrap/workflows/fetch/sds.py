@@ -88,15 +88,26 @@ class Archive:
                 networks += self._original(codes, time) or [stationxml.from_poles_and_zeros(codes, sensor)]
         return obspy.Inventory(networks)
 
+    def _read(self, path: str, span: dict[str, obspy.UTCDateTime]) -> list[obspy.Trace]:
+        """As much as can be read: the file may be damaged, or still growing."""
+        try:
+            if not (content := read_bytes(path)):
+                return []
+            with fdsn.CODEC, reading.obspy_reading("miniSEED", path) as caught:
+                traces = list(obspy.read(io.BytesIO(content), format="MSEED", **span))
+        except FormatError as error:
+            self._warn(str(error))
+            return []
+        if damage := fdsn.damage(caught):
+            self._warn(f"{path}: {damage}")
+        return traces
+
     def waveforms(self, codes: Codes, start: datetime, end: datetime) -> obspy.Stream:
         traces, span = [], {"starttime": obspy.UTCDateTime(start), "endtime": obspy.UTCDateTime(end)}
         for day in _days(start - _SPILL, end + _SPILL):
             inner = f"{day:%Y}", codes.network, codes.station, f"{codes.channel}.D", f"{codes}.D.{day:%Y.%j}"
-            if os.path.isfile(path := os.path.join(self.address, *inner)) and (content := read_bytes(path)):
-                with fdsn.CODEC, reading.obspy_reading("miniSEED", path) as caught:
-                    traces += obspy.read(io.BytesIO(content), format="MSEED", **span)
-                if damage := fdsn.damage(caught):
-                    self._warn(f"{path}: {damage}")
+            if os.path.isfile(path := os.path.join(self.address, *inner)):
+                traces += self._read(path, span)
         return fdsn.cut(
             obspy.Stream([t for t in traces if t.id == str(codes) and fdsn.is_series(t)]), start, end
         )

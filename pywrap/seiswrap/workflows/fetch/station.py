@@ -141,7 +141,7 @@ class Visit:
         if spans:
             self._outcome.missing[str(codes)] = (
                 f"it lacks {sum(last - first for first, last in spans):.0f} s of its window, "
-                f"from {spans[0][0] - p_time:+.0f} s after P" + f" ({cause})" * bool(cause)
+                f"from P {spans[0][0] - p_time:+.0f} s on" + f" ({cause})" * bool(cause)
             )
 
     def _check_vertical(self, stream: obspy.Stream, response: PolesZeros) -> None:
