@@ -119,12 +119,13 @@ def summary(result: Result) -> str:
     return "\n".join(lines if duration else [*lines, "duration    none: no station gives one"]) + "\n"
 
 
-def write(result: Result, out: str) -> None:
+def write(result: Result, out: str, with_details: bool = True) -> None:
     from seiswrap.plot import mwp, style
 
     with RunDirectory(out, lambda _: None, lambda _: None) as run, style.drawing():
         run.make_folder("")
-        run.write(DETAILS, json.dumps(as_object(result), indent=1) + "\n")
+        if with_details:
+            run.write(DETAILS, json.dumps(as_object(result), indent=1) + "\n")
         for name, draw in zip(FIGURES, (mwp.section, mwp.against_time), strict=True):
             run.write(name, style.png(draw(result)))
 

@@ -155,7 +155,7 @@ class Folder:
         from seiswrap.workflows.bodywave.solve import write_figures
 
         if result.mwp:
-            mwp.write(result.mwp, self.path("mwp"))
+            mwp.write(result.mwp, self.path("mwp"), with_details=False)
         if result.wphase:
             solve.write_figure(
                 result.wphase,

@@ -35,5 +35,5 @@ def stage_lines(result: Result, stage: str) -> str:
 
 def warnings_of(result: Result, stage: str) -> list[str]:
     own = getattr(result, stage)
-    lines = dict.fromkeys([*getattr(own, "flags", {}).values(), *getattr(own, "warnings", ())])
-    return [f"{STAGES[stage]}: {line}" for line in lines]
+    lines = [*getattr(own, "flags", {}).values(), *getattr(own, "warnings", ())]
+    return list({line.lower().rstrip("."): f"{STAGES[stage]}: {line}" for line in lines}.values())
