@@ -17,6 +17,7 @@ from legacy_io.files import read_bytes, write_with_folders
 from seiswrap import __version__
 from seiswrap.workflows.event import exports
 from seiswrap.workflows.event.result import Result
+from seiswrap.workflows.locks import alone
 
 REPORT, DETAILS, RECORD, EARLIER = "report.html", "event.json", "provenance.json", "earlier"
 QUAKEML, SEISCOMP, CMTSOLUTION, MECA, LEGACY_RUN = (
@@ -95,20 +96,14 @@ class Folder:
     @contextmanager
     def begun(self, record: Mapping[str, Any]) -> Iterator[None]:
         """An earlier run's results are moved aside, so that none passes for this one's and none is lost."""
-        from filelock import FileLock, Timeout
-
-        os.makedirs(self.root, exist_ok=True)
-        try:
-            with FileLock(self.path(".lock"), timeout=0):
-                places = (self.path(EARLIER, str(number)) for number in itertools.count(1))
-                aside = next(place for place in places if not os.path.lexists(place))
-                for name in self._present():
-                    os.makedirs(aside, exist_ok=True)
-                    os.rename(self.path(name), os.path.join(aside, name))
-                write_with_folders(self.path(RECORD), _json(record))
-                yield
-        except Timeout:
-            raise FormatError(self.root, "another run is writing its results here") from None
+        with alone(self.path(".lock"), f"{self.root}: another run is writing its results here"):
+            places = (self.path(EARLIER, str(number)) for number in itertools.count(1))
+            aside = next(place for place in places if not os.path.lexists(place))
+            for name in self._present():
+                os.makedirs(aside, exist_ok=True)
+                os.rename(self.path(name), os.path.join(aside, name))
+            write_with_folders(self.path(RECORD), _json(record))
+            yield
 
     def write_stage(self, result: Result, stage: str) -> None:
         """Its own files, as its single command writes them, less the figures."""

@@ -4,10 +4,8 @@ import glob
 import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from functools import partial
-
-from filelock import FileLock, Timeout
 
 from legacy_io import text
 from legacy_io.errors import FormatError, SeiswrapError
@@ -16,6 +14,7 @@ from legacy_io.noise import catalogue, stations, tree
 from legacy_io.noise.stations import Site
 from seiswrap.core import geodesy, reasons
 from seiswrap.noise.windows import DAY_S
+from seiswrap.workflows.locks import alone
 from seiswrap.workflows.noise import daily, day_files, handover, orientation, pairs, products, summary
 from seiswrap.workflows.noise.archive import Archive
 from seiswrap.workflows.noise.day_files import Found, Record
@@ -231,14 +230,8 @@ class _Chain:
             _report(project, STATIONS, stations.render(sites))
 
 
-@contextmanager
-def _alone(project: Project) -> Iterator[None]:
-    os.makedirs(project.path(WORK), exist_ok=True)
-    try:
-        with FileLock(project.path(WORK, "lock"), timeout=0):
-            yield
-    except Timeout:
-        raise SeiswrapError(f"{project.root}: another run is at work in this project") from None
+def _alone(project: Project) -> AbstractContextManager[None]:
+    return alone(project.path(WORK, "lock"), f"{project.root}: another run is at work in this project")
 
 
 def run(project: Project, pool: Pool, until: str = "select") -> Summary:

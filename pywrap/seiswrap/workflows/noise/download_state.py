@@ -4,15 +4,14 @@ import contextlib
 import hashlib
 import json
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from legacy_io.codes import Codes
-from legacy_io.errors import FormatError, SeiswrapError
+from legacy_io.errors import FormatError
 from legacy_io.files import read_bytes, write_with_folders
+from seiswrap.workflows.locks import alone
 
 STATE_FOLDER, STATE_VERSION = ".download", 1
 
@@ -72,14 +71,6 @@ class State:
             write_with_folders(path, content)
         return True
 
-    @contextlib.contextmanager
-    def locked(self) -> Iterator[None]:
-        try:
-            os.makedirs(self.folder, exist_ok=True)
-            held = FileLock(os.path.join(self.folder, "lock")).acquire(timeout=0)
-        except Timeout:
-            raise SeiswrapError(f"{os.path.dirname(self.folder)}: another download is at work here") from None
-        except OSError as error:
-            raise SeiswrapError(f"{self.folder}: cannot be written ({error.strerror})") from None
-        with held:
-            yield
+    def locked(self) -> contextlib.AbstractContextManager[None]:
+        refusal = f"{os.path.dirname(self.folder)}: another download is at work here"
+        return alone(os.path.join(self.folder, "lock"), refusal)

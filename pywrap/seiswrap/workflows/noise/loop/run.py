@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
 
-from filelock import FileLock, Timeout
-
-from legacy_io.errors import FormatError, SeiswrapError
+from legacy_io.errors import SeiswrapError
+from seiswrap.workflows.locks import alone
 from seiswrap.workflows.noise.loop.iteration import Iteration, Warn
 from seiswrap.workflows.noise.loop.steps import Steps
 from seiswrap.workflows.noise.loop.update import refuse_existing
@@ -27,10 +26,10 @@ class Runner(ExitStack):
     @contextmanager
     def _alone(self, iteration: Iteration) -> Iterator[None]:
         try:
-            with FileLock(iteration.path(".lock"), timeout=0):
+            with alone(
+                iteration.path(".lock"), f"{iteration.path()}: another run is at work in this iteration"
+            ):
                 yield
-        except Timeout:
-            raise FormatError(iteration.path(), "another run is at work in this iteration") from None
         except OSError as error:
             raise SeiswrapError(f"{error.filename or iteration.path()}: {error.strerror or error}") from None
 

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from filelock import FileLock, Timeout
 from numpy.typing import ArrayLike
 
 from legacy_io.errors import FormatError, SeiswrapError
@@ -18,6 +17,7 @@ from seiswrap.kernels.checks import checked
 from seiswrap.noise.update import Applied, Rules, applied
 from seiswrap.noise.wave.grid import Medium
 from seiswrap.noise.wave.legacy_limit import legacy_limit
+from seiswrap.workflows.locks import alone
 from seiswrap.workflows.noise.loop import successor
 from seiswrap.workflows.noise.loop.iteration import Iteration, Warn
 from seiswrap.workflows.noise.sim.sites import INPUT, TEMPLATE
@@ -101,13 +101,10 @@ def _judged(iteration: Iteration, old: Medium, new: Applied, warn: Warn) -> Upda
 def _alone(folder: str) -> Iterator[None]:
     """While no other update runs, whatever is half made is left from one that was killed."""
     try:
-        os.makedirs(folder, exist_ok=True)
-        with FileLock(os.path.join(folder, ".lock"), timeout=0):
+        with alone(os.path.join(folder, ".lock"), f"{folder}: another update is being written here"):
             for leftover in glob.glob(os.path.join(glob.escape(folder), ".setup.*.part")):
                 shutil.rmtree(leftover)
             yield
-    except Timeout:
-        raise FormatError(folder, "another update is being written here") from None
     except OSError as error:
         raise SeiswrapError(f"{error.filename or folder}: cannot be written ({error.strerror})") from None
 
