@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable
 from legacy_io import cmtsolution
 from legacy_io.codes import Codes
 from legacy_io.errors import FormatError
+from seiswrap.workflows.download_memory import Memory
 from seiswrap.workflows.fetch import events
 from seiswrap.workflows.fetch.events import Event
 from seiswrap.workflows.fetch.windows import Span
-from seiswrap.workflows.noise.download_state import State
 
 CMTSOLUTION, QUAKEML, _RECORDS, _RESPONSES, _STATE = (
     "CMTSOLUTION",
@@ -21,13 +21,14 @@ CMTSOLUTION, QUAKEML, _RECORDS, _RESPONSES, _STATE = (
 )
 
 
-class Folder(State):
+class Folder(Memory):
     """Codes must be plain before they name a file."""
 
     def __init__(self, path: str) -> None:
         if not path or (os.path.lexists(path) and not os.path.isdir(path)):
             raise FormatError(path or "''", "is not a folder")
-        self.path, self.folder = path, os.path.join(path, _STATE)
+        super().__init__(os.path.join(path, _STATE))
+        self.path = path
 
     def record(self, codes: Codes) -> str:
         return os.path.join(self.path, _RECORDS, f"{codes}.mseed")
