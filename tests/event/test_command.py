@@ -97,6 +97,8 @@ def test_the_history_is_what_a_replay_gives_and_later_samples_do_not_matter(reco
     )
     assert result.wphase.mw == pytest.approx(early["magnitude"], abs=1e-6)
     assert heard == ["mwp", "wphase", "bodywave"]
+    first = [own for own in details["history"] if own["stage"] == "mwp"][:3]
+    assert [(own["stations"], own["is_poor"]) for own in first] == [(1, True), (2, True), (3, False)]
     assert early["stations"] < len(details["wphase"]["channels"]) / 6
 
 

@@ -12,7 +12,6 @@ from matplotlib.path import Path
 
 from seiswrap.bodywave import practice
 from seiswrap.core.tensor import MomentTensor, Plane
-from seiswrap.mwp import network
 from seiswrap.plot.event import ball, canvas, maps, slip
 from seiswrap.workflows.event.report.page import render
 from seiswrap.workflows.event.result import STAGES, Estimate, Result
@@ -107,7 +106,6 @@ def test_doubts_are_at_the_top_and_each_sentence_is_given_once():
 
 def test_an_mwp_of_one_station_is_poor_and_borrows_no_other_estimates_interval():
     lone = FULL.mwp._replace(stations=FULL.mwp.stations[:1])
-    lone = lone._replace(warnings=list(network._cautions(lone)))
     top = words(page(replace(BARE, mwp=lone, history=FULL.history)), ".//header")
     assert "Poor solution : few stations Mwp 7.60 No interval" in top
 

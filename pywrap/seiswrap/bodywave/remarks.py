@@ -10,11 +10,16 @@ from seiswrap.bodywave.models import SlipModel
 from seiswrap.bodywave.problem import SMOOTHINGS
 from seiswrap.core import geodesy, reasons
 
+_POOR_VARIANCE = 0.5
 _ALIKE = 1.15  # variances within this ratio do not tell two planes apart
 
 
 def _row(row: Row) -> str:
     return f"{row.size} of {row.step_km:g} km ({row.km[0]:g} to {row.km[-1]:g})"
+
+
+def is_poor(model: SlipModel) -> bool:
+    return model.variance > _POOR_VARIANCE
 
 
 def warnings(run: Attempt, trials: Sequence[Trial], model: SlipModel) -> list[str]:
@@ -28,7 +33,7 @@ def warnings(run: Attempt, trials: Sequence[Trial], model: SlipModel) -> list[st
     tests = {
         "the records do not say which of the two planes slipped": len(trials) > 1
         and trials[1].model.variance < _ALIKE * trials[0].model.variance,
-        f"the fit is poor: the variance is {model.variance:.2f}": model.variance > 0.5,
+        f"the fit is poor: the variance is {model.variance:.2f}": is_poor(model),
         f"the stations leave a gap of {gap:.0f} degrees, so the slip is poorly placed": gap > 150,
         f"only {stations} stations are used": stations < 6,
         "large slip lies on the grid's edge, so the fault may be too small": edge > 0.5 * moments.max(),

@@ -28,12 +28,25 @@ def _is_growing(own: Station) -> bool:
     return bool(own.mwp - own.curve[: 3 * len(own.curve) // 4].max() > _GROWTH)
 
 
+def faults(result: Result) -> dict[str, str]:
+    """What makes the value poor: a warning for each, by a few words."""
+    found = {}
+    if (spread := result.spread) and spread > _OUTLYING / 1.5:
+        found["the stations disagree"] = f"the stations disagree, by {spread:.2f}: check their gains"
+    if not _PLAUSIBLE[0] <= result.mwp <= _PLAUSIBLE[1]:
+        found["not credible"] = (
+            f"Mwp {result.mwp:.1f} is not credible: check the gains and units (nm/s for m/s adds 6)"
+        )
+    if len(result.stations) < _ENOUGH:
+        found["few stations"] = (
+            f"with fewer than {_ENOUGH} stations, the radiation pattern and a wrong gain go unchecked"
+        )
+    return found
+
+
 def _cautions(result: Result) -> Iterator[str]:
     stations = result.stations
-    if not _PLAUSIBLE[0] <= result.mwp <= _PLAUSIBLE[1]:
-        yield f"Mwp {result.mwp:.1f} is not credible: check the gains and units (nm/s for m/s adds 6)"
-    if len(stations) < _ENOUGH:
-        yield f"with fewer than {_ENOUGH} stations, the radiation pattern and a wrong gain go unchecked"
+    yield from faults(result).values()
     if result.method == "manual" and (
         far := sum(own.distance_deg > _MANUALS_FARTHEST_DEG for own in stations)
     ):
@@ -93,6 +106,4 @@ def solve(
         for remark in remarks[own.id]:
             kinds.setdefault(remark[:8], {})[own.id] = remark
     doubts = [line for alike in kinds.values() for line in reasons.doubts(alike)]
-    if (spread := result.spread) and spread > _OUTLYING / 1.5:
-        doubts.append(f"the stations disagree, by {spread:.2f}: check their gains")
     return result._replace(warnings=[*warnings, *doubts, *_cautions(result)])

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 from seiswrap import __version__
 from seiswrap.core.geodesy import azimuthal_gaps
 from seiswrap.workflows.event.ranking import magnitudes
-from seiswrap.workflows.event.result import STAGES, Result
-from seiswrap.workflows.event.stages import POOR
+from seiswrap.workflows.event.result import POOR, STAGES, Result
 
 if TYPE_CHECKING:
     import obspy

@@ -7,8 +7,8 @@ import numpy as np
 
 from seiswrap.mwp.recipes import RECIPES
 from seiswrap.workflows.event import stages
-from seiswrap.workflows.event.ranking import station_of
-from seiswrap.workflows.event.result import Estimate, Result
+from seiswrap.workflows.event.ranking import magnitudes, station_of
+from seiswrap.workflows.event.result import POOR, Estimate, Result
 
 _MOST_TIMES = 6  # for each stage
 _SPARE_S = 5.0  # of record after a window
@@ -16,14 +16,8 @@ _FEWEST = {"mwp": 1, "wphase": 3}  # stations
 
 
 def estimate(stage: str, known: Result, minutes: float) -> Estimate | None:
-    if stage == "mwp":
-        own = known.mwp
-        return own and Estimate(minutes, stage, own.mwp, len(own.stations))
-    if not (found := known.wphase):
-        return None
-    stations = len({station_of(channel.id) for channel in found.channels})
-    interval = found.uncertainty and found.uncertainty.mw
-    return Estimate(minutes, stage, found.mw, stations, interval, found.quality == stages.POOR)
+    own = magnitudes(known).get(stage)
+    return own and Estimate(minutes, stage, own.value, own.stations, own.interval, own.quality == POOR)
 
 
 def _window_ends(stage: str, known: Result) -> list[float]:

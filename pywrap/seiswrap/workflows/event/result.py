@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 #: The stages in their order, with their names in prose.
 STAGES = {"mwp": "Mwp", "wphase": "W phase", "bodywave": "slip"}
+POOR = "poor"  #: the lowest quality
 
 
 class Estimate(NamedTuple):

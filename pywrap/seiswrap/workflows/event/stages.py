@@ -12,11 +12,11 @@ from seiswrap.core.metadata import Catalogue
 from seiswrap.core.tensor import MomentTensor
 from seiswrap.core.waveforms import Piece
 from seiswrap.greens.source import GreensFunctions
-from seiswrap.workflows.event.result import STAGES, Result
+from seiswrap.workflows.event.result import POOR, STAGES, Result
 
 #: Long-period channels lack the periods of a few seconds by which P is picked and slip is placed.
 _BROADBAND_S = 0.5
-POOR = "poor"
+_DISAGREEMENT = 0.3  # magnitude units
 
 
 class Evidence(NamedTuple):
@@ -117,9 +117,6 @@ def take(stage: str, evidence: Evidence, known: Result) -> Result:
         dropped |= solution.dropped
         known = replace(known, **{stage: solution})
     return replace(known, dropped={**known.dropped, stage: dict(sorted(dropped.items()))})
-
-
-_DISAGREEMENT = 0.3  # magnitude units
 
 
 def _compared(known: Result) -> Result:

@@ -1,8 +1,7 @@
 """A result in a few lines of text."""
 
 from seiswrap.workflows.event.ranking import station_of
-from seiswrap.workflows.event.result import STAGES, Result
-from seiswrap.workflows.event.stages import POOR
+from seiswrap.workflows.event.result import POOR, STAGES, Result
 
 
 def _counted(count: int) -> str:
