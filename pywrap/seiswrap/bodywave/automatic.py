@@ -20,22 +20,24 @@ _RESIZINGS, _LENGTHENINGS, _WORSE, _GOOD_VARIANCE = 4, (1.5, 2.25), 1.3, 0.15
 _LEAST_COVER_KM = 2.0
 
 
-def _first_size(hypocentre: Hypocentre, tensor: MomentTensor | None, settings: Settings) -> tuple[float, str]:
+def _first_size(
+    hypocentre: Hypocentre, tensor: MomentTensor | None, settings: Settings, whose: str
+) -> tuple[float, str]:
     if settings.magnitude:
         return settings.magnitude, "as given"
     mw = tensor.mw if tensor else hypocentre.magnitude
     if mw and _MW_RANGE[0] - 1 < mw < _MW_RANGE[1] + 0.5:
-        return max(mw, _MW_RANGE[0]), "the event's"
+        return max(mw, _MW_RANGE[0]), whose
     return _FIRST_MW, "a first guess"
 
 
-def _given_planes(tensor: MomentTensor | None, settings: Settings) -> tuple[list[Plane], str]:
+def _given_planes(tensor: MomentTensor | None, settings: Settings, whose: str) -> tuple[list[Plane], str]:
     if settings.plane:
         return [Plane(*settings.plane)], "as given"
     if settings.mechanism == "data" or (settings.mechanism is None and not tensor):
         return [], "from the sum of a first few subevents"
     if settings.mechanism is None and tensor:
-        return [whole(plane) for plane in tensor.planes], "from the event's moment tensor"
+        return [whole(plane) for plane in tensor.planes], f"from {whose} moment tensor"
     return [
         whole(plane) for plane in MomentTensor.from_fault(*map(float, settings.mechanism or ())).planes
     ], "as given"
@@ -93,11 +95,12 @@ def solve(
     tensor: MomentTensor | None,
     settings: Settings,
     lasting_s: float | None = None,
+    whose: str = "the event's",
 ) -> Solution:
-    """`lasting_s` is the source's duration, if that is known.
+    """`whose` says where the tensor, or else the magnitude, is from.
 
-    It then sets the window. In a search for one, late slip can make up for a wrong mechanism, and so inflate
-    the moment.
+    `lasting_s` is the source's duration, if that is known. It then sets the window: in a search for one, late
+    slip can make up for a wrong mechanism, and so inflate the moment.
     """
     settings.check()
     depth = hypocentre.depth_km if settings.depth_km is None else settings.depth_km
@@ -114,8 +117,8 @@ def solve(
         *intake.sites(pieces, catalogue, hypocentre, settings.distances_deg), depth, structure, settings
     )
     (mw, reason), (planes, mechanism) = (
-        _first_size(hypocentre, tensor, settings),
-        _given_planes(tensor, settings),
+        _first_size(hypocentre, tensor, settings, whose),
+        _given_planes(tensor, settings, whose),
     )
     run, trials = _settled(
         scope, mw, planes, not (settings.magnitude or (tensor and tensor.mw == mw)), lasting_s

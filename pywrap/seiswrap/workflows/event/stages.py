@@ -91,9 +91,8 @@ def _bodywave(evidence: Evidence, known: Result, dropped: dict[str, str]) -> obj
     elif known.mwp and not hypocentre.magnitude:
         hypocentre = hypocentre._replace(magnitude=known.mwp.whitmore_mw)
         whose = whose if tensor else "Mwp's"
-    found = automatic.solve(pieces, evidence.catalogue, hypocentre, tensor, settings.Settings(), lasting)
-    return replace(
-        found, choices={key: text.replace("the event's", whose) for key, text in found.choices.items()}
+    return automatic.solve(
+        pieces, evidence.catalogue, hypocentre, tensor, settings.Settings(), lasting, whose
     )
 
 
