@@ -62,8 +62,8 @@ def link(target: str, path: str) -> None:
     if not os.path.exists(path):
         with contextlib.suppress(FileNotFoundError):
             os.unlink(path)
-        os.makedirs(os.path.dirname(path), exist_ok=True)
-        os.symlink(os.path.relpath(target, os.path.dirname(path)), path)
+        os.makedirs(folder := os.path.dirname(path), exist_ok=True)
+        os.symlink(os.path.relpath(os.path.realpath(target), os.path.realpath(folder)), path)
 
 
 def prepare(iteration: Iteration, station: str) -> None:

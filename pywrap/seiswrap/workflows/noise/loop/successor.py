@@ -19,6 +19,7 @@ from seiswrap.workflows.noise.loop.iteration import (
     SYNTHETICS,
     Iteration,
 )
+from seiswrap.workflows.noise.loop.runs import link
 from seiswrap.workflows.noise.sim.sites import INPUT, TEMPLATE
 
 _KEPT = (
@@ -47,11 +48,6 @@ def copy(source: str, target: str) -> None:
     os.chmod(target, os.stat(source).st_mode & 0o777 | 0o200)
 
 
-def _link(target: str, link: str) -> None:
-    os.makedirs(folder := os.path.dirname(link), exist_ok=True)
-    os.symlink(os.path.relpath(os.path.realpath(target), os.path.realpath(folder)), link)
-
-
 def _is_within(path: str, folder: str) -> bool:
     return os.path.commonpath((path, folder)) == folder
 
@@ -68,9 +64,9 @@ def _copy_template(iteration: Iteration, folder: str, name: str, left_out: set[s
         for own in os.listdir(source):
             _copy_template(iteration, folder, os.path.join(name, own), left_out)
     elif os.path.realpath(source) == os.path.realpath(iteration.path(INPUT)):
-        _link(os.path.join(folder, INPUT), target)
+        link(os.path.join(folder, INPUT), target)
     elif os.path.exists(source) and not os.path.isabs(os.readlink(source)):
-        _link(source, target)
+        link(source, target)
     else:
         os.symlink(os.readlink(source), target)
 
@@ -95,7 +91,7 @@ def _prepare_template(iteration: Iteration, folder: str) -> None:
     results = own("OUTPUT_ROOT", "CHECKPOINT_ROOT") - model - own("GRID_ROOT", "STATION_ROOT")
     _copy_template(iteration, folder, TEMPLATE, model | results | own("fnm_log"))
     for name in model:
-        _link(os.path.join(folder, INPUT), os.path.join(folder, name))
+        link(os.path.join(folder, INPUT), os.path.join(folder, name))
     for name in results | own("SOURCE_ROOT"):
         if not os.path.lexists(path := os.path.join(folder, name)):
             os.makedirs(path)
@@ -121,7 +117,7 @@ def prepare(iteration: Iteration, folder: str, model: str) -> None:
     for name in (SYNTHETICS, MEASURE, KERNELS, SPOOL, INVERSION):
         os.makedirs(os.path.join(folder, name))
     copy(model, os.path.join(folder, INPUT))
-    _link(os.path.join(folder, INPUT), os.path.join(folder, KERNELS, "input"))
+    link(os.path.join(folder, INPUT), os.path.join(folder, KERNELS, "input"))
     _prepare_template(iteration, folder)
     for pattern in _KEPT:
         for name in glob.glob(pattern, root_dir=iteration.path()):
