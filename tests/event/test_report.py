@@ -80,7 +80,7 @@ def test_any_stages_may_be_absent_and_each_says_why(absent):
     answers = {
         "wphase": "W phase, 3",
         "bodywave": "Body-wave slip model, 3",
-        "mwp": "7.69 to 7.91 P waves (Tsuboi)",
+        "mwp": "Mwp 7.80 No interval is known P waves (Tsuboi)",
     }
     expected = next((text for stage, text in answers.items() if stage not in absent), "No magnitude yet")
     assert expected in words(root, ".//header")
@@ -104,7 +104,7 @@ def test_doubts_are_at_the_top_and_each_sentence_is_given_once():
     assert words(root, ".//title") == "Synthetic: Replay: Mw 8.10 (poor), Synthetic Trench"
 
 
-def test_an_mwp_of_one_station_is_poor_and_borrows_no_other_estimates_interval():
+def test_an_mwp_of_one_station_is_poor():
     lone = FULL.mwp._replace(stations=FULL.mwp.stations[:1])
     top = words(page(replace(BARE, mwp=lone, history=FULL.history)), ".//header")
     assert "Poor solution : few stations Mwp 7.60 No interval" in top
