@@ -15,7 +15,6 @@ from legacy_io.noise import (
 )
 from seiswrap import cli
 from seiswrap.noise import Absorber, Force, Grid, Medium, TimeFunction, simulate
-from seiswrap.noise.wave import cost
 from seiswrap.workflows.noise.sim import wave as simulation
 from support.wave_runs import (
     ABSORBER,
@@ -111,7 +110,7 @@ def test_values_that_are_not_finite_stop_the_run(wave, legacy):
 def test_a_run_that_will_not_fit_is_refused_before_anything_is_written(wave, monkeypatch):
     configure(2 * 10**9)
     assert "GB of disk, and" in wave(1)
-    monkeypatch.setattr(cost, "available_memory", lambda: 1e6)
+    monkeypatch.setattr("legacy_io.memory.shared_memory", lambda: 1e6)
     assert "GB of memory, and 0.001 GB are free" in wave(1)
     assert not output()
 

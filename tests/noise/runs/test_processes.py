@@ -60,7 +60,7 @@ def test_processes_on_one_machine_share_its_memory(monkeypatch):
             boxes=range(8), first=list, gather=lambda own: [own, ("other", 3e9)][:machines] * (8 // machines)
         )
 
-    monkeypatch.setattr(cost, "_shared_memory", lambda: 3e9)
+    monkeypatch.setattr(cost, "shared_memory", lambda: 3e9)
     cost.require_shares(4e9, team(2))
     with pytest.raises(SeiswrapError, match=r"8 processes on \S+ need 4 GB of memory, and 3 GB are free"):
         cost.require_shares(4e9, team(1))

@@ -8,7 +8,6 @@ import pytest
 
 from legacy_io.noise import fd3d, rank_media
 from seiswrap import tomography
-from seiswrap.noise.wave import cost
 from support.setups import RAYLEIGH, TEMPLATE, edit, listing, stations
 
 
@@ -59,7 +58,7 @@ def test_check_names_what_is_misplaced_in_the_latest_iteration(project, command)
 
 def test_a_run_too_large_for_the_machine_is_timed_on_a_part_and_refused(project, command, monkeypatch):
     whole = tomography.check(project)
-    monkeypatch.setattr(cost, "available_memory", lambda: whole.memory_bytes - 1)
+    monkeypatch.setattr("legacy_io.memory.shared_memory", lambda: whole.memory_bytes - 1)
     edit(project / TEMPLATE / "SeisFD3D.conf", nt=2_000_000_000)
     status, out, message = command("check", project, "--json")
     report = json.loads(out)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from legacy_io.errors import SeiswrapError
+from legacy_io.memory import require_memory
 from legacy_io.noise.fd3d import FACES
 from legacy_io.noise.records import STRESS_NAMES, VELOCITY_NAMES
 from seiswrap.kernels.checks import Floats, Singles, checked, positive_integer, require
@@ -187,7 +188,7 @@ def simulate(
     positions = np.reshape([_position(grid, faces, *receiver) for receiver in receivers.items()], (-1, 3))
     boxes = [_nodes(grid, snapshot) for snapshot in snapshots]
     layers = [face.nodes for face in faces]
-    cost.require_memory(cost.memory(grid.shape, layers, medium.quality is not None))
+    require_memory(cost.memory(grid.shape, layers, medium.quality is not None), "the simulation")
 
     solver = Solver(
         grid,
@@ -205,7 +206,7 @@ def simulate(
     for snapshot, nodes in zip(snapshots, boxes, strict=True):
         recorders.append(solver.record_box(_KINDS[snapshot.kind][0], snapshot.interval, nodes))
     shapes = {recorder: (count // recorder.interval + 1, *recorder.shape) for recorder in recorders}
-    cost.require_memory(4 * sum(map(math.prod, shapes.values())), "what is to be recorded")
+    require_memory(4 * sum(map(math.prod, shapes.values())), "what is to be recorded")
     kept = {recorder: np.zeros(shape, np.float32) for recorder, shape in shapes.items()}
     for done in range(1, count + 1):
         for recorder, frame in solver.advance().items():

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from legacy_io.memory import require_memory
 from seiswrap.kernels.checks import Floats, require
-from seiswrap.noise.wave import cost
 from seiswrap.noise.wave.grid import FEWEST_NODES, Grid
 from seiswrap.noise.wave.models import Profile, Volume
 from seiswrap.noise.wave.region import DEGREE, HIGHEST_LATITUDE, SURFACE, Region
@@ -113,6 +113,6 @@ def design(
     require(first >= 10, f"a vertical spacing of {first:.2g} m is too fine for radii in single precision")
     radius = SURFACE - _depths(survey, period, first, depth, layers, dims[2])[::-1]
     counts = axes[0][2], axes[1][2], len(radius)
-    cost.require_memory(_MEDIUM_BYTES * math.prod(counts), "the medium of {} x {} x {} nodes".format(*counts))
+    require_memory(_MEDIUM_BYTES * math.prod(counts), "the medium of {} x {} x {} nodes".format(*counts))
     grid = Grid(np.linspace(*axes[0]), np.linspace(*axes[1]), radius)
     return Design(grid, wavelength, float(lengths.min()), spacing, longest, reach)

@@ -5,6 +5,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
+from legacy_io.memory import available_memory
 from seiswrap.noise.wave import cost
 from seiswrap.noise.wave.absorber import Absorber
 from seiswrap.noise.wave.grid import Grid, Medium
@@ -32,7 +33,7 @@ class Trial:
         layers = [face.nodes for face in absorber.faces(grid)]
         planes, *counts = grid.shape
         least = [min(n, sum(own) + 8) for n, own in zip(counts, (layers[2:4], layers[:2]), strict=True)]
-        free, attenuates = _SHARE_OF_MEMORY * cost.available_memory(), medium.quality is not None
+        free, attenuates = _SHARE_OF_MEMORY * available_memory(), medium.quality is not None
         while counts != least and cost.memory((planes, *counts), layers, attenuates) > free:
             counts = [max(2 * n // 3, fewest) for n, fewest in zip(counts, least, strict=True)]
         j, i = (

@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from legacy_io.errors import SeiswrapError
+from legacy_io.memory import available_memory
 from seiswrap.kernels.wave import threads
-from seiswrap.noise.wave import cost
 from seiswrap.workflows.noise.loop.iteration import Iteration, Warn
 from seiswrap.workflows.noise.loop.ledger import DONE, DUE, FAILED, Ledger, Unit
 from seiswrap.workflows.tasks import Pool
@@ -50,7 +50,7 @@ class Dispatcher(NamedTuple):
         given = self.iteration.project.settings.simulation.threads
         if not self.pool.is_local:
             return 0, given or 1
-        at_once = max(min(threads() // (given or 1), tasks, int(cost.available_memory() // memory)), 1)
+        at_once = max(min(threads() // (given or 1), tasks, int(available_memory() // memory)), 1)
         return at_once, given or max(threads() // at_once, 1)
 
     def run(self, step: str, ledger: Ledger, tasks: Sequence[Task], memory: float = 1e9) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import PathLike
+from legacy_io.memory import available_memory, require_memory, shortage
 from legacy_io.noise import fd3d, rank_sources, rank_stations, records, source_conf
 from legacy_io.noise.conf import Conf
 from legacy_io.noise.fd3d import RunConf
@@ -140,9 +141,9 @@ def _report(run: RunDirectory, project: str | None, warnings: list[str]) -> Repo
     if project and functions:
         compare_source(project, functions[0][0], run.warn)
 
-    free_memory = cost.available_memory()
+    free_memory = available_memory()
     if _MEDIUM_BYTES * np.prod(grid.shape, dtype=float) > free_memory:
-        cost.require_memory(cost.memory(grid.shape, layers), f"{run.root}: the simulation")
+        require_memory(cost.memory(grid.shape, layers), f"{run.root}: the simulation")
     medium = media.stored_medium(run, conf) if has_medium else media.configured_medium(run, conf, grid)
     legacy = legacy_limit(grid, medium)
     try:
@@ -192,13 +193,11 @@ def _report(run: RunDirectory, project: str | None, warnings: list[str]) -> Repo
         threads=trial.threads,
         timed_share=trial.share,
         warnings=warnings,
-        refusals=cost.shortage("the simulation needs", memory, "memory", free_memory)
-        + cost.shortage("the output needs", disk, "disk", free_disk),
+        refusals=shortage("the simulation needs", memory, "memory", free_memory)
+        + shortage("the output needs", disk, "disk", free_disk),
     )
     if disk <= free_disk:
-        warnings += cost.shortage(
-            f"the {report.runs} stations' runs need", report.runs * disk, "disk", free_disk
-        )
+        warnings += shortage(f"the {report.runs} stations' runs need", report.runs * disk, "disk", free_disk)
     return report
 
 

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from legacy_io.errors import SeiswrapError
+from legacy_io.memory import shortage
 from legacy_io.noise import records
 from legacy_io.noise.fd3d import RunConf
 from legacy_io.noise.rank_stations import Stations
 from seiswrap.kernels.checks import Singles
 from seiswrap.kernels.wave import STRESSES, VELOCITIES
-from seiswrap.noise.wave import cost
 from seiswrap.noise.wave.recording import Recorder
 from seiswrap.noise.wave.solver import Solver
 
@@ -88,7 +88,7 @@ class Outputs:
             series.check(first_step // interval)
         require_writable(self._folder)
         needed = self._size(last_step) - sum(map(os.path.getsize, self._existing()))
-        for cause in cost.shortage("the output needs", needed, "disk", free_disk(self._folder)):
+        for cause in shortage("the output needs", needed, "disk", free_disk(self._folder)):
             raise SeiswrapError(f"{self._folder}: {cause}")
 
     def _existing(self) -> set[str]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import PathLike, write_bytes
+from legacy_io.memory import available_memory, shortage
 from legacy_io.noise import fd3d
 from legacy_io.noise.ranks import Layout
 from legacy_io.noise.source_conf import ON_THE_SURFACE
@@ -159,7 +160,7 @@ def setup(
             title = f"{os.path.basename(start.name)}, for periods of {period:g} to {own.longest_period:g} s"
             _draw(run.root, grid, medium, choices.absorbing_nodes, sites, title)
     needed = cost.memory(grid.shape, absorber.nodes)
-    for cause in cost.shortage("the simulation needs", needed, "memory", cost.available_memory()):
+    for cause in shortage("the simulation needs", needed, "memory", available_memory()):
         warn(f"{cause} here")
     rises = np.diff(grid.radius) / 1e3
     return Setup(

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from legacy_io.errors import FormatError, SeiswrapError
+from legacy_io.memory import shortage
 from legacy_io.noise import rank_media, rank_sources, rank_stations, restart
 from legacy_io.noise.fd3d import RunConf
 from seiswrap.noise.wave import cost
@@ -130,7 +131,7 @@ class _Simulation:
         if sets := sets + (step < self._control.restart_at <= self.last_step):
             require_writable(self._restarts)
             needed = sets * _RESTART_BYTES * math.prod(self.conf.layout.counts)
-            for cause in cost.shortage("the restart files need", needed, "disk", free_disk(self._restarts)):
+            for cause in shortage("the restart files need", needed, "disk", free_disk(self._restarts)):
                 raise SeiswrapError(f"{self._restarts}: {cause}")
 
     def _remark_on_recording(self, stations: rank_stations.Stations, loads: list[Load]) -> None:
