@@ -1,4 +1,4 @@
-# Shared by scripts/run, test and lint: get the compilers, make .venv, and install what has changed.
+# Shared by the scripts: get the compilers, make .venv, and install what has changed.
 # Source it with $root set to the checkout. All messages go to stderr.
 
 venv=$root/.venv
@@ -40,7 +40,7 @@ get_toolchain() {
 
 pip_install() { "$venv/bin/python" -m pip install --quiet --disable-pip-version-check "$@" >&2; }
 
-# need_packages GROUP: the build and run-time requirements (base), or an extra of pyproject.toml.
+# need_packages GROUP: the build, run-time and cluster requirements (base), or an extra of pyproject.toml.
 need_packages() {
     local stamp=$venv/.packages-$1
     [ "$stamp" -nt "$root/pyproject.toml" ] && "$venv/bin/python" -S -c '' 2>/dev/null && return
@@ -56,7 +56,7 @@ import sys, tomllib
 with open(sys.argv[1], "rb") as file:
     table = tomllib.load(file)
 groups = table["project"]["optional-dependencies"]
-groups["base"] = [*table["build-system"]["requires"], "ninja", *table["project"]["dependencies"]]
+groups["base"] = [*table["build-system"]["requires"], "ninja", *table["project"]["dependencies"], *groups["cluster"]]
 print("\n".join(groups[sys.argv[2]]))
 PY
     pip_install -r "$venv/requirements.txt"
@@ -78,4 +78,10 @@ need_build() {
     PATH=$venv/bin:$PATH pip_install --no-build-isolation --no-deps --force-reinstall \
         --config-settings=build-dir="$root/build" --config-settings=setup-args=-Dwerror=$strict "$root"
     mv "$stamp.new" "$stamp"
+}
+
+# There is a process on every core, so BLAS threads would only spin.
+run_pytest() {
+    OPENBLAS_NUM_THREADS=${OPENBLAS_NUM_THREADS:-1} \
+        "$venv/bin/pytest" --numprocesses auto --dist loadfile --no-loadscope-reorder "$@"
 }

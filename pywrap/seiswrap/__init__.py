@@ -1,4 +1,4 @@
-"""Earthquake source inversion, with the files and the numbers of the programs that it replaces.
+"""Earthquake sources and noise tomography, with the files and the numbers of the programs that it replaces.
 
 The methods are subpackages, imported on their own: `seiswrap.event`, `seiswrap.wphase` and so on.
 """

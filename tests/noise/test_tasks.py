@@ -103,6 +103,12 @@ def test_a_queue_that_refuses_the_jobs_is_an_error_and_no_wait(fresh, queue):
         tomography.correlate(fresh)
 
 
+def test_a_cluster_without_its_extra_says_what_to_install(fresh, queue, monkeypatch):
+    monkeypatch.setitem(sys.modules, "dask_jobqueue", None)
+    with pytest.raises(SeiswrapError, match="pip install distributed dask-jobqueue"):
+        tomography.correlate(fresh)
+
+
 def test_two_runs_cannot_share_a_project(plain):
     with FileLock(plain / "work/lock"), pytest.raises(SeiswrapError, match="another run is at work"):
         tomography.correlate(plain)

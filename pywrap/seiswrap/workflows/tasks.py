@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import partial
+from importlib.util import find_spec
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -69,6 +70,10 @@ class Pool(ExitStack):
 
     def __enter__(self) -> "Pool":
         if self._scheduler or self._cluster:
+            if not find_spec("distributed") or not (self._scheduler or find_spec("dask_jobqueue")):
+                raise SeiswrapError(
+                    "a scheduler or a [cluster] needs the extra `cluster`: pip install distributed dask-jobqueue"
+                )
             from distributed import Client
 
             logging.getLogger("distributed").setLevel(logging.ERROR)
