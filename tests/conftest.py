@@ -19,7 +19,7 @@ REFERENCE = Path(os.environ.get("SEISWRAP_REFERENCE", Path(__file__).parents[2] 
 
 
 def pytest_collection_modifyitems(items):
-    """The builds come first: at the end they would leave the other processes idle."""
+    """The build comes first: at the end it would leave the other processes idle."""
     items.sort(key=lambda item: item.path.name != "test_installation.py")
 
 

@@ -1,4 +1,4 @@
-"""The package as users install it: built elsewhere, and run outside the checkout."""
+"""The package as users install it from git: built elsewhere, and run outside the checkout."""
 
 import os
 import subprocess
@@ -14,9 +14,9 @@ from support import runs
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_runs_the_sumatra_job(source, reference, tmp_path):
-    if source == "git" and not (ROOT / ".git").exists():
+def test_a_copy_installed_from_git_runs_the_sumatra_job(reference, tmp_path):
+    pytest.importorskip("mesonpy", reason="scripts/test-wheel has no build tools")
+    if not (ROOT / ".git").exists():
         pytest.skip("this is not a git checkout")
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv"], check=True)
     python = tmp_path / "venv/bin/python"
@@ -25,27 +25,9 @@ def test_an_installed_copy_runs_the_sumatra_job(source, reference, tmp_path):
         sysconfig.get_path("platlib")
     )
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
-
-    def pip(*arguments):
-        command = [
-            python,
-            "-m",
-            "pip",
-            *arguments,
-            "--quiet",
-            "--no-deps",
-            "--no-build-isolation",
-            "--no-index",
-        ]
-        subprocess.run(command, cwd=tmp_path, env=environment, check=True)
-
-    if source == "wheel":
-        pip("wheel", ROOT)
-    pip(
-        "install",
-        "--ignore-installed",
-        next(tmp_path.glob("*.whl")) if source == "wheel" else f"git+file://{ROOT}",
-    )
+    options = ["--quiet", "--no-deps", "--no-build-isolation", "--no-index", "--ignore-installed"]
+    install = [python, "-m", "pip", "install", *options, f"git+file://{ROOT}"]
+    subprocess.run(install, cwd=tmp_path, env=environment, check=True)
     where = subprocess.check_output(
         [python, "-P", "-c", "import seiswrap; print(seiswrap.__file__)"], text=True
     )

@@ -71,9 +71,7 @@ class Pool(ExitStack):
     def __enter__(self) -> "Pool":
         if self._scheduler or self._cluster:
             if not find_spec("distributed") or not (self._scheduler or find_spec("dask_jobqueue")):
-                raise SeiswrapError(
-                    "a scheduler or a [cluster] needs the extra `cluster`: pip install distributed dask-jobqueue"
-                )
+                raise SeiswrapError("clusters need an extra: pip install distributed dask-jobqueue")
             from distributed import Client
 
             logging.getLogger("distributed").setLevel(logging.ERROR)
