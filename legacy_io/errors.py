@@ -15,3 +15,14 @@ class FormatError(SeiswrapError):
     def __str__(self) -> str:
         place = "" if self.line is None else f", line {self.line}"
         return f"{self.name}{place}: {self.cause}"
+
+
+class WriteError(SeiswrapError):
+    """A file or a folder that cannot be written, as on a full disk."""
+
+    def __init__(self, name: str, cause: str, verb: str = "written") -> None:
+        super().__init__(name, cause, verb)
+        self.name, self.cause, self.verb = name, cause, verb
+
+    def __str__(self) -> str:
+        return f"{self.name}: cannot be {self.verb} ({self.cause})"

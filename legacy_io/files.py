@@ -1,10 +1,18 @@
-"""Whole files in and out, with errors that name the file."""
+"""Whole files in and out, with errors that name the file.
+
+Whatever is written goes under a hidden name first, and takes its own by a rename (`replacing`). Files that
+make one result do so `together`. That is proof against a kill and a full disk, but not against a power cut:
+nothing is forced to the disk.
+"""
 
 import contextlib
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextvars import ContextVar
+from typing import Protocol
 
-from legacy_io.errors import FormatError, SeiswrapError
+from legacy_io import unfinished
+from legacy_io.errors import FormatError, WriteError
 
 PathLike = str | os.PathLike[str]
 #: The content of a file, in pieces that need not be joined to be written. Views must be of bytes.
@@ -41,35 +49,137 @@ def write_in_place(path: str, pieces: Pieces) -> None:
         os.close(descriptor)
 
 
-def write_with_folders(path: str, content: bytes) -> None:
-    """As `write_bytes`, after making any folder that is missing."""
-    if not os.path.isdir(folder := os.path.dirname(path)):
-        try:
-            os.makedirs(folder, exist_ok=True)
-        except OSError as error:
-            raise SeiswrapError(f"{folder}: cannot be made ({error.strerror})") from None
-    write_bytes(path, content)
+@contextlib.contextmanager
+def writing(name: PathLike, verb: str = "written") -> Iterator[None]:
+    """What the system refuses within the block is an error about this name."""
+    try:
+        yield
+    except OSError as error:
+        raise WriteError(os.fspath(name), error.strerror or str(error), verb) from None
+
+
+def make_folder(path: PathLike, name: str | None = None) -> None:
+    """With any that are missing above it."""
+    if not os.path.isdir(path or "."):
+        with writing(name or path, "made"):
+            os.makedirs(path, exist_ok=True)
+
+
+class Change(Protocol):
+    """Something new that is ready, and waits to take the place of something old."""
+
+    def withdraw(self) -> None:
+        """Take the old away."""
+
+    def install(self) -> None:
+        """Put the new in its place, whether or not the old is still there."""
+
+    def discard(self) -> None:
+        """Remove whatever is left under a hidden name."""
+
+
+class _Replacement:
+    def __init__(self, path: PathLike, name: str | None) -> None:
+        self.name = name or os.fspath(path)
+        self.path = os.path.realpath(path) if os.path.islink(path) else os.fspath(path)
+        self.hidden = unfinished.name_for(self.path)
+
+    def withdraw(self) -> None:
+        with writing(self.name), contextlib.suppress(FileNotFoundError):
+            os.unlink(self.path)
+
+    def install(self) -> None:
+        with writing(self.name):
+            os.replace(self.hidden, self.path)
+
+    def discard(self) -> None:
+        unfinished.discard(self.hidden)
+
+
+class Batch:
+    """The changes of a `together` block, in their order."""
+
+    def __init__(self, is_input: Callable[[str], bool]) -> None:
+        self.changes: list[Change] = []
+        self._is_input, self._obsolete = is_input, list[str]()
+
+    def remove(self, path: str) -> None:
+        """An old file that has no successor among the new."""
+        self._obsolete.append(path)
+
+    def switch(self) -> None:
+        """The old go, from the last, before the new come, from the first."""
+        for path in self._obsolete:
+            with writing(path), contextlib.suppress(FileNotFoundError):
+                os.unlink(path)
+        for change in reversed(self.changes):
+            # The first file needs no withdrawing: its rename is the step from the old to the new.
+            if not isinstance(change, _Replacement) or not (
+                change is self.changes[0] or self._is_input(change.path)
+            ):
+                change.withdraw()
+        for change in self.changes:
+            change.install()
+        self.changes, self._obsolete = [], []
+
+
+_batch = ContextVar[Batch | None]("batch", default=None)
+
+
+@contextlib.contextmanager
+def together(is_input: Callable[[str], bool] = lambda _: False) -> Iterator[Batch]:
+    """The files that this thread writes in the block take their names at its end, or none does.
+
+    So a full disk leaves the old set as it was. A kill leaves the start of the old set or of the new, never
+    some of each: write last what stands for the whole. An old file that `is_input` is only ever replaced.
+    """
+    token = _batch.set(batch := Batch(is_input))
+    try:
+        yield batch
+        batch.switch()
+    finally:
+        _batch.reset(token)
+        for change in batch.changes:
+            change.discard()
+
+
+@contextlib.contextmanager
+def replacing(path: PathLike, name: str | None = None) -> Iterator[str]:
+    """A hidden name, under which to make a file or a new folder. It becomes `path` if the block ends well.
+
+    A link is followed, and a file that is replaced keeps its permissions. Messages say `name`.
+    """
+    change = _Replacement(path, name)
+    try:
+        with writing(change.name):
+            yield change.hidden
+        with contextlib.suppress(OSError):
+            os.chmod(change.hidden, os.stat(change.path).st_mode & 0o777)
+        if batch := _batch.get():
+            batch.changes.append(change)
+        else:
+            change.install()
+    except BaseException as error:
+        change.discard()
+        if isinstance(error, WriteError) and error.name.startswith(change.hidden):
+            inner = change.name + error.name.removeprefix(change.hidden)
+            raise WriteError(inner, error.cause, error.verb) from None
+        raise
 
 
 def write_bytes(path: PathLike, content: bytes, name: str | None = None) -> None:
-    """Write to a temporary name and rename, so that a reader finds the old file or the whole new one."""
+    """A reader finds the old file or the whole new one."""
     target = os.fspath(path)
-    try:
-        is_stream = target in ("/dev/stdout", "/dev/stderr") or target.startswith("/dev/fd/")
-        if is_stream or (os.path.exists(target) and not os.path.isfile(target)):
-            with open(target, "ab") as device:  # a rename would destroy it
-                device.write(content)
-            return
-        folder, base = os.path.split(os.path.realpath(target) if os.path.islink(target) else target)
-        temporary = os.path.join(folder, f".{base[:100]}.{os.getpid()}.part")
-        try:
-            write_in_place(temporary, [content])
-            with contextlib.suppress(OSError):  # a file that is replaced keeps its permissions
-                os.chmod(temporary, os.stat(target).st_mode & 0o777)
-            os.replace(temporary, os.path.join(folder, base))
-        except BaseException:
-            with contextlib.suppress(OSError):
-                os.unlink(temporary)
-            raise
-    except OSError as error:
-        raise SeiswrapError(f"{name or target}: cannot be written ({error.strerror})") from None
+    is_stream = target in ("/dev/stdout", "/dev/stderr") or target.startswith("/dev/fd/")
+    if is_stream or (os.path.exists(target) and not os.path.isfile(target)):
+        with writing(name or target), open(target, "ab") as device:  # a rename would destroy it
+            device.write(content)
+    else:
+        with replacing(target, name) as hidden:
+            write_in_place(hidden, [content])
+
+
+def write_with_folders(path: str, content: bytes) -> None:
+    """As `write_bytes`, after making any folder that is missing."""
+    make_folder(os.path.dirname(path))
+    write_bytes(path, content)

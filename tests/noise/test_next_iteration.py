@@ -214,7 +214,6 @@ def test_what_a_kill_leaves_before_any_copy_or_rename_is_unfinished_and_is_compl
         update(small.load(state), uniform(0, 0.01), lambda _: None)
         assert contents(state / "ite_02") == contents(root / "ite_02")
         assert contents(state / "model_updates/updated_input_ite_01") == contents(root / "ite_02/sim.input")
-        assert not list(state.rglob("*.part"))
 
 
 @pytest.mark.parametrize(

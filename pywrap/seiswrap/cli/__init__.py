@@ -34,21 +34,29 @@ _USAGE = "usage: seiswrap COMMAND [-h] ...\n\n" + "".join(
 _FAILED, _BAD_USAGE, _INTERRUPTED = 1, 2, 130
 
 
+_lost_output: list[str] = []  # why
+
+
 def write_out(text: str) -> None:
-    """A reader that has gone away, as `head` does, must not cost the run its files."""
-    with contextlib.suppress(BrokenPipeError):
-        sys.stdout.write(text)
-        sys.stdout.flush()
+    """Lost output must not cost the run its files. It is no fault if the reader left, as `head` does."""
+    try:
+        if sys.stdout:
+            sys.stdout.write(text)
+            sys.stdout.flush()
+    except BrokenPipeError:
+        pass
+    except OSError as error:
+        _lost_output[:] = [error.strerror or str(error)]
 
 
 def write_err(text: str) -> None:
     with contextlib.suppress(OSError):
-        sys.stderr.write(text)
-        sys.stderr.flush()
+        if sys.stderr:
+            sys.stderr.write(text)
+            sys.stderr.flush()
 
 
-def run(arguments: Sequence[str]) -> int:
-    """Run a command, and return its exit status."""
+def _dispatch(arguments: Sequence[str], speaker: str) -> int:
     command = arguments[0] if arguments else ""
     if command in ("-h", "--help", "help", "--version"):
         write_out(f"seiswrap {__version__}\n" if command == "--version" else _USAGE)
@@ -56,7 +64,6 @@ def run(arguments: Sequence[str]) -> int:
     if command not in _COMMANDS:
         write_err(f"seiswrap: there is no command {command!r}\n" * bool(command) + _USAGE)
         return _BAD_USAGE
-    speaker = arguments[1] if command == "legacy" and len(arguments) > 1 else "seiswrap"
     try:
         import_module(f"seiswrap.cli.{command}").main(list(arguments[1:]))
     except SystemExit as request:  # from argparse
@@ -69,6 +76,18 @@ def run(arguments: Sequence[str]) -> int:
     return 0
 
 
+def run(arguments: Sequence[str]) -> int:
+    """Run a command, and return its exit status."""
+    speaker = arguments[1] if len(arguments) > 1 and arguments[0] == "legacy" else "seiswrap"
+    _lost_output.clear()
+    status = _dispatch(arguments, speaker)
+    write_out("")  # what argparse has printed may still be held
+    if _lost_output and not status:
+        write_err(f"{speaker}: error: standard output: cannot be written ({_lost_output[0]})\n")
+        return _FAILED
+    return status
+
+
 def tune_for_short_runs() -> None:
     """In a run of seconds on small matrices, BLAS threads and garbage collection cost more than they give."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -77,12 +96,14 @@ def tune_for_short_runs() -> None:
 
 
 def main() -> NoReturn:
+    if sys.getfilesystemencoding() != "utf-8" and "utf8" not in sys._xoptions:
+        # A name in a text file must be the same bytes on the disk, in every locale.
+        os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
     tune_for_short_runs()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="surrogateescape")
     status = run(sys.argv[1:])
-    write_out("")
     write_err("")
     atexit._run_exitfuncs()
     os._exit(status)  # every file is closed; taking NumPy apart would add a twentieth to the run

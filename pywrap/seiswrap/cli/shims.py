@@ -4,7 +4,7 @@ import os
 import shlex
 import sys
 
-from legacy_io.files import read_bytes, write_bytes
+from legacy_io.files import make_folder, read_bytes, replacing, together, write_bytes, write_in_place
 from legacy_io.text import encode
 from legacy_io.wphase import arguments as settings
 from seiswrap import SeiswrapError
@@ -13,12 +13,17 @@ from seiswrap.cli.arguments import Parser
 from seiswrap.cli.legacy import PROGRAMS
 
 _MARK = "# Written by `seiswrap shims`; running that again replaces this file."
+#: With -E and -P, no file of the run directory can be taken for a module, even through PYTHONPATH.
+_START = (
+    "import os, sys; "
+    'sys.path[:0] = filter(os.path.isabs, os.environ.get("PYTHONPATH", "").split(":")); '
+    "from seiswrap.cli import main; main()"
+)
 
 
 def _script(name: str) -> str:
     """A shell script. Users also hand `.py` names to Python and `.csh` names to csh, so those are both."""
-    # -P keeps the run directory off the import path, so that no file in it can be taken for a module.
-    command = [sys.executable, "-P", "-m", "seiswrap", "legacy", name]
+    command = [sys.executable, "-E", "-P", "-X", "utf8", "-c", _START, "legacy", name]
     start = f"exec {shlex.join(command)}"
     if name.endswith(".py"):
         return (
@@ -39,12 +44,16 @@ def main(arguments: list[str]) -> None:
     for path in paths.values():
         if os.path.exists(path) and encode(_MARK) not in read_bytes(path, limit=200):
             raise SeiswrapError(f"{path}: exists and is not a seiswrap shim; choose another directory")
-    os.makedirs(folder, exist_ok=True)
-    for name, path in paths.items():
-        write_bytes(path, encode(_script(name)))
+    make_folder(folder)
+    with together(is_input=lambda _: True):  # a run that is using them must never find one missing
+        for name, path in paths.items():
+            with replacing(path) as hidden:
+                write_in_place(hidden, [encode(_script(name))])
+                os.chmod(hidden, 0o755)
+        if not os.path.exists(path := os.path.join(folder, "Arguments.py")):
+            write_bytes(path, encode(settings.render(settings.Arguments())))
+    for path in paths.values():  # one that was replaced has the permissions that it had
         os.chmod(path, 0o755)
-    if not os.path.exists(path := os.path.join(folder, "Arguments.py")):
-        write_bytes(path, encode(settings.render(settings.Arguments())))
     write_out(
         f"Wrote {len(paths)} programs to {folder}. To use them:\n"
         f'  export WPHASE_HOME={shlex.quote(home)}; export PATH="$WPHASE_HOME/bin:$PATH"\n'

@@ -11,14 +11,15 @@ import re
 import sys
 import tempfile
 import zlib
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from legacy_io.errors import FormatError
-from legacy_io.files import PathLike, read_bytes
+from legacy_io import unfinished
+from legacy_io.errors import FormatError, WriteError
+from legacy_io.files import PathLike, read_bytes, write_bytes, writing
+from legacy_io.locks import alone
 from seiswrap.greens.modes import HIGHEST_HZ, Family, Modes
 
 FORMAT_VERSION = 1
@@ -123,36 +124,22 @@ def _compute(progress: bool) -> Modes:
         )
 
 
-@contextlib.contextmanager
-def _locked(folder: str, private: bool) -> Iterator[None]:
-    from filelock import FileLock, Timeout
-
-    os.makedirs(folder, 0o700 if private else 0o777, exist_ok=True)
-    lock = FileLock(os.path.join(folder, f"{_STEM}.lock"))
+def _locked(folder: str, private: bool) -> contextlib.AbstractContextManager[None]:
+    with writing(folder):
+        os.makedirs(folder, 0o700 if private else 0o777, exist_ok=True)
     if not os.access(folder, os.W_OK):
-        raise PermissionError(0, "it is read-only")
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        _log.info("waiting for another process, which is computing the normal modes")
-        lock.acquire()
-    try:
-        yield
-    finally:
-        lock.release()
+        raise WriteError(folder, "it is read-only")
+    return alone(
+        os.path.join(folder, f"{_STEM}.lock"),
+        waiting=lambda: _log.info("waiting for another process, which is computing the normal modes"),
+    )
 
 
 def _publish(modes: Modes, folder: str) -> str:
-    content, unfinished = _encode(modes), os.path.join(folder, f"{_STEM}.part")
-    path = os.path.join(folder, f"{_STEM}-{zlib.crc32(content):08x}.nc")
-    try:
-        with open(unfinished, "wb") as file:
-            file.write(content)
-        os.replace(unfinished, path)
-    finally:
-        for stale in {unfinished, *files(folder)} - {path} if os.path.exists(path) else [unfinished]:
-            with contextlib.suppress(OSError):
-                os.unlink(stale)
+    content = _encode(modes)
+    write_bytes(path := os.path.join(folder, f"{_STEM}-{zlib.crc32(content):08x}.nc"), content)
+    for stale in {os.path.join(folder, f"{_STEM}.part"), *files(folder)} - {path}:  # of any release
+        unfinished.discard(stale)
     return path
 
 
@@ -170,8 +157,8 @@ def load(chosen: PathLike | None = None, progress: bool = True, rebuild: bool = 
                     _log.info("computing the normal modes of PREM; this is done once, and kept in %s", folder)
                     modes = _compute(progress)
                 return Cached(modes, _publish(modes, folder))
-        except OSError as error:
-            _log.warning("%s: the cache cannot be kept here (%s)", folder, error.strerror)
+        except WriteError as error:
+            _log.warning("%s: the cache cannot be kept here (%s)", folder, error.cause)
     if modes is None:
         _log.info("computing the normal modes of PREM, for this run only")
     return Cached(modes or _compute(progress), None)

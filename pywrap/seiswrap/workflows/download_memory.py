@@ -9,7 +9,7 @@ from typing import Any
 
 from legacy_io.errors import FormatError
 from legacy_io.files import read_bytes, write_with_folders
-from seiswrap.workflows.locks import alone
+from legacy_io.locks import alone
 
 STATE_VERSION = 1
 

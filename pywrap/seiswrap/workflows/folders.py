@@ -3,56 +3,66 @@
 import contextlib
 import os
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
-from legacy_io.errors import SeiswrapError
-from legacy_io.files import Pieces, write_in_place
-
-
-def _discard(staging: str) -> None:
-    with contextlib.suppress(OSError):
-        for name in os.listdir(staging):
-            os.unlink(os.path.join(staging, name))
-        os.rmdir(staging)
+from legacy_io import unfinished
+from legacy_io.files import Pieces, write_in_place, writing
 
 
-def renew_folder(folder: str, files: Iterable[tuple[str, Pieces]], is_ours: Callable[[str], bool]) -> None:
-    """Leave `folder` with these files, less the old ones that are ours and plus all that are not.
+class Renewal:
+    """Leaves `folder` with these files, less the old ones that are ours and plus all that are not.
 
-    The files are written in a hidden folder, which then takes the place of the old one: a single rename,
-    not one for each file. Nothing old goes until all the new is written, and no link is followed.
+    It is a `Change` of `legacy_io.files`, once it is staged. A folder that holds nothing else goes and comes
+    whole, by one rename. Otherwise the files are moved singly. No link is followed.
     """
-    parent, base = os.path.split(folder)
-    elsewhere = os.path.islink(folder) or os.path.ismount(folder)
-    staging = os.path.join(folder if elsewhere else parent, f".{base}.{os.getpid()}.part")
-    try:
-        _discard(staging)
-        os.makedirs(staging)
-        with contextlib.suppress(OSError):  # a folder that a group shares stays so
-            status = os.stat(folder)
-            os.chown(staging, -1, status.st_gid)
-            os.chmod(staging, status.st_mode & 0o7777 | 0o700)
-        for name, content in files:
-            write_in_place(f"{staging}/{name}", content)
-        if os.path.isdir(folder):
-            with os.scandir(folder) as entries:
-                old = [e.path for e in entries if is_ours(e.name) and not e.is_dir(follow_symlinks=False)]
+
+    def __init__(
+        self, folder: str, files: Iterable[tuple[str, Pieces]], is_ours: Callable[[str], bool]
+    ) -> None:
+        self._folder, self._files, self._is_ours = folder, files, is_ours
+        self._stays = os.path.islink(folder) or os.path.ismount(folder)
+        beside = os.path.join(folder, "new") if self._stays else folder
+        self._new, self._old = unfinished.name_for(beside), unfinished.name_for(beside)
+
+    def stage(self) -> None:
+        with writing(self._folder):
+            os.makedirs(self._new)
+            with contextlib.suppress(OSError):  # a folder that a group shares stays so
+                status = os.stat(self._folder)
+                os.chown(self._new, -1, status.st_gid)
+                os.chmod(self._new, status.st_mode & 0o7777 | 0o700)
+            for name, content in self._files:
+                write_in_place(f"{self._new}/{name}", content)
+
+    def withdraw(self) -> None:
+        if not os.path.isdir(self._folder):
+            return
+        with writing(self._folder):
+            with os.scandir(self._folder) as listing:
+                entries = list(listing)
+            old = [e.path for e in entries if self._is_ours(e.name) and not e.is_dir(follow_symlinks=False)]
+            if len(old) == len(entries) and not self._stays:
+                os.rename(self._folder, self._old)
+                return
             for path in old:
                 os.unlink(path)
-        try:
-            os.rename(staging, folder)  # only onto nothing, or an empty folder
-        except OSError:
-            for name in os.listdir(staging):
-                os.replace(os.path.join(staging, name), os.path.join(folder, name))
-    except OSError as error:
-        raise SeiswrapError(f"{folder}: cannot be written ({error.strerror})") from None
-    finally:
-        _discard(staging)
+
+    def install(self) -> None:
+        with writing(self._folder):
+            if not os.path.lexists(self._folder):
+                os.rename(self._new, self._folder)
+                return
+            for name in os.listdir(self._new):
+                os.replace(os.path.join(self._new, name), os.path.join(self._folder, name))
+
+    def discard(self) -> None:
+        unfinished.discard(self._new)
+        unfinished.discard(self._old)
 
 
-def renew_folders(folders: Iterable[tuple[str, Iterable[tuple[str, Pieces]], Callable[[str], bool]]]) -> None:
-    """Two at a time: most of the work is the kernel's, which creates files in different folders at once."""
-    queue, errors = deque(folders), list[BaseException]()
+def two_at_a_time(step: Callable[[Renewal], None], renewals: Sequence[Renewal]) -> None:
+    """Most of the work is the kernel's, which creates and removes files in different folders at once."""
+    queue, errors = deque(renewals), list[BaseException]()
     if not queue:
         return
     import threading
@@ -61,10 +71,10 @@ def renew_folders(folders: Iterable[tuple[str, Iterable[tuple[str, Pieces]], Cal
         try:
             while not errors:
                 try:
-                    arguments = queue.popleft()
+                    renewal = queue.popleft()
                 except IndexError:
                     return
-                renew_folder(*arguments)
+                step(renewal)
         except BaseException as error:
             errors.append(error)
 

@@ -14,10 +14,10 @@ import numpy as np
 
 from legacy_io.errors import FormatError
 from legacy_io.files import read_bytes, write_with_folders
+from legacy_io.locks import alone
 from seiswrap import __version__
 from seiswrap.workflows.event import exports
 from seiswrap.workflows.event.result import Result
-from seiswrap.workflows.locks import alone
 
 REPORT, DETAILS, RECORD, EARLIER = "report.html", "event.json", "provenance.json", "earlier"
 QUAKEML, SEISCOMP, CMTSOLUTION, MECA, LEGACY_RUN = (

@@ -4,7 +4,7 @@ import glob
 import os
 from collections.abc import Callable, Iterable
 
-from legacy_io import cmtsolution
+from legacy_io import cmtsolution, unfinished
 from legacy_io.codes import Codes
 from legacy_io.errors import FormatError
 from seiswrap.workflows.download_memory import Memory
@@ -60,8 +60,7 @@ class Folder(Memory):
         if event != held or not self._load("run", "event", str):
             self._save("run", "event", {"line": event.line.text, "id": event.id or ""})
         for inner in _RECORDS, _RESPONSES:  # what a run that was killed has left
-            for name in glob.glob(".*.part", root_dir=os.path.join(self.path, inner)):
-                os.unlink(os.path.join(self.path, inner, name))
+            unfinished.sweep(os.path.join(self.path, inner), is_locked=True)
         for name, render in (CMTSOLUTION, events.as_cmtsolution), (QUAKEML, events.as_quakeml):
             if not self.write(path := os.path.join(self.path, name), render(event)):
                 try:

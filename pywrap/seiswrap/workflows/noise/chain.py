@@ -10,11 +10,11 @@ from functools import partial
 from legacy_io import text
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import read_bytes
+from legacy_io.locks import alone
 from legacy_io.noise import catalogue, stations, tree
 from legacy_io.noise.stations import Site
 from seiswrap.core import geodesy, reasons
 from seiswrap.noise.windows import DAY_S
-from seiswrap.workflows.locks import alone
 from seiswrap.workflows.noise import daily, day_files, handover, orientation, pairs, products, summary
 from seiswrap.workflows.noise.archive import Archive
 from seiswrap.workflows.noise.day_files import Found, Record

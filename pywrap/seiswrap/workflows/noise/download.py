@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import obspy
 
-from legacy_io import text
+from legacy_io import text, unfinished
 from legacy_io.codes import Codes
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import read_bytes, write_with_folders
@@ -280,10 +280,8 @@ class _Run:
         codes, names = channel.codes, set[str]()
         for year in {day.year for day in channel.days}:
             if os.path.isdir(folder := os.path.dirname(self._day_file(codes, date(year, 1, 1)))):
-                for name in os.listdir(folder):
-                    names.add(name)
-                    if fnmatchcase(name, f".{codes}.D.{year}.???.*.part"):  # left by a run that was killed
-                        os.unlink(os.path.join(folder, name))
+                unfinished.sweep(folder, is_locked=True)
+                names.update(os.listdir(folder))
         absent = {day for day in channel.days if f"{codes}.D.{day:%Y.%j}" not in names}
         empty = () if retry_empty else self.state.empty_days(codes, self.service.address)
         lacking = {day for day in absent if str(day) not in empty}

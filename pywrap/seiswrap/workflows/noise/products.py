@@ -7,13 +7,13 @@ import contextlib
 import hashlib
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from legacy_io import sac
-from legacy_io.errors import FormatError, SeiswrapError
-from legacy_io.files import read_bytes, write_with_folders
+from legacy_io.errors import FormatError, WriteError
+from legacy_io.files import make_folder, read_bytes, write_with_folders
 from legacy_io.noise.stations import Site
 from legacy_io.sac import UNDEFINED, Sac
 from seiswrap.workflows.noise.project import DATA, WORK, Project
@@ -80,12 +80,18 @@ def is_whole(path: str) -> bool:
         return False
 
 
-def save(path: str, content: bytes) -> None:
+@contextlib.contextmanager
+def saving() -> Iterator[None]:
     """A failure is an OSError: it must stop the run, where a `SeiswrapError` only skips a day or a pair."""
     try:
-        write_with_folders(path, content)
-    except SeiswrapError as error:
+        yield
+    except WriteError as error:
         raise OSError(str(error)) from None
+
+
+def save(path: str, content: bytes) -> None:
+    with saving():
+        write_with_folders(path, content)
 
 
 def write(path: str, record: Sac, own_key: str) -> None:
@@ -102,7 +108,8 @@ def put(path: str, own_key: str, make: Callable[[], Sac]) -> bool:
 
 def link(source: str, path: str) -> None:
     """The same file under a second name, which costs no space where the file system has hard links."""
-    os.makedirs(os.path.dirname(path), exist_ok=True)
+    with saving():
+        make_folder(os.path.dirname(path))
     discard(path)
     try:
         os.link(source, path)

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from legacy_io.errors import FormatError, SeiswrapError
-from legacy_io.files import read_bytes, write_bytes
+from legacy_io.files import read_bytes, replacing
 from legacy_io.noise import tree
 from seiswrap.kernels.checks import Singles
 from seiswrap.workflows.noise import products
@@ -95,11 +95,10 @@ class Day:
         return dict(json.loads(read_bytes(os.path.join(self.folder, _CURRENT))))
 
     def set_current(self, keys: Mapping[str, str]) -> None:
-        os.makedirs(self.folder, exist_ok=True)
         with contextlib.suppress(FormatError, ValueError, TypeError):
             if self.current() == keys:
                 return
-        write_bytes(os.path.join(self.folder, _CURRENT), json.dumps(keys).encode())
+        products.save(os.path.join(self.folder, _CURRENT), json.dumps(keys).encode())
 
     def sweep(self, keys: Mapping[str, str]) -> None:
         """Remove what a killed run left half written, and the files whose every row is out of date."""
@@ -125,22 +124,15 @@ class Day:
             "lags": self.lags,
             "rows": rows,
         }
-        stem, tables = os.path.join(self.folder, uuid.uuid4().hex[:12]), []
-        try:
-            with open(stem + ".part", "wb") as file:
-                file.write(json.dumps(head).encode() + b"\n")
-                for firsts, seconds, correlations in batches:
-                    file.write(correlations.astype("<f4", copy=False).data)
-                    tables.append(table := np.empty(len(firsts), _ENTRY))
-                    table["first"], table["second"], table["peak"] = (
-                        firsts,
-                        seconds,
-                        np.abs(correlations).max(axis=1),
-                    )
-                file.write(np.concatenate(tables).tobytes())
-            os.replace(stem + ".part", stem + _SUFFIX)
-        except OSError as error:
-            raise OSError(f"{self.folder}: cannot be written ({error.strerror})") from None
+        path, tables = os.path.join(self.folder, uuid.uuid4().hex[:12] + _SUFFIX), []
+        with products.saving(), replacing(path, self.folder) as hidden, open(hidden, "wb") as file:
+            file.write(json.dumps(head).encode() + b"\n")
+            for firsts, seconds, correlations in batches:
+                file.write(correlations.astype("<f4", copy=False).data)
+                tables.append(table := np.empty(len(firsts), _ENTRY))
+                table["first"], table["second"] = firsts, seconds
+                table["peak"] = np.abs(correlations).max(axis=1)
+            file.write(np.concatenate(tables).tobytes())
 
 
 def central(row: NDArray[Any], lags: int) -> NDArray[Any]:

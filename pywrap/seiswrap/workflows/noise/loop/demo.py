@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 from dataclasses import asdict, dataclass, replace
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -11,7 +10,7 @@ import numpy as np
 
 from legacy_io import sac, text
 from legacy_io.errors import FormatError
-from legacy_io.files import PathLike, read_bytes, write_with_folders
+from legacy_io.files import PathLike, read_bytes, replacing, write_with_folders
 from legacy_io.noise import fd3d, hdf5, rank_media, records, stations
 from seiswrap.kernels.checks import Floats
 from seiswrap.noise.wave.design import Survey
@@ -134,9 +133,10 @@ def _start(folder: str, size: Size, figures: bool) -> projects.Project:
 
 def _truth(first: Iteration, size: Size) -> Iteration:
     """A project of its own, whose runs keep one frame of the stress."""
-    root, hidden = first.project.path(TRUTH), first.project.path(f".{TRUTH}.part")
-    if not os.path.isdir(root):
-        shutil.rmtree(hidden, ignore_errors=True)
+    truth = Iteration(replace(first.project, root=(root := first.project.path(TRUTH))), FIRST)
+    if os.path.isdir(root):
+        return truth
+    with replacing(root) as hidden:
         successor.copy(first.project.path("STinfo"), os.path.join(hidden, "STinfo"))
         successor.prepare(first, folder := os.path.join(hidden, FIRST), first.path(INPUT))
         old, change = first.medium(), _anomaly(first.grid, size)
@@ -147,8 +147,7 @@ def _truth(first: Iteration, size: Size) -> Iteration:
         once = rf"\g<1>{first.conf.steps.count}"  # the tenth value is the interval
         conf = re.sub(r"(?m)^(snap_001 = (?:\d+[ |]+){9})\d+", once, first.read_text(TEMPLATE, fd3d.NAME))
         write_with_folders(os.path.join(folder, TEMPLATE, fd3d.NAME), text.encode(conf))
-        os.rename(hidden, root)
-    return Iteration(replace(first.project, root=root), FIRST)
+    return truth
 
 
 def _observe(truth: Iteration, project: projects.Project, size: Size) -> None:

@@ -1,13 +1,12 @@
 """An iteration's model for other programs: `seiswrap noise export`."""
 
-import contextlib
 import os
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from legacy_io.errors import FormatError, SeiswrapError
-from legacy_io.files import PathLike
+from legacy_io.errors import FormatError
+from legacy_io.files import PathLike, make_folder, replacing
 from legacy_io.noise import cf_model, model_table
 from seiswrap.kernels.checks import Floats, require
 from seiswrap.workflows.noise.loop import model_values
@@ -38,18 +37,9 @@ def _gridded(iteration: Iteration, trim: bool, depths_km: Sequence[float] | None
 
 def _write_pieces(path: str, pieces: Iterable[bytes]) -> None:
     """A large model's text need never be in memory."""
-    folder, base = os.path.split(os.path.realpath(path))
-    temporary = os.path.join(folder, f".{base[:100]}.{os.getpid()}.part")
-    try:
-        os.makedirs(folder, exist_ok=True)
-        with open(temporary, "wb") as file:
-            file.writelines(pieces)
-        os.replace(temporary, os.path.join(folder, base))
-    except OSError as error:
-        raise SeiswrapError(f"{path}: cannot be written ({error.strerror})") from None
-    finally:
-        with contextlib.suppress(OSError):
-            os.unlink(temporary)
+    make_folder(os.path.dirname(path))
+    with replacing(path) as hidden, open(hidden, "wb") as file:
+        file.writelines(pieces)
 
 
 def _destination(iteration: Iteration, out: PathLike | None, form: str | None) -> tuple[str, str]:

@@ -5,7 +5,7 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 
 from legacy_io.errors import SeiswrapError
-from seiswrap.workflows.locks import alone
+from legacy_io.locks import alone
 from seiswrap.workflows.noise.loop.iteration import Iteration, Warn
 from seiswrap.workflows.noise.loop.steps import Steps
 from seiswrap.workflows.noise.loop.update import refuse_existing

@@ -6,11 +6,10 @@ import os
 import shutil
 from collections.abc import Callable, Sequence
 
-from filelock import FileLock
-
 from legacy_io import text
 from legacy_io.errors import FormatError, SeiswrapError
-from legacy_io.files import read_bytes, write_bytes
+from legacy_io.files import read_bytes, replacing, write_bytes
+from legacy_io.locks import alone
 from legacy_io.noise import fd3d
 from legacy_io.noise.conf import spell
 from legacy_io.noise.source_conf import ON_THE_SURFACE
@@ -66,6 +65,16 @@ def link(target: str, path: str) -> None:
         os.symlink(os.path.relpath(os.path.realpath(target), os.path.realpath(folder)), path)
 
 
+def _copy(source: str, target: str) -> None:
+    """Links stay links. Unlike `shutil.copytree`, it stops at the first error, and raises that."""
+    if os.path.isdir(source) and not os.path.islink(source):
+        os.mkdir(target)
+        for name in os.listdir(source):
+            _copy(os.path.join(source, name), os.path.join(target, name))
+    else:
+        shutil.copy2(source, target, follow_symlinks=False)
+
+
 def prepare(iteration: Iteration, station: str) -> None:
     """A copy of the template with the station's force. Its configuration comes last, to mark it whole."""
     folder, template = iteration.run_folder(station), iteration.path(TEMPLATE)
@@ -81,10 +90,9 @@ def prepare(iteration: Iteration, station: str) -> None:
     left_out = {name for name in map(os.path.normpath, roots) if not os.path.islink(f"{template}/{name}")}
     for name in set(os.listdir(template)) - set(files) - set(os.listdir(folder)) - left_out:
         old, new = os.path.join(template, name), os.path.join(folder, name)
-        if os.path.isdir(old) and not os.path.islink(old):
-            shutil.copytree(old, new, symlinks=True)
-        elif name != os.path.normpath(iteration.conf.path("fnm_log")):
-            shutil.copy2(old, new, follow_symlinks=False)
+        if name != os.path.normpath(iteration.conf.path("fnm_log")):
+            with replacing(new) as hidden:
+                _copy(old, hidden)
     for key in _SHARED:
         link(iteration.path(INPUT), os.path.normpath(os.path.join(folder, iteration.conf.path(key))))
     for own in (
@@ -142,7 +150,7 @@ def simulate(
         folder := iteration.run_folder(station), lambda line: warn(f"{station}: {line}")
     )
     # A worker of a run that was killed may still be at it.
-    with FileLock(os.path.join(folder, ".lock")), inputs.naming(run):
+    with alone(os.path.join(folder, ".lock")), inputs.naming(run):
         conf = inputs.read_conf(run)
         for key in _SHARED:
             link(iteration.path(INPUT), os.path.normpath(inputs.folder(run, conf, key)))

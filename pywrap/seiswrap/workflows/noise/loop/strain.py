@@ -9,10 +9,10 @@ import shutil
 from functools import cached_property
 
 import numpy as np
-from filelock import FileLock
 
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import write_with_folders
+from legacy_io.locks import alone
 from legacy_io.noise import fd3d, netcdf, records
 from seiswrap.kernels.checks import Floats
 from seiswrap.kernels.scattering import LANES
@@ -119,8 +119,7 @@ class Strain:
 
     def store(self, *_: object) -> None:
         iteration = self._iteration
-        os.makedirs(os.path.dirname(self._path), exist_ok=True)
-        with FileLock(f"{self._path}.lock"):
+        with alone(f"{self._path}.lock"):
             if self.stored():
                 return
             force, start = self._force(), glob.escape(self._path)

@@ -1,23 +1,21 @@
 """The last step of an iteration: the new model in `model_updates`, and the next iteration's folder."""
 
-import contextlib
-import glob
 import os
-import shutil
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from legacy_io.errors import FormatError, SeiswrapError
+from legacy_io import unfinished
+from legacy_io.errors import FormatError
+from legacy_io.files import replacing
+from legacy_io.locks import alone
 from legacy_io.noise import fd3d, rank_media, records
 from legacy_io.noise.materials import first_unphysical
 from seiswrap.kernels.checks import checked
 from seiswrap.noise.update import Applied, Rules, applied
 from seiswrap.noise.wave.grid import Medium
 from seiswrap.noise.wave.legacy_limit import legacy_limit
-from seiswrap.workflows.locks import alone
 from seiswrap.workflows.noise.loop import successor
 from seiswrap.workflows.noise.loop.iteration import Iteration, Warn
 from seiswrap.workflows.noise.sim.sites import INPUT, TEMPLATE
@@ -97,37 +95,25 @@ def _judged(iteration: Iteration, old: Medium, new: Applied, warn: Warn) -> Upda
     return Updated(name, largest_vp, largest_vs, rms_vp, rms_vs, new.restrained, after)
 
 
-@contextlib.contextmanager
-def _alone(folder: str) -> Iterator[None]:
-    """While no other update runs, whatever is half made is left from one that was killed."""
-    try:
-        with alone(os.path.join(folder, ".lock"), f"{folder}: another update is being written here"):
-            for leftover in glob.glob(os.path.join(glob.escape(folder), ".setup.*.part")):
-                shutil.rmtree(leftover)
-            yield
-    except OSError as error:
-        raise SeiswrapError(f"{error.filename or folder}: cannot be written ({error.strerror})") from None
-
-
 def _write(iteration: Iteration, medium: Medium, halos: bool, warn: Warn) -> None:
     """The next iteration takes its name last, so it is there only when all is done."""
-    folder, hidden = iteration.project.path(UPDATES), iteration.project.path(f".{iteration.next.name}.part")
+    folder = iteration.project.path(UPDATES)
     names = [f"{kind}_{iteration.name}" for kind in (fd3d.NAME, "input", "updated_input")]
-    with _alone(folder):
+    with alone(os.path.join(folder, ".lock"), f"{folder}: another update is being written here"):
         refuse_existing(iteration)
-        shutil.rmtree(hidden, ignore_errors=True)
-        try:
-            with staged(folder, names, warn) as staging:
-                conf, old, new = (os.path.join(staging, name) for name in names)
-                successor.copy(iteration.path(TEMPLATE, fd3d.NAME), conf)
-                for target in (old, new):
-                    successor.copy(iteration.path(INPUT), target)
-                media = rank_media.Media(medium.density, medium.lame, medium.rigidity)
-                rank_media.rewrite_elastic(new, iteration.conf.layout, media, halos)
-                successor.prepare(iteration, hidden, new)
-            os.rename(hidden, iteration.project.path(iteration.next.name))
-        finally:
-            shutil.rmtree(hidden, ignore_errors=True)
+        unfinished.sweep(folder, is_locked=True)
+        unfinished.discard(iteration.project.path(f".{iteration.next.name}.part"))  # of an earlier release
+        with (
+            replacing(iteration.project.path(iteration.next.name)) as hidden,
+            staged(folder, names, warn) as staging,
+        ):
+            conf, old, new = (os.path.join(staging, name) for name in names)
+            successor.copy(iteration.path(TEMPLATE, fd3d.NAME), conf)
+            for target in (old, new):
+                successor.copy(iteration.path(INPUT), target)
+            media = rank_media.Media(medium.density, medium.lame, medium.rigidity)
+            rank_media.rewrite_elastic(new, iteration.conf.layout, media, halos)
+            successor.prepare(iteration, hidden, new)
 
 
 def update(iteration: Iteration, change: ArrayLike, warn: Warn) -> Updated:

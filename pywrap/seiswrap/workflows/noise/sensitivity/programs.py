@@ -12,6 +12,7 @@ from legacy_io import text
 from legacy_io.errors import FormatError
 from legacy_io.files import write_with_folders
 from legacy_io.listed import Lists
+from legacy_io.locks import alone
 from legacy_io.noise import kernel_files, kernel_jobs, records, spool
 from legacy_io.noise.kernel_jobs import AXES, Group, Pick
 from legacy_io.noise.records import Share
@@ -152,11 +153,9 @@ class _Kernels:
         if self.is_first:
             kernel_files.write(path, np.where(self.wanted[share.box], values, kernel_files.NOT_COMPUTED))
             return
-        from filelock import FileLock
-
         if not os.path.exists(path):
             raise FormatError(path, f"is missing, and first_run is F in {kernel_jobs.CONF}")
-        with FileLock(os.path.join(os.path.dirname(path), ".lock")):  # other jobs may fill other parts
+        with alone(os.path.join(os.path.dirname(path), ".lock")):  # other jobs may fill other parts
             kernel_files.write(
                 path, np.where(self.wanted[share.box], values, kernel_files.read_share(path, share))
             )

@@ -7,12 +7,12 @@ them out, node by node in the order of a `Tiling`. It can always be made again f
 import contextlib
 import json
 import os
-import uuid
 from typing import NamedTuple
 
 import numpy as np
 
-from legacy_io.errors import FormatError, SeiswrapError
+from legacy_io.errors import FormatError
+from legacy_io.files import make_folder, replacing
 from seiswrap.kernels.checks import Singles
 from seiswrap.kernels.scattering import LANES
 from seiswrap.noise.scattering.fields import spectra_bytes
@@ -59,18 +59,10 @@ def store(path: str, key: str, bundles: int, stress: Stress, tiling: Tiling) -> 
     head = {"format": FORMAT, "version": VERSION, "key": key, "nodes": tiling.size, "bundles": bundles}
     tiles = list(tiling.tiles(stress.working_bytes + spectra_bytes(bundles)))
     room = np.empty((max(tile.size for tile in tiles), bundles, 6, 2, LANES), np.float32)
-    temporary = f"{path}.{uuid.uuid4().hex}.part"
-    try:
-        os.makedirs(os.path.dirname(path), exist_ok=True)
-        with open(temporary, "wb") as file:
-            file.write(json.dumps(head).encode().ljust(_HEADER - 1) + b"\n")
-            for tile in tiles:
-                stress.fill(tile, spectra := room[: tile.size])
-                file.write(spectra.astype(_KIND, copy=False).data)
-        os.replace(temporary, path)
-    except OSError as error:
-        raise SeiswrapError(f"{path}: cannot be written ({error.strerror})") from None
-    finally:
-        with contextlib.suppress(OSError):
-            os.unlink(temporary)
+    make_folder(os.path.dirname(path))
+    with replacing(path) as hidden, open(hidden, "wb") as file:
+        file.write(json.dumps(head).encode().ljust(_HEADER - 1) + b"\n")
+        for tile in tiles:
+            stress.fill(tile, spectra := room[: tile.size])
+            file.write(spectra.astype(_KIND, copy=False).data)
     return Stored(path, bundles)

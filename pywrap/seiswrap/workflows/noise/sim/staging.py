@@ -3,10 +3,11 @@
 import contextlib
 import itertools
 import os
-import shutil
 from collections.abc import Callable, Iterator, Sequence
 
-from legacy_io.errors import SeiswrapError
+from legacy_io import unfinished
+from legacy_io.errors import WriteError
+from legacy_io.locks import in_turn
 
 _REPLACED = "replaced"
 
@@ -14,32 +15,36 @@ _REPLACED = "replaced"
 @contextlib.contextmanager
 def staged(project: str, names: Sequence[str], warn: Callable[[str], object]) -> Iterator[str]:
     """A hidden folder in which to make `names`. Any that the project has are moved aside, never deleted."""
-    staging, moved = os.path.join(project, f".setup.{os.getpid()}.part"), list[tuple[str, str]]()
-    places = (os.path.join(project, _REPLACED, str(n)) for n in itertools.count(1))
-    aside = next(place for place in places if not os.path.lexists(place))
+    staging, moved = unfinished.name_for(os.path.join(project, "setup")), list[tuple[str, str]]()
     made = []  # folders that go again if they stay empty, from the inside out
-    folder = os.path.abspath(aside)
+    folder = os.path.abspath(project)
     while not os.path.lexists(folder):
         made.append(folder)
         folder = os.path.dirname(folder)
     try:
         os.makedirs(staging)
         yield staging
-        old = [name for name in names if os.path.lexists(os.path.join(project, name))]
-        for source, target, own in ((project, aside, old), (staging, project, names)):
-            for name in own:
-                os.makedirs(target, exist_ok=True)
-                os.rename(*(move := (os.path.join(source, name), os.path.join(target, name))))
-                moved.append(move)
-        moved.clear()
+        with in_turn(project):
+            places = (os.path.join(project, _REPLACED, str(n)) for n in itertools.count(1))
+            aside = next(place for place in places if not os.path.lexists(place))
+            if old := [name for name in names if os.path.lexists(os.path.join(project, name))]:
+                made[:0] = aside, os.path.dirname(aside)
+            for source, target, own in ((project, aside, old[::-1]), (staging, project, names)):
+                for name in own:
+                    os.makedirs(target, exist_ok=True)
+                    os.rename(*(move := (os.path.join(source, name), os.path.join(target, name))))
+                    moved.append(move)
+            moved.clear()
         if old:
             warn(f"what was in {' and '.join(old)} is now under {aside}")
     except OSError as error:
-        raise SeiswrapError(f"{project}: cannot be written ({error.strerror})") from None
+        raise WriteError(project, error.strerror or str(error)) from None
+    except WriteError as error:  # its hidden name would mean nothing to the user
+        raise WriteError(project, error.cause) from None
     finally:
         for source, target in reversed(moved):
             os.rename(target, source)
-        shutil.rmtree(staging, ignore_errors=True)
+        unfinished.discard(staging)
         for folder in made:
             with contextlib.suppress(OSError):
                 os.rmdir(folder)
