@@ -1,4 +1,4 @@
-"""The rules of docs/wphase-command.md, each tried on a sound solution with one thing changed."""
+"""The rules of docs/wphase.md, each tried on a sound solution with one thing changed."""
 
 from dataclasses import replace
 from datetime import datetime

@@ -1,7 +1,7 @@
 """Where the W-phase package departs from its method in ways that change numbers.
 
 The legacy names run with `LEGACY`, so that old results can be reproduced; everything else with `NONE`.
-docs/wphase-compatibility.md describes each.
+docs/migration.md describes each.
 """
 
 from typing import NamedTuple
