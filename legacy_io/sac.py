@@ -121,6 +121,15 @@ class Sac:
         fields = time.year, day, time.hour, time.minute, time.second, time.microsecond // 1000
         self.integers[:6] = array("i", fields)
 
+    @property
+    def start(self) -> datetime:
+        """The time of the first sample."""
+        self.require("b")
+        try:
+            return self.reference_time + timedelta(seconds=self.b)
+        except OverflowError:
+            raise FormatError(self.name, f"b = {self.b:g} s from the reference time is no date") from None
+
     def pieces(self) -> tuple[bytes, memoryview]:
         """The file. The extremes, the length and the end time are brought up to date; the mean is not."""
         data, reals, integers = self.data, self.reals, self.integers
@@ -153,9 +162,9 @@ def is_sac(content: bytes) -> bool:
     return _header_words(content) is not None
 
 
-def check_time_series(integers: "array[int]", name: str) -> None:
-    if integers[15] not in (TIME_SERIES, UNDEFINED) or integers[35] == 0:
-        raise FormatError(name, "is not an evenly sampled time series (iftype, leven)")
+def check_time_series(header: Sac) -> None:
+    if header.iftype not in (TIME_SERIES, UNDEFINED) or header.leven == 0:
+        raise FormatError(header.name, "is not an evenly sampled time series (iftype, leven)")
 
 
 def _checked_words(content: bytes, name: str) -> "tuple[array[float], array[int], bool]":
@@ -178,12 +187,13 @@ def parse_header(content: bytes, name: str) -> Sac:
 def parse(content: bytes, name: str, limit: int | None = None) -> Sac:
     """An evenly sampled time series. With `limit`, only that many samples need be there; `npts` is kept."""
     reals, integers, swapped = _checked_words(content, name)
-    npts = integers[9]
-    check_time_series(integers, name)
+    record = Sac(reals, integers, content[_TEXT_AT:HEADER_BYTES], (), name)
+    npts = record.npts
+    check_time_series(record)
     count = npts if limit is None else min(npts, limit)
     if npts < 0 or len(content) < HEADER_BYTES + 4 * count:
         needed = HEADER_BYTES + 4 * npts
         raise FormatError(name, f"npts = {npts} calls for {needed} bytes, but the file has {len(content)}")
     data = np.frombuffer(content, np.float32, count, HEADER_BYTES)
-    text = content[_TEXT_AT:HEADER_BYTES]
-    return Sac(reals, integers, text, data.byteswap() if swapped else data, name)
+    record.data = data.byteswap() if swapped else data
+    return record

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from legacy_io.codes import Codes
-from seiswrap.core import decimation, waveforms
+from seiswrap.core import decimation, flaws, waveforms
 
 CODES = Codes("XX", "A", "", "BHZ")
 
@@ -44,6 +44,6 @@ def test_pieces_join_where_they_abut_or_agree():
 
 def test_a_flat_top_is_clipping_but_a_smooth_peak_is_not():
     wave = np.sin(np.arange(20_000) / 2000)
-    assert not waveforms.is_clipped(np.round(300 * wave))
-    assert not waveforms.is_clipped((3e7 * wave).astype(np.float32))
-    assert waveforms.is_clipped(np.round(1e7 * wave).clip(None, 2**23))
+    assert not flaws.is_clipped(np.round(300 * wave))
+    assert not flaws.is_clipped((3e7 * wave).astype(np.float32))
+    assert flaws.is_clipped(np.round(1e7 * wave).clip(None, 2**23))

@@ -6,7 +6,7 @@ import obspy
 import pytest
 from obspy.io.sac import SACTrace
 
-from legacy_io import sac, sac_text
+from legacy_io import sac, sac_file, sac_text
 from legacy_io.codes import Codes
 from legacy_io.errors import FormatError
 
@@ -59,8 +59,8 @@ def test_the_alphanumeric_form_holds_the_same_record(tmp_path, npts):
     )
     trace.write(str(tmp_path / "a"), ascii=True)
     words = (tmp_path / "a").read_text()
-    record = sac_text.parse(words, "a")
+    record = sac_file.parse_record(words.encode(), "a", pytest.fail)
     assert sac_text.is_sac(words)
     assert (record.data.tolist(), record.stla, str(record.codes)) == (trace.data.tolist(), -12.5, ".STA..BHZ")
     with pytest.raises(FormatError, match=f"a: npts = {npts}, but"):
-        sac_text.parse(words[:-40], "a")
+        sac_file.parse_record(words[:-40].encode(), "a", pytest.fail)

@@ -8,7 +8,7 @@ import shutil
 import numpy as np
 import pytest
 
-from legacy_io import sac_text
+from legacy_io import sac_file
 from legacy_io.bodywave import preparation, records
 from legacy_io.bodywave.parameters import SHAPES, TimeFunction
 from legacy_io.listed import Lists
@@ -146,7 +146,10 @@ def test_the_illapel_preparation_matches(start, data, tmp_path, monkeypatch, leg
             )
             assert ours == theirs
         for path in prepared.glob("*.A"):
-            ours, theirs = (sac_text.parse(own.read_text(), "") for own in (tmp_path / path.name, path))
+            ours, theirs = (
+                sac_file.parse_record(own.read_bytes(), "", pytest.fail)
+                for own in (tmp_path / path.name, path)
+            )
             assert (ours.reals, ours.integers, ours.text, ours.data.tolist()) == (
                 theirs.reals,
                 theirs.integers,

@@ -72,22 +72,20 @@ def sites(
     pieces: Iterable[Piece], catalogue: Catalogue, hypocentre: Hypocentre, distances_deg: tuple[float, float]
 ) -> tuple[list[Site], dict[str, str]]:
     """Those within range, each with its P picked; and why each other channel is left out."""
-    by_codes: dict[Codes, list[Piece]] = {}
-    for piece in pieces:
-        by_codes.setdefault(piece.codes, []).append(piece)
     sensors: dict[str, list[Channel]] = {}
     found, dropped = [], {}
-    for codes, own in sorted(by_codes.items()):
+    for codes, own in waveforms.by_channel(pieces).items():
         try:
-            if codes.component not in tuple("ZNE12") or min(piece.delta_s for piece in own) <= 0:
-                raise SeiswrapError(
-                    "the component is none of Z, N, E, 1 and 2, or the interval is not above 0"
-                )
+            waveforms.check_component(codes)
             channel = Channel(codes, catalogue.sensor(codes, hypocentre.time), own)
             sensors.setdefault(str(codes)[:-1], []).append(channel)
         except SeiswrapError as error:
             dropped[str(codes)] = str(error)
     for channels in sensors.values():
+        if {channel.codes.component for channel in channels} >= set("NE12"):  # as recorded, and as rotated
+            spare = [channel for channel in channels if channel.codes.component in "NE"]
+            dropped.update((str(own.codes), "its sensor's horizontals 1 and 2 are used") for own in spare)
+            channels = [channel for channel in channels if channel.codes.component not in "NE"]
         try:
             site = _site(channels, hypocentre, distances_deg)
         except SeiswrapError as error:
@@ -118,11 +116,10 @@ class Cut(NamedTuple):
 
 def _micrometres(channel: Channel, arrival: float, cut: Cut, phase: str) -> Floats:
     """Through the band-pass in place of the sensor. Beyond the record's end they are zero."""
-    times, pieces = cut.times_s, [piece for piece in channel.pieces if piece.delta_s <= 1.001 * cut.delta_s]
-    if not pieces:
-        raise SeiswrapError(f"sampled at {channel.pieces[0].delta_s:g} s, and {cut.delta_s:g} s is needed")
+    times, window = cut.times_s, (arrival, arrival + cut.length_s)
     wanted = arrival - max(1 / cut.band_hz[0], 2 * _LEAST_LEAD_S), arrival + times[-1] + 2 * _TAPER_S
-    run = waveforms.covering(pieces, (arrival, arrival + cut.length_s), wanted, _LEAST_LEAD_S, phase)
+    run = waveforms.covering(channel.pieces, window, wanted, _LEAST_LEAD_S, phase, cut.delta_s)
+    waveforms.check_counts(run, channel.sensor.response)
     own = run.start - arrival + sampling.times(len(run.samples), run.delta_s)
     counts = run.samples - run.samples[own < 0].mean(dtype=np.float64)
     # The filter is causal, so a taper after the window does nothing within it.

@@ -11,6 +11,7 @@ from seiswrap.kernels.checks import Floats
 
 _REACH_S = 12.0  # from the tables' time
 _NOISE_S, _TRIGGER = 25.0, 6.0  # the trigger is in units of the noise's rms
+_COARSEST_S = 2.0
 _HIGHEST_HZ = 2.5  # of the band, which then lies above the microseisms
 
 
@@ -25,11 +26,10 @@ def _change_point(x: Floats) -> int:
 def p_delay(pieces: Sequence[waveforms.Piece], expected: float) -> float | None:
     """Seconds from the expected time to the onset; None if none stands out from the noise."""
     window = expected - _REACH_S, expected + _REACH_S
+    wanted = window[0] - 4 * _NOISE_S, window[1] + 5
     try:
-        run = waveforms.covering(pieces, window, (window[0] - 4 * _NOISE_S, window[1] + 5), _NOISE_S, "P")
+        run = waveforms.covering(pieces, window, wanted, _NOISE_S, "P", _COARSEST_S)
     except SeiswrapError:
-        return None
-    if run.delta_s > 2:
         return None
     highest = min(_HIGHEST_HZ, 0.4 / run.delta_s)
     band = kernels.butterworth(2, highest / 5, highest, run.delta_s)

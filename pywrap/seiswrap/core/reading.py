@@ -3,25 +3,25 @@
 import io
 import os
 import re
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING
 
-from legacy_io import polezero, sac, sac_text, text
+from legacy_io import polezero, sac, sac_file, text
 from legacy_io.codes import Codes
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import PathLike, read_bytes
-from seiswrap.core import metadata, waveforms
+from seiswrap.core import metadata, miniseed, waveforms
+from seiswrap.core.foreign import obspy_reading
 from seiswrap.core.response import PolesZeros
 
 if TYPE_CHECKING:
     import obspy
 
 _GLANCE_BYTES = 16384
-_SEED_RECORD = re.compile(rb"[\d \0]{6}([DRQMV])[ \0*]")
+_ENDINGS = (".sac", ".mseed", ".miniseed", ".seed", ".msd")
+_GZIP, _MINISEED_3 = b"\x1f\x8b", b"MS\x03"
 _POLE_ZERO = re.compile(r"^\s*(ZEROS|POLES)\s+\d", re.IGNORECASE | re.MULTILINE)
 _RESP = re.compile(r"^B05[02]F\d\d", re.MULTILINE)
 _VOLUME_HEADER = 10  # the blockette that must open a SEED volume
@@ -36,7 +36,7 @@ class Holdings:
     problems: list[str] = field(default_factory=list)
     sac_headers: list[sac.Sac] = field(default_factory=list)
     #: If set, a channel and two POSIX times: the rest of a SEED file need not be decoded.
-    only: tuple[Codes, float, float] | None = None
+    only: miniseed.Selection | None = None
 
 
 def files(
@@ -69,16 +69,6 @@ def _volume_header_first(content: bytes) -> bytes:
     return content
 
 
-@contextmanager
-def obspy_reading(kind: str, name: str) -> Iterator[list[warnings.WarningMessage]]:
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            yield caught
-    except Exception as error:  # ObsPy raises plain exceptions
-        raise FormatError(name, f"cannot be read as {kind} ({' '.join(str(error).split())[:200]})") from None
-
-
 def inventory(content: bytes, kind: str, name: str) -> "obspy.Inventory":
     """`kind` is STATIONXML, SEED or RESP."""
     import obspy
@@ -95,76 +85,82 @@ def _add_responses(content: bytes, kind: str, name: str, held: Holdings) -> None
         held.infos += metadata.from_inventory(found)
 
 
+def _printable(codes: Codes) -> Codes:
+    """A byte that is no letter in any script must not reach a message or a figure."""
+    return Codes(*("".join(x if x.isprintable() else "?" for x in code) for code in codes))
+
+
 def _add_miniseed(content: bytes, name: str, held: Holdings) -> None:
-    import obspy
-
-    chosen = {}
-    if held.only:
-        codes, start, end = held.only
-        chosen = {"starttime": obspy.UTCDateTime(start), "endtime": obspy.UTCDateTime(end)}
-        chosen["sourcename"] = f"*.{codes.station}.*.{codes.channel}"
-    with obspy_reading("MSEED", name) as caught:
-        held.pieces += waveforms.from_stream(obspy.read(io.BytesIO(content), format="MSEED", **chosen))[0]
-    damage = [found for found in caught if "MSEED" in found.category.__name__]
-    if damage and content[6:7] != b"V":  # a volume's own headers are taken for damage
-        held.problems.append(f"{name}: {' '.join(str(damage[0].message).split())}")
-
-
-def _has_data_records(volume: bytes) -> bool:
-    starts = range(0, len(volume), 256)  # every record length is a multiple of this
-    return any((found := _SEED_RECORD.match(volume, at)) and found[1] != b"V" for at in starts)
+    traces, damage = miniseed.decode(content, name, held.only)
+    held.problems += [damage] * bool(damage)
+    for piece in waveforms.from_stream(traces)[0]:
+        try:
+            if piece.delta_s and len(piece.samples):  # a record of events or of calibrations has neither
+                waveforms.check_interval(piece.delta_s, f"{name}, {_printable(piece.codes)}")
+                held.pieces.append(piece._replace(codes=_printable(piece.codes)))
+        except FormatError as error:
+            held.problems.append(str(error))
 
 
 def _read_seed(name: str, is_volume: bool, held: Holdings, records: bool) -> None:
     if not (records or is_volume):
         return
     content = read_bytes(name)
-    if records and (not is_volume or _has_data_records(content)):
+    if records and (not is_volume or miniseed.has_data(content)):
         _add_miniseed(content, name, held)
     if is_volume and not held.only and re.search(rb"\d{6}S 050", content):
         _add_responses(_volume_header_first(content), "SEED", name, held)
 
 
-def _add_sac(record: sac.Sac, held: Holdings) -> None:
+def _add_sac(name: str, held: Holdings) -> None:
+    record = sac_file.parse_record(read_bytes(name), name, held.problems.append)
+    if (codes := _printable(record.codes)) != record.codes:
+        record.codes = codes
     held.pieces.append(waveforms.from_sac(record))
     held.infos.append(metadata.from_sac(record))
     held.sac_headers.append(record)
+
+
+def _complain_if_meant(name: str, start: bytes) -> None:
+    """Of a file that is passed over, though it seems meant for a record."""
+    kind, packed = os.path.splitext(name.lower().removesuffix(".gz"))[1], start.startswith(_GZIP)
+    if start.startswith(_MINISEED_3):
+        raise FormatError(name, "is miniSEED 3, which cannot be read; convert it to version 2")
+    if packed and kind in _ENDINGS:
+        raise FormatError(name, "is compressed; unpack it")
+    if kind == ".sac":
+        sac.parse(start, name)  # raises, saying why it is not one
+    if kind in _ENDINGS:
+        raise FormatError(name, "does not start as SEED or miniSEED does" if start else "is empty")
 
 
 def _read_text(name: str, start: bytes, held: Holdings, records: bool) -> None:
     try:
         opening = text.decode(start, name)
     except FormatError:
-        if name.lower().endswith(".sac"):
-            sac.parse(start, name)  # raises, saying why it is not one
-        return
+        opening = ""
     if "<FDSNStationXML" in opening or ":FDSNStationXML" in opening:
         _add_responses(read_bytes(name), "STATIONXML", name, held)
-    elif sac_text.is_sac(opening):
-        if records:
-            _add_sac(sac_text.parse(text.decode(read_bytes(name), name), name), held)
     elif _RESP.search(opening):
         _add_responses(read_bytes(name), "RESP", name, held)
     elif _POLE_ZERO.search(opening):
         held.infos += metadata.from_polezero(polezero.parse(text.decode(read_bytes(name), name), name), name)
-    elif name.lower().endswith(".sac"):
-        sac.parse(start, name)
+    elif records:
+        _complain_if_meant(name, start)
 
 
 def _read_file(name: str, held: Holdings, records: bool) -> None:
     start = read_bytes(name, limit=_GLANCE_BYTES)
-    if sac.is_sac(start):
+    if sac_file.is_sac(start):
         if records:
-            _add_sac(sac.parse(read_bytes(name), name), held)
-    elif found := _SEED_RECORD.match(start):
+            _add_sac(name, held)
+    elif found := miniseed.RECORD.match(start):
         _read_seed(name, found[1] == b"V", held, records)
     else:
         _read_text(name, start, held, records)
 
 
-def read(
-    paths: Iterable[PathLike], records: bool = True, only: tuple[Codes, float, float] | None = None
-) -> Holdings:
+def read(paths: Iterable[PathLike], records: bool = True, only: miniseed.Selection | None = None) -> Holdings:
     """Read SAC, miniSEED and SEED `records`, and StationXML, SEED, RESP and pole-zero responses.
 
     Folders are searched with their subfolders. Hidden files, and files of any other kind, are passed over.
@@ -202,6 +198,11 @@ def channel_infos(responses: object, warn: Callable[[str], object]) -> list[meta
     return held.infos
 
 
+def matches(codes: Codes, pattern: str) -> bool:
+    """An empty location may be written `--` too."""
+    return fnmatchcase(str(codes), pattern) or fnmatchcase(str(codes), pattern.replace(".--.", ".."))
+
+
 def read_folder(
     data: str, exclude: Sequence[str], warn: Callable[[str], object], names: Sequence[str] = ()
 ) -> Holdings:
@@ -211,11 +212,10 @@ def read_folder(
         warn(problem)
     if not held.pieces:
         raise FormatError(data, "holds no readable SAC, miniSEED or SEED records")
-    unwanted = {
-        str(piece.codes) for piece in held.pieces if any(fnmatchcase(str(piece.codes), p) for p in exclude)
-    }
+    channels, unwanted = {piece.codes for piece in held.pieces}, set[Codes]()
     for pattern in exclude:
-        if not any(fnmatchcase(channel, pattern) for channel in unwanted):
+        if not (found := {codes for codes in channels if matches(codes, pattern)}):
             warn(f"no channel matches {pattern!r}, which should be of the form NET.STA.LOC.CHA")
-    held.pieces = [piece for piece in held.pieces if str(piece.codes) not in unwanted]
+        unwanted |= found
+    held.pieces = [piece for piece in held.pieces if piece.codes not in unwanted]
     return held

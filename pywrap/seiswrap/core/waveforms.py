@@ -1,24 +1,30 @@
 """Records as they arrive, in pieces and at any rate, and the unbroken stretch at 1 s that a method needs."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from legacy_io.codes import Codes
-from legacy_io.errors import SeiswrapError
+from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.sac import Sac
-from seiswrap.core import decimation, metadata
+from seiswrap.core import decimation, flaws, metadata
+from seiswrap.core.response import PolesZeros
 from seiswrap.kernels.checks import Floats
 
 if TYPE_CHECKING:
     import obspy
 
+#: The sampling intervals that a record may have.
+FINEST_S, COARSEST_S = 1e-5, 1e5
+COMPONENTS = ("Z", "N", "E", "1", "2")
 _SAME_RATE = 1e-5
 _LEAST_APART_DEG = 30
-_CLIPPED_RUN = 3  # samples
+_NO_DATE_BEFORE = 366 * 86400.0  # ObsPy puts a record that has no date in 1970
+_MOTIONS = {6: "displacement", 7: "velocity", 8: "acceleration"}  # by idep
+_LEAST_GAIN, _GAIN_HZ = 1e4, 0.05  # counts a metre; a smaller one is of records that are ground motion
 
 
 class Piece(NamedTuple):
@@ -27,7 +33,7 @@ class Piece(NamedTuple):
     delta_s: float
     samples: NDArray[Any]
     quality: str = "D"  # SEED's letter
-    idep: int | None = None  # what a SAC header says the samples are
+    idep: int | None = None  # what a SAC header says the samples are, unless they look like counts
 
     @property
     def end(self) -> float:
@@ -40,85 +46,145 @@ class Piece(NamedTuple):
         return self._replace(start=self.start + first * self.delta_s, samples=self.samples[first : last + 1])
 
 
-def _runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
-    """The first index of each stretch of True, and the one after its last."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
+def _idep(stated: int | None, samples: NDArray[Any]) -> int | None:
+    """Many programs label counts with what their sensor measures."""
+    return None if stated not in _MOTIONS or flaws.were_whole(samples) else stated
+
+
+def check_interval(delta_s: float, name: str) -> None:
+    if not FINEST_S <= delta_s <= COARSEST_S:
+        raise FormatError(name, f"its interval of {delta_s:g} s is outside {FINEST_S:g} to {COARSEST_S:g} s")
 
 
 def from_sac(record: Sac) -> Piece:
-    record.require("kstnm", "kcmpnm", "b", "delta")
-    return Piece(
-        record.codes,
-        record.reference_time.timestamp() + record.b,
-        record.delta,
-        record.data,
-        idep=record.idep,
+    record.require("kstnm", "kcmpnm", "delta")
+    check_interval(record.delta, record.name)
+    _ = record.start
+    start = record.reference_time.timestamp() + record.b
+    return Piece(record.codes, start, record.delta, record.data, idep=_idep(record.idep, record.data))
+
+
+def _interval_s(stats: "obspy.core.Stats") -> float:
+    """ObsPy rounds a SAC header's to microseconds, which at 30 Hz loses most of a second in a day."""
+    stated = float(stats.get("sac", {}).get("delta", math.nan))
+    is_rounded = math.isclose(round(stated, 6), stats.delta) and not math.isclose(
+        stated, stats.delta, rel_tol=1e-7
     )
+    return stated if is_rounded else float(stats.delta)
 
 
-def from_stream(stream: "obspy.Stream") -> tuple[list[Piece], list[metadata.ChannelInfo]]:
+def _infos(codes: Codes, stats: "obspy.core.Stats") -> Iterator[metadata.ChannelInfo]:
+    if header := stats.get("sac"):
+        # ObsPy renames the channels that it rotates, and leaves their headers as they were.
+        is_turned = header.get("kcmpnm", codes.channel).strip()[-1:] != codes.channel[-1:]
+        direction = (None, None) if is_turned else (header.get("cmpaz"), header.get("cmpinc"))
+        yield metadata.from_header(codes, header.get("stla"), header.get("stlo"), *direction)
+    if place := stats.get("coordinates"):
+        yield metadata.from_header(codes, place.get("latitude"), place.get("longitude"), None, None)
+
+
+def from_stream(stream: "Iterable[obspy.Trace]") -> tuple[list[Piece], list[metadata.ChannelInfo]]:
     """The pieces, and whatever `stats.sac` or `stats.coordinates` say of their channels."""
-    pieces, infos = [], []
+    pieces, infos = [], list[metadata.ChannelInfo]()
     for trace in stream:
-        stats = trace.stats
-        codes = Codes.of(stats.network, stats.station, stats.location.strip(), stats.channel)
-        if trace.data.dtype.kind not in "iuf" or not len(trace.data):
+        stats, data = trace.stats, trace.data
+        if data.dtype.kind not in "iuf":
             continue  # a log channel
-        for first, after in (
-            _runs(~trace.data.mask) if np.any(getattr(trace.data, "mask", False)) else [(0, None)]
-        ):
-            start = stats.starttime.timestamp + first * stats.delta
-            quality = stats.get("mseed", {}).get("dataquality", "D")
-            samples, idep = np.asarray(trace.data[first:after]), stats.get("sac", {}).get("idep")
-            pieces.append(Piece(codes, start, stats.delta, samples, quality, idep))
-        if header := stats.get("sac"):
-            infos.append(metadata.from_header(codes, *map(header.get, ("stla", "stlo", "cmpaz", "cmpinc"))))
-        if place := stats.get("coordinates"):
-            infos.append(
-                metadata.from_header(codes, place.get("latitude"), place.get("longitude"), None, None)
-            )
+        codes = Codes.of(stats.network, stats.station, stats.location.strip(), stats.channel)
+        delta, quality = _interval_s(stats), stats.get("mseed", {}).get("dataquality", "D")
+        is_masked = np.any(getattr(data, "mask", False))
+        for first, after in (flaws.runs(~data.mask).tolist() or [(0, 0)]) if is_masked else [(0, len(data))]:
+            samples, start = np.asarray(data[first:after]), stats.starttime.timestamp + first * delta
+            idep = _idep(stats.get("sac", {}).get("idep"), samples)
+            pieces.append(Piece(codes, start, delta, samples, quality, idep))
+        infos += _infos(codes, stats)
     return pieces, infos
 
 
-def unbroken(pieces: Iterable[Piece]) -> Iterator[Piece]:
+def by_channel(pieces: Iterable[Piece]) -> dict[Codes, list[Piece]]:
+    """In the order of their codes."""
+    channels: dict[Codes, list[Piece]] = {}
+    for piece in pieces:
+        channels.setdefault(piece.codes, []).append(piece)
+    return dict(sorted(channels.items()))
+
+
+def check_component(codes: Codes) -> None:
+    if codes.component not in COMPONENTS:
+        raise SeiswrapError("its component is none of Z, N, E, 1 and 2")
+
+
+def _continued(held: Piece, piece: Piece) -> Piece | None:
+    """Samples are compared in 32 bits, to which a SAC copy of a record is rounded."""
+    if abs(piece.delta_s / held.delta_s - 1) > _SAME_RATE:
+        return None
+    if (offset := round((piece.start - held.start) / held.delta_s)) > len(held.samples):
+        return None
+    shared = held.samples[offset : offset + len(piece.samples)]
+    with np.errstate(over="ignore"):
+        ours, theirs = shared.astype(np.float32), piece.samples[: len(shared)].astype(np.float32)
+    if not np.array_equal(ours, theirs, equal_nan=True):
+        return None
+    return held._replace(samples=np.concatenate((held.samples, piece.samples[len(shared) :])))
+
+
+def unbroken(pieces: Iterable[Piece]) -> list[Piece]:
     """Join the pieces of one channel wherever they abut, or overlap with the same samples."""
-    held = None
-    for piece in sorted(pieces, key=lambda piece: piece.start):
-        if held is not None and abs(piece.delta_s / held.delta_s - 1) <= _SAME_RATE:
-            offset = round((piece.start - held.start) / held.delta_s)
-            shared = held.samples[offset : offset + len(piece.samples)]
-            if offset <= len(held.samples) and np.array_equal(shared, piece.samples[: len(shared)]):
-                held = held._replace(samples=np.concatenate((held.samples, piece.samples[len(shared) :])))
-                continue
-        if held is not None:
-            yield held
-        held = piece
-    if held is not None:
-        yield held
+    runs, furthest = list[Piece](), 0
+    for piece in sorted((own for own in pieces if len(own.samples)), key=lambda own: own.start):
+        for at in dict.fromkeys((furthest, len(runs) - 1)) if runs else ():
+            if longer := _continued(runs[at], piece):
+                runs[at] = longer
+                break
+        else:
+            runs.append(piece)
+            at = len(runs) - 1
+        furthest = at if runs[at].end > runs[furthest].end else furthest
+    return runs
+
+
+def originals(pieces: Sequence[Piece]) -> Sequence[Piece]:
+    """Of one channel, less any piece that has fractions and overlaps whole counts: a processed copy."""
+    if len(pieces) < 2:
+        return pieces
+    whole = [flaws.are_whole(own.samples) and own.samples.any() for own in pieces]
+    counts = [own for own, is_whole in zip(pieces, whole, strict=True) if is_whole]
+    return [
+        own
+        for own, is_whole in zip(pieces, whole, strict=True)
+        if is_whole or not any(own.start <= other.end and other.start <= own.end for other in counts)
+    ]
+
+
+def check_counts(piece: Piece, response: PolesZeros) -> None:
+    """Raises, with the cause alone, if the response has been removed already."""
+    if response.amplitude(_GAIN_HZ) > _LEAST_GAIN:
+        if flaws.are_below_one(piece.samples):
+            raise SeiswrapError(
+                "its samples are below 1, and are not counts: is its response removed already?"
+            )
+        if piece.idep is not None:
+            raise SeiswrapError(
+                f"its samples are not whole counts, and its header (idep) says {_MOTIONS[piece.idep]}; "
+                "if its response is still in them, unset idep"
+            )
+
+
+def check_apart(azimuths_deg: tuple[float, float]) -> None:
+    """Of a sensor's horizontals."""
+    if abs(math.sin(math.radians(azimuths_deg[1] - azimuths_deg[0]))) < math.sin(
+        math.radians(_LEAST_APART_DEG)
+    ):
+        raise SeiswrapError(
+            "its horizontals are nearly parallel ({:g} and {:g} degrees)".format(*azimuths_deg)
+        )
 
 
 def north_and_east(first: Floats, second: Floats, azimuths_deg: tuple[float, float]) -> Floats:
     """From two horizontals on one time axis, which need not be at right angles."""
+    check_apart(azimuths_deg)
     angles = np.radians(azimuths_deg)
-    if abs(math.sin(angles[1] - angles[0])) < math.sin(math.radians(_LEAST_APART_DEG)):
-        raise SeiswrapError(
-            "its horizontals are nearly parallel ({:g} and {:g} degrees)".format(*azimuths_deg)
-        )
     return np.asarray(np.linalg.solve(np.column_stack((np.cos(angles), np.sin(angles))), [first, second]))
-
-
-def is_clipped(samples: NDArray[Any]) -> bool:
-    """Whether the record runs abruptly into a flat top or bottom. A smooth peak may be flat to a count."""
-    x = samples.astype(np.float64)
-    for extreme in (x.max(), x.min()):
-        for first, after in _runs(x == extreme):
-            beside = x[[max(first - 1, 0), min(after, len(x) - 1)]]
-            if after - first >= _CLIPPED_RUN and np.abs(beside - extreme).max() > max(
-                10, 1e-5 * abs(extreme)
-            ):
-                return True
-    return False
 
 
 def at_one_second(piece: Piece) -> Floats:
@@ -142,35 +208,75 @@ def at_one_second(piece: Piece) -> Floats:
     return np.asarray(CubicSpline(times, x)(np.arange(math.floor(times[-1]) + 1)))
 
 
+def _without_fills(run: Piece, arrival: float, needed: tuple[float, float]) -> Piece:
+    """The part about what is needed that holds no gap filled with zeros, the last value or a line."""
+    start, end = run.start - run.delta_s, run.end + run.delta_s
+    for span in flaws.fills(run.samples, run.delta_s, round((arrival - run.start) / run.delta_s)):
+        first, after = (run.start + run.delta_s * index for index in span)
+        if after <= needed[0]:
+            start = max(start, after - run.delta_s / 2)
+        elif first > needed[1]:
+            end = min(end, first - run.delta_s / 2)
+        else:
+            raise SeiswrapError(
+                f"it is straight for {after - first:.1f} s in the window, like a gap that has been filled"
+            )
+    return run.between(start, end)
+
+
+def check_samples(run: Piece, window: tuple[float, float]) -> None:
+    """Raises, with the cause alone, if they are not all finite, or are constant or clipped in the window."""
+    if not np.isfinite(run.samples).all():
+        raise SeiswrapError("some samples are not finite")
+    if not len(inside := run.between(*window).samples) or inside.min() == inside.max():
+        raise SeiswrapError("the record is constant")
+    if flaws.is_clipped(inside):
+        raise SeiswrapError("the record is clipped")
+
+
+def sampled(pieces: Sequence[Piece], coarsest_s: float) -> list[Piece]:
+    """Those that have samples, at this interval or less. Raises, with the cause alone, if none has."""
+    if not (filled := [own for own in pieces if len(own.samples)]):
+        raise SeiswrapError("it has no samples")
+    if not (fine := [own for own in filled if FINEST_S <= own.delta_s <= 1.001 * coarsest_s]):
+        needed = f"{coarsest_s:g} s or less" if filled[0].delta_s > coarsest_s else f"{FINEST_S:g} s or more"
+        raise SeiswrapError(f"sampled at {filled[0].delta_s:g} s, and {needed} is needed")
+    return fine
+
+
+def _elsewhen(pieces: Sequence[Piece], arrival: float) -> str:
+    nearest = min(pieces, key=lambda own: max(own.start - arrival, arrival - own.end))
+    if 0 <= nearest.start < _NO_DATE_BEFORE < arrival:
+        return "it starts in 1970, as one does that has no reference time"
+    if nearest.start > arrival:
+        return f"it starts {(nearest.start - arrival) / 3600:.3g} hours later"
+    return f"it ends {(arrival - nearest.end) / 3600:.3g} hours earlier"
+
+
 def covering(
-    pieces: Iterable[Piece],
+    pieces: Sequence[Piece],
     window: tuple[float, float],
     wanted: tuple[float, float],
     lead_s: float,
     phase: str,
+    coarsest_s: float = COARSEST_S,
 ) -> Piece:
     """The unbroken record over a window and `lead_s` before it, with as much of `wanted` as there is.
 
     Raises, with the cause alone, if there is none or it cannot be used.
     """
-    (arrival, end), nearby = window, (piece.between(*wanted) for piece in pieces)
-    runs = list(unbroken(piece for piece in nearby if len(piece.samples)))
-    for run in runs:
-        if run.start <= arrival - lead_s and run.end >= end:
-            inside = run.between(arrival, end).samples
-            if not np.isfinite(run.samples).all():
-                raise SeiswrapError("some samples are not finite")
-            if not len(inside) or inside.min() == inside.max():
-                raise SeiswrapError("the record is constant")
-            if is_clipped(inside):
-                raise SeiswrapError("the record is clipped")
-            return run
+    (arrival, end), pieces = window, sampled(pieces, coarsest_s)
+    runs, start = unbroken(originals([piece.between(*wanted) for piece in pieces])), arrival - lead_s
     if not runs:
-        raise SeiswrapError(f"no data at the time of {phase}")
-    if (late := runs[0].start - arrival + lead_s) > 0:
+        raise SeiswrapError(f"no data at the time of {phase}: {_elsewhen(pieces, arrival)}")
+    if (late := runs[0].start - start) > 0:
         raise SeiswrapError(
             f"the record starts {late:.0f} s too late ({lead_s:.0f} s before {phase} are needed)"
         )
     if (short := end - max(run.end for run in runs)) > 0:
         raise SeiswrapError(f"the record ends {short:.0f} s before the window does")
-    raise SeiswrapError("there is a gap or a conflicting overlap in the window")
+    inside = [run for run in runs if run.start <= end and run.end >= start]
+    if len(inside) != 1 or inside[0].start > start or inside[0].end < end:
+        raise SeiswrapError("there is a gap or a conflicting overlap in the window")
+    check_samples(inside[0], window)
+    return _without_fills(inside[0], arrival, (start, end))

@@ -6,7 +6,7 @@ import numpy as np
 
 from legacy_io.errors import SeiswrapError
 from seiswrap import kernels
-from seiswrap.core import filter_design, signals, waveforms
+from seiswrap.core import filter_design, flaws, signals
 from seiswrap.kernels.checks import Floats
 from seiswrap.mwp import recipes
 from seiswrap.mwp.result import Duration
@@ -53,7 +53,7 @@ def measure(
             f"the envelope has not fallen when {'S arrives' if limit < times_s[-1] else 'the record ends'}"
         )
     half, quarter = (peak + int((later < share).argmax()) for share in (0.5, 0.25))
-    if waveforms.is_clipped(samples[onset:quarter]):
+    if flaws.is_clipped(samples[onset:quarter]):
         raise SeiswrapError("the record is clipped within the duration")
     displacement = signals.integrate(
         recipes.less_baseline(times_s, velocity, slice(onset, quarter + 1)), delta

@@ -6,7 +6,7 @@ import numpy as np
 
 from legacy_io.codes import Codes
 from legacy_io.errors import SeiswrapError
-from seiswrap.core import reasons, traveltimes
+from seiswrap.core import reasons, traveltimes, waveforms
 from seiswrap.core.hypocentre import Hypocentre
 from seiswrap.core.metadata import Catalogue
 from seiswrap.core.waveforms import Piece
@@ -14,6 +14,7 @@ from seiswrap.mwp import station
 from seiswrap.mwp.result import Result, Station
 
 _BANDS = "BHMSELV"  # in order of preference
+_HORIZONTALS = "NE12RT"
 _OUTLYING, _ENOUGH = 0.75, 3  # magnitude units from the median; and the stations that make one
 _GROWTH = 0.05  # magnitude units, in the last quarter of the window
 _PLAUSIBLE, _MANUALS_FARTHEST_DEG, _SATURATING = (4.0, 10.0), 65.0, 8.0
@@ -82,12 +83,15 @@ def solve(
 ) -> Result:
     """Each station gives the first of its verticals that serves."""
     traveltimes.check_depth(max(hypocentre.depth_km, 0), "the hypocentre's depth")
-    verticals: dict[Codes, list[Piece]] = {}
-    for piece in pieces:
-        if piece.codes.component == "Z":
-            verticals.setdefault(piece.codes, []).append(piece)
+    channels = waveforms.by_channel(pieces)
+    verticals = {codes: own for codes, own in channels.items() if codes.component == "Z"}
     used: dict[tuple[str, str], Station] = {}
-    dropped, remarks = dict[str, str](), dict[str, list[str]]()
+    remarks = dict[str, list[str]]()
+    dropped = {
+        str(codes): "its code has no third letter Z, as a vertical's has"
+        for codes in channels
+        if codes.component not in ("Z", *_HORIZONTALS)
+    }
     for codes in sorted(verticals, key=_preference):
         try:
             if codes[:2] in used:

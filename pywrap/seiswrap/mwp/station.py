@@ -7,7 +7,7 @@ import numpy as np
 
 from legacy_io.errors import SeiswrapError
 from seiswrap import kernels
-from seiswrap.core import geodesy, picking, traveltimes, waveforms
+from seiswrap.core import flaws, geodesy, picking, traveltimes, waveforms
 from seiswrap.core.hypocentre import Hypocentre
 from seiswrap.core.metadata import Catalogue
 from seiswrap.core.waveforms import Piece
@@ -20,7 +20,6 @@ USUAL_RESIDUAL_S = 4.0
 _COARSEST_S, _BEFORE_P_S, _CLEAR_OF_P_S = 2.0, 210.0, 5.0
 _LEAST_RATIO, _LEAST_NOISE_S, _BELOW_MICROSEISMS_HZ = 2.5, 30.0, 0.1
 _SHORT_BY_S = 3.0  # a record may be, as one is that was cut by another table's P
-_FILLED_S, _FILLED_SAMPLES = 0.5, 20  # a live record is never level for as long as both
 
 
 class Settings(NamedTuple):
@@ -59,30 +58,6 @@ def _signal_to_noise(recipe: recipes.Recipe, times_s: Floats, velocity: Floats, 
     return float(min(signal / max(noise, 1e-9 * signal) for signal, noise in pairs))
 
 
-def _without_fill(run: Piece, p_time: float, window: tuple[float, float]) -> Piece:
-    """The part about the window that holds no gap filled with zeros, the last value or a straight line."""
-    x, before_p = run.samples.astype(np.float64), slice(max(round((p_time - run.start) / run.delta_s), 1))
-    is_level = np.diff(x) == 0
-    if is_level[before_p].mean() > 0.5:  # with no noise, a level stretch tells nothing
-        return run
-    rounding = 1.0 if np.array_equal(x, x.round()) else 4 * np.finfo(np.float32).eps * np.abs(x[:-1])
-    if (is_straight := np.abs(np.diff(x, 2, prepend=x[0])) <= rounding)[before_p].mean() < 0.3:
-        is_level |= is_straight
-    edges = np.flatnonzero(np.diff(is_level, prepend=False, append=False)).reshape(-1, 2)
-    is_long = edges[:, 1] - edges[:, 0] + 1 >= max(_FILLED_SAMPLES, _FILLED_S / run.delta_s)
-    start, end = run.start - run.delta_s, run.end + run.delta_s
-    for first, last in run.start + run.delta_s * edges[is_long]:
-        if last < window[0]:
-            start = last + run.delta_s / 2
-        elif first > window[1]:
-            end = min(end, first - run.delta_s / 2)
-        else:
-            raise SeiswrapError(
-                f"it is straight for {last - first:.1f} s in the window, like a gap that has been filled"
-            )
-    return run.between(start, end)
-
-
 def measure(
     pieces: Sequence[Piece], catalogue: Catalogue, hypocentre: Hypocentre, settings: Settings
 ) -> tuple[Station, list[str]]:
@@ -94,8 +69,7 @@ def measure(
         raise SeiswrapError(
             "at {:.1f} degrees, outside {:g} to {:g}".format(degrees, *settings.distances_deg)
         )
-    if not all(0 < piece.delta_s <= _COARSEST_S for piece in pieces):
-        raise SeiswrapError(f"sampled at {pieces[0].delta_s:g} s, and {_COARSEST_S:g} s is needed")
+    pieces = waveforms.sampled(pieces, _COARSEST_S)
     km, depth = float(geodesy.section_length_km(*path)), max(hypocentre.depth_km, 0)
     p_time, s_time = (float(traveltimes.iasp91_time(wave, degrees, depth)) for wave in ("P", "S"))
 
@@ -115,11 +89,8 @@ def measure(
     needed = origin + p_time, origin + end - max(spare, _SHORT_BY_S)
     run = waveforms.covering(pieces, needed, wanted, lead, "P")
     gain, remark = units.gain(run, catalogue, hypocentre.time, settings.gain)
-    if np.abs(run.samples).max() < 1:  # clipping is judged in counts, and nm/s are about their size
-        run, gain = run._replace(samples=run.samples.astype(np.float64) * 1e9), gain * 1e9
-        if waveforms.is_clipped(run.between(*needed).samples):
-            raise SeiswrapError("the record is clipped")
-    run = _without_fill(run, needed[0], (needed[0] - lead, needed[1]))
+    if not settings.gain and not flaws.are_below_one(run.samples):
+        waveforms.check_counts(run, catalogue.description(codes, hypocentre.time).response)
     if s_after_p < end - p_time:
         remarks.append("S arrives within the window, and may raise its Mwp")
 

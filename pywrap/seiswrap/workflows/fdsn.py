@@ -13,8 +13,7 @@ import threading
 import time
 import urllib.error
 import urllib.request
-import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from email.utils import parsedate_to_datetime
 from http import HTTPStatus
@@ -29,7 +28,8 @@ from legacy_io.codes import Codes
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.noise.catalogue import Earthquake
 from seiswrap import __version__
-from seiswrap.core.reading import obspy_reading
+from seiswrap.core.foreign import obspy_reading
+from seiswrap.core.miniseed import damage
 
 T = TypeVar("T")
 
@@ -41,7 +41,6 @@ _STEIM2_STEP = 1 << 29  # its differences have 30 bits
 _BUSY = HTTPStatus.TOO_MANY_REQUESTS, HTTPStatus.SERVICE_UNAVAILABLE
 _UNREACHABLE = HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.BAD_GATEWAY, HTTPStatus.GATEWAY_TIMEOUT
 _PLAIN_CODES = re.compile(r"[A-Za-z0-9]{1,8}\.[A-Za-z0-9]{1,8}\.[A-Za-z0-9]{0,8}\.[A-Za-z0-9]{3}")
-_HARMLESS = re.compile("fractional second|Number of blockettes")  # odd headers on sound samples
 CODEC = threading.Lock()  # libmseed's error handlers and Python's warning filters are global
 
 
@@ -137,12 +136,6 @@ def _seconds_to_wait(retry_after: str) -> float:
     except (ValueError, OverflowError):
         return 0.0
     return (moment.replace(tzinfo=moment.tzinfo or UTC) - datetime.now(UTC)).total_seconds()
-
-
-def damage(caught: Iterable[warnings.WarningMessage]) -> str:
-    """The first of ObsPy's warnings that tells of harm to miniSEED, if any does."""
-    said = (str(found.message) for found in caught if "MSEED" in found.category.__name__)
-    return next((one_line(words) for words in said if not _HARMLESS.search(words)), "")
 
 
 def is_series(trace: obspy.Trace) -> bool:

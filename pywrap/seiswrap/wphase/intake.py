@@ -42,20 +42,10 @@ class Record(NamedTuple):
     coefficients: tuple[float, float, float] = (0.0, 0.0, 0.0)
 
 
-def _stretch(pieces: Sequence[waveforms.Piece], p_time: float, end: float) -> waveforms.Piece:
-    """The unbroken record from before P to the window's end."""
-    usable = [piece for piece in pieces if 0 < piece.delta_s <= _SLOWEST_S]
-    if not usable:
-        raise SeiswrapError(f"sampled at {pieces[0].delta_s:g} s; {_SLOWEST_S:g} s or less is needed")
-    wanted = p_time - _MOST_BEFORE_P_S, end + _END_MARGIN_S
-    return waveforms.covering(usable, (p_time, end), wanted, _LEAST_BEFORE_P_S, "P")
-
-
 def _record(pieces: Sequence[waveforms.Piece], catalogue: Catalogue, scope: Scope) -> Record:
     hypocentre, distances_deg, rule = scope
     codes, origin = pieces[0].codes, hypocentre.time.timestamp()
-    if codes.component not in COMPONENTS:
-        raise SeiswrapError("the component is none of Z, N, E, 1 and 2")
+    waveforms.check_component(codes)
     sensor = catalogue.sensor(codes, hypocentre.time)
     channel = Channel(codes, sensor.latitude, sensor.longitude, sensor.azimuth)
     distance, azimuth, _ = (
@@ -65,11 +55,25 @@ def _record(pieces: Sequence[waveforms.Piece], catalogue: Catalogue, scope: Scop
     if not nearest <= distance <= farthest:
         raise SeiswrapError(f"at {distance:.1f} degrees, outside {nearest:g} to {farthest:g}")
     p_time = float(traveltimes.p_time(distance, min(max(hypocentre.depth_km, 0), traveltimes.DEEPEST_KM)))
-    run = _stretch(pieces, origin + p_time, origin + p_time + windows.span_after_p(rule, distance)[1] + 2)
+    window = origin + p_time, origin + p_time + windows.span_after_p(rule, distance)[1] + 2
+    wanted = window[0] - _MOST_BEFORE_P_S, window[1] + _END_MARGIN_S
+    run = waveforms.covering(pieces, window, wanted, _LEAST_BEFORE_P_S, "P", _SLOWEST_S)
+    waveforms.check_counts(run, sensor.response)
     start = run.start - origin
     baseline = Baseline(preparation.PRE_P_MEAN, p_time - start - _P_MARGIN_S, 0.0)
     counts = preparation.remove_baseline(waveforms.at_one_second(run), baseline, NONE)
     return Record(channel, counts, start, p_time, (distance, azimuth), sensor.response, sensor.remark)
+
+
+def _without_parallels(sensor: list[Record], dropped: dict[str, str]) -> list[Record]:
+    """One of two parallel horizontals has a wrong azimuth, and nothing tells which."""
+    if len(pair := [record.channel for record in sensor if not record.channel.vertical]) == 2:
+        try:
+            waveforms.check_apart((pair[0].sensor_azimuth, pair[1].sensor_azimuth))
+        except SeiswrapError as error:
+            dropped.update((str(channel.codes), str(error)) for channel in pair)
+            return [record for record in sensor if record.channel.vertical]
+    return sensor
 
 
 def _one_sensor_each(records: Iterable[Record], dropped: dict[str, str]) -> list[Record]:
@@ -85,7 +89,9 @@ def _one_sensor_each(records: Iterable[Record], dropped: dict[str, str]) -> list
 
     chosen = []
     for sensors in stations.values():
-        best, *others = sorted(sensors.values(), key=rank)
+        if not (usable := [kept for own in sensors.values() if (kept := _without_parallels(own, dropped))]):
+            continue
+        best, *others = sorted(usable, key=rank)
         chosen += best
         reason = f"the station's sensor {str(best[0].channel.codes)[:-1]}? is used"
         dropped.update((str(record.channel.codes), reason) for sensor in others for record in sensor)
@@ -98,13 +104,10 @@ def admit(
     pieces: Iterable[waveforms.Piece], catalogue: Catalogue, scope: Scope
 ) -> tuple[list[Record], dict[str, str]]:
     """The usable records by increasing distance, and why each other channel is not."""
-    channels: dict[Codes, list[waveforms.Piece]] = {}
-    for piece in pieces:
-        channels.setdefault(piece.codes, []).append(piece)
     records, usable, dropped = [], [], {}
-    for codes in sorted(channels):
+    for codes, own in waveforms.by_channel(pieces).items():
         try:
-            records.append(_record(channels[codes], catalogue, scope))
+            records.append(_record(own, catalogue, scope))
         except SeiswrapError as error:
             dropped[str(codes)] = str(error)
     fits = response.fit_seismometers([record.response for record in records], *practice.RESPONSE_FIT)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from legacy_io import sac, sac_text, text
+from legacy_io import sac, sac_file
 from legacy_io.bodywave import preparation, records
 from legacy_io.bodywave.preparation import RAW, Hypo, Mantle, Request, Response
 from legacy_io.bodywave.records import EAST, NORTH, UP, PoleZero, Record
@@ -66,12 +66,7 @@ def _located(run: RunDirectory, hypo: Hypo, requests: Sequence[Request]) -> Iter
     for request in requests:
         name = request.file
         try:
-            content = run.read_bytes(name)
-            file = (
-                sac.parse(content, name)
-                if sac.is_sac(content)
-                else sac_text.parse(text.decode(content, name), name)
-            )
+            file = sac_file.parse_record(run.read_bytes(name), name, run.warn)
             file.require("delta", "stla", "stlo")
             if file.delta <= 0 or abs(file.stla) > 90:
                 raise FormatError(name, "its delta is not above 0, or its stla is beyond 90")

@@ -2,10 +2,10 @@
 
 import contextlib
 import glob
-import io
 import os
 from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
+from itertools import product
 from typing import Any
 
 import obspy
@@ -13,7 +13,7 @@ import obspy
 from legacy_io.codes import Codes
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import read_bytes
-from seiswrap.core import reading
+from seiswrap.core import miniseed, reading
 from seiswrap.core.metadata import Catalogue, ChannelInfo, Trust
 from seiswrap.workflows import fdsn
 from seiswrap.workflows.fetch import stationxml
@@ -24,6 +24,11 @@ _SPILL = timedelta(hours=1)  # a record lies in the file of the day on which it 
 
 def _days(start: datetime, end: datetime) -> list[datetime]:
     return [start + timedelta(days=k) for k in range((end.date() - start.date()).days + 1)]
+
+
+def _spellings(codes: Codes) -> tuple[str, ...]:
+    """Of its location in a file's name."""
+    return (codes.location,) if codes.location else ("", "--", "__", "  ")
 
 
 class Archive:
@@ -66,7 +71,8 @@ class Archive:
         if not names:
             example = f"{time:%Y}/NET/STA/CHA.D/NET.STA.LOC.CHA.D.{time:%Y.%j}"
             raise SeiswrapError(f"it holds no file of that day, such as {example}")
-        return [self._listed(Codes(*name.split(".", 3)), time) for name in sorted(names)]
+        channels = {Codes.of(*(code.strip() for code in name.split(".", 3))) for name in names}
+        return [self._listed(codes, time) for codes in sorted(channels, key=str)]
 
     def _original(self, codes: Codes, time: datetime) -> list[Any]:
         """With every stage, if it comes from StationXML or SEED."""
@@ -88,26 +94,28 @@ class Archive:
                 networks += self._original(codes, time) or [stationxml.from_poles_and_zeros(codes, sensor)]
         return obspy.Inventory(networks)
 
-    def _read(self, path: str, span: dict[str, obspy.UTCDateTime]) -> list[obspy.Trace]:
+    def _read(self, path: str, only: miniseed.Selection) -> list[obspy.Trace]:
         """As much as can be read: the file may be damaged, or still growing."""
         try:
             if not (content := read_bytes(path)):
                 return []
-            with fdsn.CODEC, reading.obspy_reading("miniSEED", path) as caught:
-                traces = list(obspy.read(io.BytesIO(content), format="MSEED", **span))
+            with fdsn.CODEC:
+                traces, damage = miniseed.decode(content, path, only)
         except FormatError as error:
-            self._warn(str(error))
-            return []
-        if damage := fdsn.damage(caught):
-            self._warn(f"{path}: {damage}")
+            traces, damage = [], str(error)
+        if damage:
+            self._warn(damage)
         return traces
 
     def waveforms(self, codes: Codes, start: datetime, end: datetime) -> obspy.Stream:
-        traces, span = [], {"starttime": obspy.UTCDateTime(start), "endtime": obspy.UTCDateTime(end)}
-        for day in _days(start - _SPILL, end + _SPILL):
-            inner = f"{day:%Y}", codes.network, codes.station, f"{codes.channel}.D", f"{codes}.D.{day:%Y.%j}"
+        traces = []
+        for day, location in product(_days(start - _SPILL, end + _SPILL), _spellings(codes)):
+            name = f"{codes._replace(location=location)}.D.{day:%Y.%j}"
+            inner = f"{day:%Y}", codes.network, codes.station, f"{codes.channel}.D", name
             if os.path.isfile(path := os.path.join(self.address, *inner)):
-                traces += self._read(path, span)
+                traces += self._read(path, (codes, start.timestamp(), end.timestamp()))
+        for trace in traces:
+            trace.stats.location = Codes.of("", "", trace.stats.location.strip(), "").location
         return fdsn.cut(
             obspy.Stream([t for t in traces if t.id == str(codes) and fdsn.is_series(t)]), start, end
         )

@@ -12,6 +12,7 @@ from legacy_io.codes import Codes
 from legacy_io.errors import SeiswrapError
 from legacy_io.files import read_bytes
 from seiswrap.core import metadata, reading, waveforms
+from seiswrap.core.foreign import obspy_reading
 from seiswrap.core.hypocentre import Hypocentre
 from seiswrap.core.response import PolesZeros
 from seiswrap.workflows import fdsn
@@ -128,7 +129,7 @@ class Visit:
         if not os.path.lexists(path):
             return obspy.Stream()
         content = read_bytes(path)
-        with fdsn.CODEC, reading.obspy_reading("miniSEED", path):
+        with fdsn.CODEC, obspy_reading("miniSEED", path):
             return obspy.read(io.BytesIO(content), format="MSEED")
 
     def _report(self, codes: Codes, stream: obspy.Stream, cause: str) -> None:
