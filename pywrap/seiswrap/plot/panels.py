@@ -18,7 +18,7 @@ from seiswrap.noise.cuts import Cube, Line, Values
 from seiswrap.plot import coast
 from seiswrap.plot.sections import DEPTH
 from seiswrap.plot.sheet import SMALL
-from seiswrap.plot.style import OBSERVED, legible
+from seiswrap.plot.style import OBSERVED, degrees, legible
 
 _PIXELS = 240
 _MOST_NAMED = 12
@@ -65,13 +65,8 @@ def shape_of(region: Cube) -> float:
     return float(np.ptp(region.latitude) / (np.ptp(region.longitude) * math.cos(middle)))
 
 
-def _degrees(value: float, sides: str) -> str:
-    value = round((value + 180) % 360 - 180, 6)
-    return f"{abs(value):g}°{sides[int(value > 0)] * (abs(value) not in (0, 180))}"
-
-
 def _tick(sides: str, value: float, _: int) -> str:
-    return _degrees(value, sides)
+    return degrees(value, sides)
 
 
 def _label(axes: Axes, text: str, at: Sequence[float], is_station: bool) -> None:
@@ -99,7 +94,7 @@ def frame_map(axes: Axes, region: Cube, stations: Stations, with_names: bool = F
     """The limits, the shores and the stations."""
     axes.set(xlim=region.longitude[[0, -1]], ylim=region.latitude[[0, -1]])
     across = 2 if shape_of(region) > 1.8 else 4
-    for axis, sides, count in ((axes.xaxis, "WE", across), (axes.yaxis, "SN", 5)):
+    for axis, sides, count in ((axes.xaxis, "EW", across), (axes.yaxis, "NS", 5)):
         axis.set_major_locator(MaxNLocator(count, steps=(1, 2, 5, 10)))
         axis.set_major_formatter(partial(_tick, sides))
     coast.draw_land(axes)
@@ -176,4 +171,4 @@ class Section(NamedTuple):
 
 
 def place(point: Sequence[float]) -> str:
-    return f"{_degrees(round(point[0], 2), 'SN')} {_degrees(round(point[1], 2), 'WE')}"
+    return f"{degrees(round(point[0], 2), 'NS')} {degrees(round(point[1], 2), 'EW')}"

@@ -44,6 +44,12 @@ def legible(text: str) -> str:
     return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
 
 
+def degrees(angle: float, letters: str) -> str:
+    """As in 71.5°W. `letters` is "NS" or "EW"."""
+    angle = round((float(angle) + 180) % 360 - 180, 6)
+    return f"{abs(angle):g}°" + ("" if abs(angle) in (0, 180) else letters[angle < 0])
+
+
 def png(figure: Figure, dpi: int = 110) -> bytes:
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=dpi, pil_kwargs={"compress_level": 1})

@@ -15,7 +15,7 @@ from legacy_io.wphase.search_tables import SearchTable
 from seiswrap.kernels.checks import Floats
 from seiswrap.plot.coast import draw_land
 from seiswrap.plot.relief import draw_relief
-from seiswrap.plot.style import OBSERVED, OTHER, PREDICTED
+from seiswrap.plot.style import OBSERVED, OTHER, PREDICTED, degrees
 
 _SCORE, _LEGEND_STEPS, _LOWEST_PERCENT = "Rms misfit (% of the best)", 8, 90
 
@@ -72,11 +72,6 @@ def bounds(table: SearchTable, start: Sequence[float], margin_deg: float) -> Bou
     return Bounds(min(easts) - margin_deg, max(easts) + margin_deg, south, north)
 
 
-def _degrees(angle: float, letters: str) -> str:
-    angle = round((float(angle) + 180) % 360 - 180, 6)
-    return f"{abs(angle):g}°" + ("" if abs(angle) in (0, 180) else letters[angle < 0])
-
-
 def _map(figure: Figure, area: Bounds, relief: Relief | None) -> Axes:
     axes = figure.add_subplot(xlim=area[:2], ylim=area[2:], autoscale_on=False)
     axes.set_aspect(1 / max(np.cos(np.radians((area.south + area.north) / 2)), 0.05))
@@ -84,8 +79,8 @@ def _map(figure: Figure, area: Bounds, relief: Relief | None) -> Axes:
     if relief:
         draw_relief(axes, relief)
     axes.locator_params(nbins=6, steps=[1, 2, 5, 10])
-    axes.xaxis.set_major_formatter(lambda angle, _: _degrees(angle, "EW"))
-    axes.yaxis.set_major_formatter(lambda angle, _: _degrees(angle, "NS"))
+    axes.xaxis.set_major_formatter(lambda angle, _: degrees(angle, "EW"))
+    axes.yaxis.set_major_formatter(lambda angle, _: degrees(angle, "NS"))
     axes.grid(color="white", linewidth=0.5, alpha=0.7)
     return axes
 
@@ -109,7 +104,7 @@ def by_place(table: SearchTable, start: Sequence[float], area: Bounds, relief: R
         (start, "v", PREDICTED, 11, "Initial PDE"),
         (table.optimum, "*", "#2a9d3f", 18, "W-Phase Centroid"),
     ):
-        where = f"{label}: {_degrees(round(latitude, 2), 'NS')} {_degrees(round(longitude, 2), 'EW')}"
+        where = f"{label}: {degrees(round(latitude, 2), 'NS')} {degrees(round(longitude, 2), 'EW')}"
         outline: dict[str, Any] = {"mec": "white", "mew": 0.8, "zorder": 4, "label": where}
         axes.plot(_beside(longitude, table), latitude, marker, color=colour, markersize=size, **outline)
     axes.add_artist(axes.legend(loc="lower left", fontsize=9, labelspacing=0.8, borderpad=0.7))
