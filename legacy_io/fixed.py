@@ -12,7 +12,8 @@ from legacy_io.listed import cut
 from legacy_io.text import encode
 
 _FIELD = re.compile(r"\{(\d*)(ES|[AIFE])(\d+)(?:\.(\d+))?\}")
-_PATTERNS = {"I": r"-?\d+", "F": r"-?\d*\.\d{%d}", "E": r"-?\d?\.\d{%d}[EeDd]?[-+]\d{2,3}"}
+_PATTERNS = {"I": r"-?\d++", "F": r"-?\d*+\.\d{%d}", "E": r"-?\d?\.\d{%d}[EeDd]?[-+]\d{2,3}"}
+_LONGEST_LINE = 1000
 
 
 def padded(text: str, width: int) -> str:
@@ -56,10 +57,15 @@ class Layout:
         self._parts.append(pieces[-1])
         self._fields = [part for part in self._parts if not isinstance(part, str)]
         self._writers = [_writer(*field, apart) for field in self._fields]
+        self._width = sum(width for _, width, _ in self._fields)
         self._frame = "".join(part if isinstance(part, str) else "{}" for part in self._parts) + "\n"
 
     def __call__(self, *values: Any) -> str:  # noqa: ANN401
-        return self._frame.format(*[write(value) for write, value in zip(self._writers, values, strict=True)])
+        words = [write(value) for write, value in zip(self._writers, values, strict=True)]
+        if sum(map(len, words)) > self._width:  # the columns are lost, so only blanks can part the numbers
+            kinds = (kind for kind, _, _ in self._fields)
+            words = [w if k == "A" or w[0] == " " else " " + w for w, k in zip(words, kinds, strict=True)]
+        return self._frame.format(*words)
 
     def _expression(self, in_columns: bool) -> str:
         pieces = []
@@ -69,7 +75,9 @@ class Layout:
                     re.escape(part) if in_columns else r"\s*".join(["", *map(re.escape, part.split())])
                 )
             elif in_columns or part[0] == "A":
-                pieces.append(f"(.{{{part[1]}}})" if in_columns else "(.*?)")
+                pieces.append(
+                    f"(.{{{part[1]}}})" if in_columns else f"(.{{{part[1]}}}|.*?)" if part[1] else "(.*?)"
+                )
             else:
                 number = _PATTERNS[part[0][0]].replace("%d", str(part[2]))
                 pieces.append(rf"\s*({number}|\*{{{part[1]}}}|(?i:nan|[-+]?inf(?:inity)?))")
@@ -77,7 +85,7 @@ class Layout:
 
     def read(self, line: str) -> list[Any] | None:
         """The values, or None if this is no such line. A starred field is NaN."""
-        for in_columns in (True, False):
+        for in_columns in (True, False) if len(line) <= _LONGEST_LINE else ():
             if found := _compiled(self, in_columns).fullmatch(line):
                 try:
                     return [_value(word, f[0]) for word, f in zip(found.groups(), self._fields, strict=True)]

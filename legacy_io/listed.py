@@ -3,25 +3,33 @@
 A list starts on a new line, runs over as many as it needs, and drops the rest of its last. Blanks or commas
 part the items, which may be repeated (`11*0.1`). One that is left out (`,,`, `2*` or all after `/`) keeps its
 former value, which at first is zero.
+
+`2,5` between blanks may be two items or a decimal. It is two if the list then comes out even, and is
+refused if numbers are left over.
 """
 
 import math
 import re
 from itertools import islice
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from legacy_io.errors import FormatError
+from legacy_io.memory import require_memory
 from legacy_io.text import decode, encode, integer, real, to_real
 
 _TOKEN = re.compile(r"[,/]|[^\s,/]+")
 _REPEAT = re.compile(r"(\d{1,9})\*(.*)")
 _EXPONENT = re.compile(r"(?<=[\d.])(?:[qQ]|(?=[-+]\d+$))")  # 1q0, and 1.0-2 for 1.0e-2
-_DECIMAL_COMMA = re.compile(r"(?<!\S)[-+]?\d+,\d+(?!\S)")
+_DECIMAL_COMMA = re.compile(r"(?<![^\s;*])[-+]?\d*,\d+([eEdD][-+]?\d+)?(?=,?(?!\S)|;)")
+_NUMBER = re.compile(r"(?<!\S)[-+]?[.,]?\d[-+.,*\deEdDqQ]*(?!\S)")
 _TWO_NUMBERS = re.compile(r"\s*([-+]?\.?\d[-+.*\deEdDqQ]*([\s,]+|$)){2}")
+_TWO_ITEMS = "is read as two numbers: a decimal needs a point"
 #: Far above any real count, and small enough to allocate.
 MOST_ITEMS = 10**8
+_T = TypeVar("_T")
 
 
 def cut(text: str, width: int) -> str:
@@ -46,6 +54,9 @@ class Lists:
         #: Lines that are valid, and probably not what their writer meant.
         self.doubts: list[str] = []
         self._hint = ""
+        self._commas: dict[int, str] = {}  # this line's possible decimals, by the tokens from each to its end
+        self._is_among_blanks = False  # whether they part other numbers of this line
+        self._ambiguous: tuple[int, str] | None = None  # the line and the word, if this list has met one
 
     @classmethod
     def of(cls, content: bytes, name: str) -> "Lists":
@@ -86,12 +97,18 @@ class Lists:
 
         If the line may itself be blank or a comment, `then_text` says how many more precede the next list.
         """
+        self._close()
         at = self._next_with_content()
-        if then_text is not None and at > self._next:
-            ahead = (line for line in islice(self._lines, at, None) if _has_content(line))
+        if then_text is not None:
+            numbered = (n for n in range(at, len(self._lines)) if _has_content(self._lines[n]))
+            ahead = list(islice(numbered, then_text + 3))
+            last_text, first_list, after = [*(self._lines[n] for n in ahead[then_text:]), "", "", ""][:3]
             # If a list comes already where the last text should be, the first was one of those passed over.
-            if _TWO_NUMBERS.match(next(islice(ahead, then_text, None), "")):
+            if at > self._next and _TWO_NUMBERS.match(last_text):
                 at = self._next
+            elif not self._next and first_list.lstrip()[:1].isalpha() and _TWO_NUMBERS.match(after):
+                self.doubts.append(f"{self.name}, line {at + 1}: is passed over, as a note above {item}")
+                at = ahead[1]
         if at >= len(self._lines):
             raise self._ended(item)
         self._next = self._places[item] = at + 1
@@ -102,8 +119,36 @@ class Lists:
 
     def start(self) -> "Lists":
         """Begin a new list."""
+        self._close()
         self._tokens, self._repeats, self._after_comma, self._stopped = [], 0, True, False
         return self
+
+    def finish(self, value: _T) -> _T:
+        """End the last list, and pass on what was made of the file."""
+        if self._ambiguous and not self.at_end and _NUMBER.search(self._lines[self._next_with_content()]):
+            self._doubt_comma(*self._ambiguous)
+        self._close()
+        return value
+
+    def _close(self) -> None:
+        ambiguous, self._ambiguous = self._ambiguous, None
+        if ambiguous:
+            left = next((token for token in reversed(self._tokens) if token != ","), "")
+            if not self._stopped and (self._repeats or _NUMBER.match(left.partition(";")[0])):
+                cause = "write a decimal point, or a blank after a comma that parts two numbers"
+                raise FormatError(
+                    self.name, f"{ambiguous[1]!r} may be one number or two: {cause}", ambiguous[0]
+                )
+
+    def _doubt_comma(self, line: int, word: str) -> None:
+        if not any(_TWO_ITEMS in doubt for doubt in self.doubts):
+            self.doubts.append(f"{self.name}, line {line}: {word!r} {_TWO_ITEMS}")
+
+    def _meet_comma(self, word: str) -> None:
+        self._ambiguous = self._ambiguous or (self._next, word)
+        self._hint = self._hint or f" (on line {self._next}, {word!r} {_TWO_ITEMS})"
+        if self._is_among_blanks:
+            self._doubt_comma(self._next, word)
 
     def _load(self, item: str) -> None:
         self._next = self._next_with_content()
@@ -111,21 +156,20 @@ class Lists:
             raise self._ended(item)
         line, self._next = self._lines[self._next], self._next + 1
         self._tokens = _TOKEN.findall(line)[::-1]
-        if (
-            "," in line
-            and "." not in line
-            and len(line.split()) > 1
-            and (found := _DECIMAL_COMMA.search(line))
-        ):
-            doubt = f"{found[0]!r} is read as two numbers: a decimal needs a point"
-            self.doubts.append(f"{self.name}, line {self._next}: {doubt}")
-            self._hint = self._hint or f" (on line {self._next}, {doubt})"
+        self._commas, left, done = {}, len(self._tokens), 0
+        for found in _DECIMAL_COMMA.finditer(line) if "," in line else ():
+            start = max(line.rfind(blank, done, found.start()) + 1 for blank in " \t") or done
+            left, done = left - len(_TOKEN.findall(line, done, start)), start
+            self._commas.setdefault(left, found[0][:40])
+        self._is_among_blanks = bool(self._commas) and len(_NUMBER.findall(line)) > 1
 
     def _word(self, item: str) -> str:
         """The next item's text, which is empty if it is left out."""
         while not self._repeats and not self._stopped:
             if not self._tokens:
                 self._load(item)
+            if len(self._tokens) in self._commas:
+                self._meet_comma(self._commas[len(self._tokens)])
             token = self._tokens.pop()
             was_after_comma, self._after_comma, self._stopped = self._after_comma, token == ",", token == "/"
             if token not in ",/":
@@ -144,16 +188,19 @@ class Lists:
             return self._former.get(item, 0)
         if to_real(word) is None and to_real(spelt := _EXPONENT.sub("e", word, 1)) is not None:
             word = spelt
-        self._former[item] = value = (integer if whole else real)(word, item, self.name, self._next)
+        try:
+            self._former[item] = value = (integer if whole else real)(word, item, self.name, self._next)
+        except FormatError as error:
+            raise self.error(item, error.cause) from None
         return value
 
     def real(self, item: str, least: float = -math.inf, most: float = math.inf) -> float:
         return self._within(item, self._number(item, False), least, most)
 
-    def positive(self, item: str) -> float:
+    def positive(self, item: str, least: float = 0.0, most: float = math.inf) -> float:
         if (value := self.real(item)) <= 0:
             raise self.error(item, f"{item} must be above 0, not {value:g}")
-        return value
+        return self._within(item, value, least, most)
 
     def integer(self, item: str, least: int = -MOST_ITEMS, most: int = MOST_ITEMS) -> int:
         return int(self._within(item, self._number(item, True), least, most))
@@ -166,16 +213,27 @@ class Lists:
             raise self.error(item, f"{item} must be {rule}, not {value:g}")
         return value
 
-    def reals(self, count: int, item: str) -> NDArray[np.float64]:
-        if not (self._tokens or self._repeats or self._stopped) and (plain := self._plain(count)) is not None:
-            self._places[item] = self._next
-            return plain
-        values: list[float] = []
-        while len(values) < count and not self._stopped:
-            self._former.pop(place := f"{item} ({len(values) + 1} of {count})", None)
-            values.append(self._number(place, False))
+    def reals(self, count: int, item: str, size: float = math.inf) -> NDArray[np.float64]:
+        """None may be larger than `size`, whatever its sign."""
+        is_fresh = not (self._tokens or self._repeats or self._stopped)
+        if not is_fresh or (values := self._plain(count)) is None:
+            values = self._one_by_one(count, item)
         self._places[item] = self._next
-        return np.concatenate((values, np.zeros(count - len(values))))
+        if count and size < math.inf:
+            self._within(item, values[np.abs(values).argmax()], -size, size)
+        return values
+
+    def _one_by_one(self, count: int, item: str) -> NDArray[np.float64]:
+        values, repeats, done = list[float](), list[int](), 0
+        while done < count and not self._stopped:
+            values.append(self._number(place := f"{item} ({done + 1} of {count})", False))
+            del self._places[place]
+            self._former.pop(place, None)
+            repeats.append(1 + min(self._repeats, count - done - 1))
+            self._repeats -= repeats[-1] - 1
+            done += repeats[-1]
+        require_memory(16 * count, f"{self.name}, line {self._next}: a list of {count} numbers")
+        return np.repeat([*values, 0.0], [*repeats, count - done])
 
     def _plain(self, count: int) -> NDArray[np.float64] | None:
         """The quick way, for whole lines of nothing but numbers."""

@@ -44,8 +44,12 @@ def shortage(what: str, needed: float, kind: str, free: float) -> list[str]:
     return [f"{what} {needed / 1e9:.3g} GB of {kind}, and {free / 1e9:.3g} GB are free"] * (needed > free)
 
 
+class NoRoomError(SeiswrapError):
+    """What was asked for does not fit in memory."""
+
+
 def require_memory(needed: float, what: str) -> None:
     """`what` names the file and the thing, as in "i_mom3, line 3: a fault of 900 x 900 knots"."""
     if needed > _ALWAYS_FITS:
         for cause in shortage(f"{what} needs", needed, "memory", available_memory()):
-            raise SeiswrapError(cause)
+            raise NoRoomError(cause)
