@@ -3,10 +3,14 @@
 Here places on a grid count from 0; in the files they count from 1.
 """
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from legacy_io.bodywave import limits
+from legacy_io.bodywave.limits import ANGLE_DEG, ANY, LENGTH_KM, NOT_NEGATIVE, POSITIVE
 from legacy_io.listed import Lists, cut
+from legacy_io.text import quoted_start
 
 SHAPES = ("impulse", "trapezoid", "cosine", "triangle")  # Ms counts these from 0
 CONSTRAINTS = ("deviatoric", "double couple", "strike slip", "general", "vertical plane")  # Isr likewise
@@ -94,7 +98,7 @@ def _counted(values: Sequence[float]) -> list[float]:
 
 def read_time_function(lists: Lists, of: str = "") -> TimeFunction:
     shape = SHAPES[lists.integer("Ms" + of, 0, len(SHAPES) - 1)]
-    function = TimeFunction(shape, lists.real("T1" + of, 0), lists.real("T2" + of, 0))
+    function = TimeFunction(shape, *(lists.real(name + of, *NOT_NEGATIVE) for name in ("T1", "T2")))
     if shape == "triangle" and function.t2_s < function.t1_s:
         raise lists.error("T2" + of, f"T2{of} is the triangle's length, so it cannot be less than T1")
     return function
@@ -109,12 +113,13 @@ def _origin(lists: Lists, name: str, size: int, size_name: str) -> int:
 
 
 def _row(lists: Lists, step: str, size: str, origin: str) -> Row:
-    step_km, count = lists.real(step), lists.integer(size, 1)
+    step_km, count = lists.real(step, *LENGTH_KM), lists.integer(size, 1, limits.MOST_PLACES)
     return Row(step_km, count, _origin(lists, origin, count, size))
 
 
 def _weights(lists: Lists, count: str = "Ns") -> list[float]:
-    weights: list[float] = lists.reals(lists.start().integer(count, 1), "a weight Fc").tolist()
+    records = lists.start().integer(count, 1, limits.MOST_RECORDS)
+    weights: list[float] = lists.reals(records, "a weight Fc", limits.LARGEST).tolist()
     return weights
 
 
@@ -124,9 +129,30 @@ def _options(lists: Lists) -> tuple[int, str, int]:
 
 def _points(lists: Lists, straight: int) -> Points:
     if straight:
-        return Points.along(lists.start().real("Str"), _row(lists, "Dl", "Nl", "L0"))
-    count = lists.start().integer("Nlen", 1)
-    return Points(lists.start().reals(count, "R").tolist(), lists.start().reals(count, "Fi").tolist())
+        return Points.along(lists.start().real("Str", *ANGLE_DEG), _row(lists, "Dl", "Nl", "L0"))
+    count = lists.start().integer("Nlen", 1, limits.MOST_PLACES)
+    distances = lists.start().reals(count, "R", LENGTH_KM[1])
+    return Points(distances.tolist(), lists.start().reals(count, "Fi", ANGLE_DEG[1]).tolist())
+
+
+def _samples(lists: Lists, item: str, least: int = 4) -> int:
+    return lists.integer(item, least, limits.MOST_SAMPLES)
+
+
+def _interval(lists: Lists) -> float:
+    return lists.positive("DT", *limits.INTERVAL_S)
+
+
+def _depth(lists: Lists) -> float:
+    return lists.real("H0", -limits.DEEPEST_KM, limits.DEEPEST_KM)
+
+
+def _angles(lists: Lists, *items: str) -> list[float]:
+    return [lists.real(item, *ANGLE_DEG) for item in items]
+
+
+def _subevents(lists: Lists) -> int:
+    return lists.integer("Ne", 1, limits.MOST_SOURCES)
 
 
 def _point_lines(points: Points) -> str:
@@ -148,11 +174,12 @@ class Green(NamedTuple):
     @classmethod
     def parse(cls, lists: Lists, with_mechanism: bool = False) -> "Green":
         lists.skip_heading()
-        sampling = lists.start().integer("NT", 4), lists.positive("DT")
+        sampling = _samples(lists.start(), "NT"), _interval(lists)
         if not with_mechanism:
-            return cls(*sampling, lists.real("H0"), _row(lists, "Dk", "Nk", "K0"), lists.real("DIP"))
-        strike, dip, rake, depth = (lists.real(item) for item in ("Str", "Dip", "Rak", "H0"))
-        return cls(*sampling, depth, _row(lists, "Dk", "Nk", "K0"), dip, (strike, rake))
+            depths = _depth(lists), _row(lists, "Dk", "Nk", "K0")
+            return lists.finish(cls(*sampling, *depths, lists.real("DIP", *ANGLE_DEG)))
+        strike, dip, rake = _angles(lists, "Str", "Dip", "Rak")
+        return lists.finish(cls(*sampling, _depth(lists), _row(lists, "Dk", "Nk", "K0"), dip, (strike, rake)))
 
     def render(self) -> str:
         if self.mechanism is None:
@@ -174,17 +201,13 @@ class Inversion(NamedTuple):
 
     @classmethod
     def parse(cls, lists: Lists) -> "Inversion":
-        title, window, speed = (
-            lists.title("the ID", _TITLE),
-            lists.start().positive("Tw"),
-            lists.positive("Vr"),
-        )
-        function, count = read_time_function(lists.start()), lists.start().integer("Ne", 1)
-        latest, weights = lists.start().reals(count, "Te").tolist(), _weights(lists)
+        title = lists.title("the ID", _TITLE)
+        window, speed = lists.start().positive("Tw", *POSITIVE), lists.positive("Vr", *POSITIVE)
+        function, count = read_time_function(lists.start()), _subevents(lists.start())
+        latest, weights = lists.start().reals(count, "Te", limits.LARGEST).tolist(), _weights(lists)
         shift, constraint, straight = _options(lists)
-        return cls(
-            title, window, speed, function, latest, weights, shift, constraint, _points(lists, straight)
-        )
+        points = _points(lists, straight)
+        return lists.finish(cls(title, window, speed, function, latest, weights, shift, constraint, points))
 
     def render(self) -> str:
         options = self.data_shift, CONSTRAINTS.index(self.constraint), bool(self.points.line)
@@ -205,19 +228,16 @@ class Correlation(NamedTuple):
 
     @classmethod
     def parse(cls, lists: Lists) -> "Correlation":
-        title, window, latest = (
-            lists.title("the ID", _TITLE),
-            lists.start().positive("TL"),
-            lists.positive("TE"),
-        )
-        speed, block, depth = lists.positive("V1"), lists.positive("dur"), lists.integer("kk") - 1
-        function, weights = read_time_function(lists.start()), _weights(lists)
+        title, _ = lists.title("the ID", _TITLE), lists.start()
+        window, latest, speed, block = (lists.positive(item, *POSITIVE) for item in ("TL", "TE", "V1", "dur"))
+        depth, function, weights = lists.integer("kk") - 1, read_time_function(lists.start()), _weights(lists)
         shift, constraint, straight = _options(lists)
-        contours, cell = lists.start().integer("NC", 0, 1000), (lists.positive("dx"), lists.positive("dy"))
-        radius, threshold = lists.real("r", 0), lists.real("thre")
+        contours = lists.start().integer("NC", 0, limits.MOST_CONTOURS)
+        cell = lists.positive("dx", *limits.PAGE_CM), lists.positive("dy", *limits.PAGE_CM)
+        radius, threshold = lists.real("r", 0, limits.PAGE_CM[1]), lists.real("thre", *ANY)
         points = _points(lists, straight)
         search = Inversion(title, window, speed, function, [latest], weights, shift, constraint, points)
-        return cls(search, block, depth, contours, cell, radius, threshold)
+        return lists.finish(cls(search, block, depth, contours, cell, radius, threshold))
 
     def render(self) -> str:
         s = self.search
@@ -243,8 +263,10 @@ class GivenSource(NamedTuple):
 
 def _given_source(lists: Lists, of: str) -> GivenSource:
     group = lists.start().integer("gr" + of)
-    names = "Tm", "Fr", "Phi", "Yax", "the first dummy", "the second dummy", "Str", "Dip", "Rake"
-    time, distance, azimuth, down, _, _, strike, dip, rake = (lists.real(name + of) for name in names)
+    ranges = {"Tm": ANY, "Fr": LENGTH_KM, "Phi": ANGLE_DEG, "Yax": LENGTH_KM}
+    time, distance, azimuth, down = (lists.real(name + of, *bounds) for name, bounds in ranges.items())
+    lists.real("the first dummy" + of), lists.real("the second dummy" + of)
+    strike, dip, rake = _angles(lists, "Str" + of, "Dip" + of, "Rake" + of)
     return GivenSource(
         group, time, distance, azimuth, down, (strike, dip, rake), read_time_function(lists, of)
     )
@@ -265,13 +287,13 @@ class Inversion2(NamedTuple):
     def parse(cls, lists: Lists) -> "Inversion2":
         title, window, delta = (
             lists.title("the ID", _TITLE),
-            lists.start().integer("Nn", 1),
-            lists.positive("DT"),
+            _samples(lists.start(), "Nn", 1),
+            _interval(lists),
         )
-        depth, dip, count = lists.real("H0"), lists.real("Dip"), lists.integer("Ne", 1)
-        _, shift, samples = lists.real("Idummy"), lists.integer("Ixa"), lists.integer("Nt", 4)
+        depth, dip, count = _depth(lists), lists.real("Dip", *ANGLE_DEG), _subevents(lists)
+        _, shift, samples = lists.real("Idummy"), lists.integer("Ixa"), _samples(lists, "Nt")
         sources = [_given_source(lists, f" of row {row + 1}") for row in range(count)]
-        return cls(title, window, delta, depth, dip, shift, samples, sources, _weights(lists))
+        return lists.finish(cls(title, window, delta, depth, dip, shift, samples, sources, _weights(lists)))
 
     def render(self) -> str:
         rows = [(*s[:5], 0, 0, *s.plane, *s.function.codes) for s in self.sources]
@@ -292,26 +314,33 @@ class Inversion3(NamedTuple):
     @classmethod
     def parse(cls, lists: Lists) -> "Inversion3":
         title = lists.title("the ID", _TITLE)
-        times = lists.start().positive("Tw"), lists.positive("Vr"), lists.real("Te", 0)
-        function, count = read_time_function(lists.start()), lists.start().integer("Ne", 1)
+        window, speed = lists.start().positive("Tw", *POSITIVE), lists.positive("Vr", *POSITIVE)
+        times = window, speed, lists.real("Te", *NOT_NEGATIVE)
+        function, count = read_time_function(lists.start()), _subevents(lists.start())
         along, shift = _row(lists.start(), "Dl", "Nl", "L0"), lists.start().integer("Idly")
-        return cls(title, *times, function, count, along, shift, _weights(lists))
+        return lists.finish(cls(title, *times, function, count, along, shift, _weights(lists)))
 
     def render(self) -> str:
         grid = [self.subevents], self.along.codes, [self.data_shift]
         return as_lines(self.title, self[1:4], self.function.codes, *grid, _counted(self.weights))
 
 
-def read_file_name(lists: Lists, width: int) -> str:
-    """The legacy takes `width` bytes, so that a note may follow them; a longer name is taken whole."""
-    line = lists.text("the name of the file of records").strip()
-    return cut(line, width) if len(line.split()[0]) < width else line.split()[0]
+def read_file_name(lists: Lists, width: int, item: str = "the name of the file of records") -> str:
+    """The legacy takes `width` bytes, so that a note may follow them. A word that they cut is taken whole.
+
+    So is a name in quotes.
+    """
+    line = lists.text(item).strip()
+    if quoted := quoted_start(line):
+        return quoted
+    size = len(cut(line, width))
+    return line[:size] + re.split(r"\s", line[size:], maxsplit=1)[0]
 
 
 def _fault_row(lists: Lists, axis: str) -> Row:
-    size = lists.integer(f"N{axis}", 1)
+    size = lists.integer(f"N{axis}", 1, limits.MOST_PLACES)
     origin = _origin(lists, f"N{axis}0", size, f"N{axis}")
-    return Row(lists.real(f"d{axis}"), size, origin)
+    return Row(lists.real(f"d{axis}", *LENGTH_KM), size, origin)
 
 
 class Mom3(NamedTuple):
@@ -329,13 +358,15 @@ class Mom3(NamedTuple):
     @classmethod
     def parse(cls, lists: Lists) -> "Mom3":
         title, name = lists.title("the ID", _TITLE, then_text=1), read_file_name(lists, 15)
-        window = lists.start().real("T0"), lists.positive("TL"), lists.positive("DT")
-        plane = lists.real("H0"), lists.real("str"), lists.real("dip"), lists.real("slip0")
-        fault = Fault(*plane, _fault_row(lists.start(), "x"), _fault_row(lists, "y"))
-        timing = lists.positive("Vr"), lists.real("Tst"), lists.positive("t1"), lists.real("dlt")
-        rupture, smoothing = Rupture(*timing, lists.integer("nw", 1)), lists.real("beta0", 0)
-        weights = _weights(lists, "Njs")
-        return cls(title, name, *window, fault, rupture, smoothing, weights, lists.start().integer("Nt", 4))
+        window = lists.start().real("T0", *ANY), lists.positive("TL", *POSITIVE), _interval(lists)
+        depth, (strike, dip, rake) = _depth(lists), _angles(lists, "str", "dip", "slip0")
+        fault = Fault(depth, strike, dip, rake, _fault_row(lists.start(), "x"), _fault_row(lists, "y"))
+        front = lists.positive("Vr", *POSITIVE), lists.real("Tst", *ANY)
+        triangles = lists.positive("t1", *POSITIVE), lists.real("dlt", *ANY)
+        rupture = Rupture(*front, *triangles, lists.integer("nw", 1, limits.MOST_SOURCES))
+        smoothing, weights = lists.real("beta0", *NOT_NEGATIVE), _weights(lists, "Njs")
+        samples = _samples(lists.start(), "Nt")
+        return lists.finish(cls(title, name, *window, fault, rupture, smoothing, weights, samples))
 
     def render(self) -> str:
         grid = [value for row in self.fault[4:] for value in (row.size, row.origin + 1, row.step_km)]

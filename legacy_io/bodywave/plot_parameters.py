@@ -2,10 +2,12 @@
 
 from typing import NamedTuple
 
+from legacy_io.bodywave.limits import LARGEST_GAIN, MOST_CONTOURS, NOT_NEGATIVE, PAGE_CM, POSITIVE
 from legacy_io.bodywave.parameters import TimeFunction, as_lines, read_file_name, read_time_function
 from legacy_io.listed import Lists
 
 _GPA_PER_UNIT = 10  # of Amu
+_RIGIDITY = 1e-3, 100.0  # in that unit: beyond it is a value in another
 
 
 class Traces(NamedTuple):
@@ -24,8 +26,8 @@ class Spheres(NamedTuple):
 
 def _traces(lists: Lists) -> Traces:
     lists.skip_heading()
-    scale, normalisation = lists.start().positive("Spcm"), lists.integer("Norm", 0)
-    return Traces(scale, normalisation, lists.positive("Height"), bool(lists.integer("Line")))
+    scale, normalisation = lists.start().positive("Spcm", *POSITIVE), lists.integer("Norm", 0)
+    return Traces(scale, normalisation, lists.positive("Height", *PAGE_CM), bool(lists.integer("Line")))
 
 
 def _spheres(lists: Lists) -> Spheres:
@@ -41,7 +43,8 @@ class Graphics(NamedTuple):
 
     @classmethod
     def parse(cls, lists: Lists, with_map: bool = True) -> "Graphics":
-        return cls(_traces(lists), lists.real("Hor") if with_map else None, _spheres(lists))
+        traces, scale = _traces(lists), lists.real("Hor", -PAGE_CM[1], PAGE_CM[1]) if with_map else None
+        return lists.finish(cls(traces, scale, _spheres(lists)))
 
     def render(self) -> str:
         return as_lines(self.traces if self.map_cm is None else (*self.traces, self.map_cm), self.spheres)
@@ -60,11 +63,13 @@ class Gr3(NamedTuple):
     def parse(cls, lists: Lists) -> "Gr3":
         first = (
             _traces(lists),
-            lists.integer("Nc", 0, 1000),
-            _GPA_PER_UNIT * lists.positive("Amu"),
+            lists.integer("Nc", 0, MOST_CONTOURS),
+            _GPA_PER_UNIT * lists.positive("Amu", *_RIGIDITY),
             _spheres(lists),
         )
-        return cls(*first, bool(lists.start().integer("narw")), lists.real("amp0", 0), lists.real("tip", 0))
+        arrows = bool(lists.start().integer("narw"))
+        sizes = lists.real("amp0", 0, PAGE_CM[1]), lists.real("tip", 0, PAGE_CM[1])
+        return lists.finish(cls(*first, arrows, *sizes))
 
     def render(self) -> str:
         return as_lines(
@@ -87,12 +92,13 @@ class Plotw(NamedTuple):
 
     @classmethod
     def parse(cls, lists: Lists) -> "Plotw":
-        name, scales = read_file_name(lists, 30), (lists.start().positive("spcm"), lists.positive("amp"))
-        times = bool(lists.integer("ishift")), lists.positive("tlen"), bool(lists.integer("line"))
-        page = lists.real("penw", 0), lists.positive("dy"), lists.integer("ny", 1), lists.integer("norm")
-        return cls._make(
-            [name, *scales, *times, *page, lists.start().positive("Camp") if page[-1] == 1 else 0.0]
-        )
+        name = read_file_name(lists, 30)
+        scales = lists.start().positive("spcm", *POSITIVE), lists.positive("amp", *PAGE_CM)
+        times = bool(lists.integer("ishift")), lists.positive("tlen", *POSITIVE), bool(lists.integer("line"))
+        page = lists.real("penw", *NOT_NEGATIVE), lists.positive("dy", *PAGE_CM), lists.integer("ny", 1)
+        normalisation = lists.integer("norm")
+        common = lists.start().positive("Camp", *POSITIVE) if normalisation == 1 else 0.0
+        return lists.finish(cls(name, *scales, *times, *page, normalisation, common))
 
     def render(self) -> str:
         return as_lines(self.record_file, self[1:-1], *[self[-1:]] * (self.normalisation == 1))
@@ -109,8 +115,13 @@ class Gregra(NamedTuple):
     @classmethod
     def parse(cls, lists: Lists) -> "Gregra":
         lists.skip_heading()
-        first = lists.start().positive("Tl"), read_time_function(lists), lists.positive("spcm")
-        return cls(*first, lists.positive("height"), bool(lists.integer("line")), lists.positive("Amag"))
+        first = lists.start().positive("Tl", *POSITIVE), read_time_function(lists)
+        page = (
+            lists.positive("spcm", *POSITIVE),
+            lists.positive("height", *PAGE_CM),
+            bool(lists.integer("line")),
+        )
+        return lists.finish(cls(*first, *page, lists.positive("Amag", 1 / LARGEST_GAIN, LARGEST_GAIN)))
 
     def render(self) -> str:
         return as_lines((self.length_s, *self.function.codes, *self[2:]))

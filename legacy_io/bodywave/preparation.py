@@ -1,5 +1,6 @@
 """The files of the preparation: `hypo`, `i_conv.farm`, `response`, `jb.*` and the script's settings."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
@@ -7,15 +8,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from legacy_io.bodywave.parameters import as_lines
+from legacy_io.bodywave import limits
+from legacy_io.bodywave.parameters import as_lines, read_file_name
 from legacy_io.errors import FormatError
-from legacy_io.listed import Lists, cut
+from legacy_io.listed import Lists
 from legacy_io.text import integer, real
 
 RAW = 3  # of `Hypo.output`
 #: The source depths of `jb.ptime` and `jb.stime`, which do not state them.
 TABLE_DEPTHS_KM = (0, 33, 97, 160, 224, 288, 352, 415, 479, 543, 606, 670, 734, 798)
 FIRST_DISTANCE_DEG, LAST_DISTANCE_DEG = 10, 103
+_LONGEST_TIME = 3600  # of the minutes, or the seconds, in a table
+_MOST_SPEEDS, _MOST_SHELLS = 1000, 100
 _LABEL_WIDTH, _NAME_WIDTH, _LAST_NAME = 28, 60, "dummy"
 
 
@@ -38,9 +42,8 @@ class Hypo(NamedTuple):
         title, latitude = lists.text("the event's line", then_text=0), lists.start().real("lat", -90, 90)
         place = latitude, lists.real("lon", -360, 360), lists.real("depth", 0, TABLE_DEPTHS_KM[-1])
         time = lists.integer("hour", 0, 24), lists.integer("minute", 0, 60), lists.real("second", 0, 61)
-        return cls(
-            title, *place, *time, lists.integer("id", 0, RAW), lists.real("delmin"), lists.real("delmax")
-        )
+        output, distances = lists.integer("id", 0, RAW), (lists.real("delmin"), lists.real("delmax"))
+        return lists.finish(cls(title, *place, *time, output, *distances))
 
     def render(self) -> str:
         return self.title + "\n{:6.2f} {:6.2f} {:5.0f} {:2d} {:2d} {:.0f} {} {:g} {:g}\n".format(*self[1:])
@@ -95,18 +98,29 @@ class Request(NamedTuple):
 def parse_requests(lists: Lists) -> tuple[Hypo, list[Request]]:
     hypo, requests, more = Hypo.parse(lists), list[Request](), 1
     while more and not (lists.at_end and requests):
-        if (file := cut(lists.text("the name of a SAC file"), _NAME_WIDTH).strip()) == _LAST_NAME:
+        if (file := read_file_name(lists, _NAME_WIDTH, "the name of a SAC file")) == _LAST_NAME:
             break
         name, of = lists.text(f"the code of {file}").strip(), f" of {file}"
-        window = lists.start().real("pre_ev" + of), lists.positive("du" + of), lists.positive("sample" + of)
-        corners = lists.real("the high-pass corner" + of, 0), lists.real("the low-pass corner" + of, 0)
+        lead, duration = (
+            lists.start().real("pre_ev" + of, *limits.ANY),
+            lists.positive("du" + of, *limits.POSITIVE),
+        )
+        window = lead, duration, lists.positive("sample" + of, *limits.INTERVAL_S)
+        corners = [lists.real(f"the {end}-pass corner{of}", *limits.NOT_NEGATIVE) for end in ("high", "low")]
+        if corners[0] >= min(corners[1] or math.inf, 0.5 / window[2]):
+            cause = (
+                f"the high-pass corner{of} must be below the low-pass one and the Nyquist frequency, in Hz"
+            )
+            raise lists.error("the high-pass corner" + of, cause)
+        if 0 < min(corners[0] or 1, corners[1] or 1) < limits.POSITIVE[0]:
+            raise lists.error("the high-pass corner" + of, f"a corner{of} is under {limits.POSITIVE[0]:g} Hz")
         phase, more, unit = (
             lists.integer("phase" + of, 1, 2),
             lists.integer("more" + of),
             lists.integer("unit" + of, 0, 2),
         )
         requests.append(Request(file, name, Settings(*window, *corners), phase, unit))
-    return hypo, requests
+    return lists.finish((hypo, requests))
 
 
 def render_requests(hypo_lines: str, requests: Iterable[Request]) -> str:
@@ -129,6 +143,11 @@ def _labelled(lists: Lists, item: str, whole: bool = False) -> float:
     return (integer if whole else real)(words[0], item, lists.name, lists.line)
 
 
+def _root(lists: Lists, item: str) -> complex:
+    """After its number."""
+    return complex(*lists.start().reals(3, item, limits.LARGEST)[1:])
+
+
 def parse_responses(lists: Lists) -> dict[str, Response]:
     """By the name of the SAC file. Of several entries for one file, the first counts."""
     responses: dict[str, Response] = {}
@@ -139,8 +158,12 @@ def parse_responses(lists: Lists) -> dict[str, Response]:
         counts = {
             kind: int(_labelled(lists, f"the number of {kind}s of {file}", True)) for kind in ("zero", "pole")
         }
+        if not 0 <= min(counts.values()) <= max(counts.values()) <= limits.MOST_ROOTS:
+            raise FormatError(
+                lists.name, f"{file} must have 0 to {limits.MOST_ROOTS} zeros and poles", lists.line
+            )
         zeros, poles = (
-            [complex(*lists.start().reals(3, f"{kind} {k + 1} of {file}")[1:]) for k in range(count)]
+            [_root(lists, f"{kind} {k + 1} of {file}") for k in range(count)]
             for kind, count in counts.items()
         )
         responses.setdefault(
@@ -167,9 +190,12 @@ def parse_times(lists: Lists) -> NDArray[np.float64]:
     for distance in range(FIRST_DISTANCE_DEG, LAST_DISTANCE_DEG + 1):
         lists.start().real("the distance", distance, distance)
         rows.append(
-            lists.reals(2 * len(TABLE_DEPTHS_KM), f"a time at {distance} degrees").reshape(-1, 2) @ [60, 1]
+            lists.reals(2 * len(TABLE_DEPTHS_KM), f"a time at {distance} degrees", _LONGEST_TIME).reshape(
+                -1, 2
+            )
+            @ [60, 1]
         )
-    return np.array(rows).T
+    return lists.finish(np.array(rows).T)
 
 
 def render_times(seconds: NDArray[np.float64]) -> str:
@@ -189,12 +215,18 @@ class Mantle(NamedTuple):
     @classmethod
     def parse(cls, lists: Lists) -> "Mantle":
         lists.text("the title", then_text=0)
-        step, count = lists.start().positive("the depth step"), lists.integer("the number of speeds", 2)
-        _, shells = lists.positive("the shells' thickness"), lists.integer("the shells in a step", 1, 100)
-        speeds = lists.start().reals(count, "a speed")
-        if speeds.min() <= 0 or not TABLE_DEPTHS_KM[-1] < step * (count - 1) < 6000:
+        step, count = (
+            lists.start().positive("the depth step"),
+            lists.integer("the number of speeds", 2, _MOST_SPEEDS),
+        )
+        _, shells = (
+            lists.positive("the shells' thickness"),
+            lists.integer("the shells in a step", 1, _MOST_SHELLS),
+        )
+        speeds = lists.start().reals(count, "a speed", limits.WAVE_SPEED_KM_S[1])
+        if speeds.min() < limits.WAVE_SPEED_KM_S[0] or not TABLE_DEPTHS_KM[-1] < step * (count - 1) < 6000:
             raise lists.error("a speed", "the speeds must be above 0, and reach the bottom of the mantle")
-        return cls(step, shells, speeds)
+        return lists.finish(cls(step, shells, speeds))
 
     def render(self) -> str:
         sizes = self.step_km, len(self.speeds_km_s), self.step_km / self.shells, self.shells

@@ -6,8 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from legacy_io.bodywave import limits
+from legacy_io.bodywave.limits import GAIN, LARGEST_GAIN, MOST_ROOTS
 from legacy_io.fixed import Layout, padded
 from legacy_io.listed import Lists, cut
+from legacy_io.text import encode
 
 PHASES = ("P", "SV", "SH", "PP")  # ib counts these from 1
 UP, NORTH, EAST = 1, 2, 3  # ic
@@ -76,22 +79,24 @@ class Record(NamedTuple):
 
 def _instrument(lists: Lists, kind: int, of: str) -> PoleZero | Wwssn:
     if kind != 1:
-        names = "the magnification", "the seismometer's period", "the galvanometer's period"
-        first = [lists.start().real(names[0] + of), *(lists.positive(name + of) for name in names[1:])]
-        dampings = [
-            lists.real(name + of, 0) for name in ("the first damping", "the second damping", "the coupling")
-        ]
-        instrument: PoleZero | Wwssn = Wwssn._make([*first, *dampings, kind])
+        values = [lists.start().real("the magnification" + of, *GAIN)]
+        for name in ("the seismometer's period", "the galvanometer's period"):
+            values.append(lists.positive(name + of, *limits.POSITIVE))
+        for name in ("the first damping", "the second damping", "the coupling"):
+            values.append(lists.real(name + of, *limits.NOT_NEGATIVE))
+        instrument: PoleZero | Wwssn = Wwssn._make([*values, kind])
     else:
-        counts = [lists.start().integer("izp" + of, 0), lists.integer("izz" + of, 0)]
+        counts = [lists.start().integer("izp" + of, 0, MOST_ROOTS), lists.integer("izz" + of, 0, MOST_ROOTS)]
         power = lists.integer("ip" + of, -20, 20)
-        magnification, normalisation = lists.start().real("the magnification" + of), lists.real("A0" + of)
+        magnification = lists.start().real("the magnification" + of, *GAIN)
+        if not (normalisation := lists.real("A0" + of, *GAIN)):
+            raise lists.error("A0" + of, f"A0{of} is 0")
         poles, zeros = (
-            [complex(*lists.start().reals(2, f"{kind} {k + 1}{of}")) for k in range(count)]
+            [complex(*lists.start().reals(2, f"{kind} {k + 1}{of}", limits.LARGEST)) for k in range(count)]
             for kind, count in zip(("pole", "zero"), counts, strict=True)
         )
         instrument = PoleZero(zeros, poles, power, magnification, normalisation)
-    if not instrument.gain:
+    if abs(instrument.gain) < 1 / LARGEST_GAIN:
         raise lists.error("the magnification" + of, f"the magnification{of} is 0")
     return instrument
 
@@ -100,8 +105,11 @@ def _record(lists: Lists, line: str) -> Record:
     name = cut(line, NAME_BYTES)
     of = f" of {name.strip() or 'a record'}"
     lists.start()
-    ray = [lists.real(item + of) for item in ("the azimuth", "the back azimuth", "the distance")]
-    ray += [lists.real("p" + of, 0), lists.real("G" + of)]
+    ray = [
+        lists.real(item + of, *limits.ANGLE_DEG)
+        for item in ("the azimuth", "the back azimuth", "the distance")
+    ]
+    ray += [lists.real("p" + of, *limits.NOT_NEGATIVE), lists.real("G" + of, *limits.ANY)]
     onset = lists.integer("ix0" + of)
     kind, phase, component = (
         lists.start().integer("im" + of),
@@ -109,12 +117,12 @@ def _record(lists: Lists, line: str) -> Record:
         lists.integer("ic" + of),
     )
     instrument = _instrument(lists, kind, of)
-    factor = lists.start().real("the amplitude factor" + of)
-    count, delta = lists.integer("the number of samples" + of, 0), lists.positive("dt" + of)
-    samples = factor * lists.start().reals(count, "a sample" + of)
-    return Record._make(
-        [name, PHASES[phase - 1], *ray, onset, delta, samples, component, instrument, line[NAME_BYTES:]]
-    )
+    factor = lists.start().real("the amplitude factor" + of, *GAIN)
+    count = lists.integer("the number of samples" + of, 0, limits.MOST_RECORD_SAMPLES)
+    delta = lists.positive("dt" + of, *limits.INTERVAL_S)
+    samples = factor * lists.start().reals(count, "a sample" + of, LARGEST_GAIN)
+    remark = encode(line)[NAME_BYTES:].decode("utf-8", "surrogateescape")
+    return Record._make([name, PHASES[phase - 1], *ray, onset, delta, samples, component, instrument, remark])
 
 
 def parse(lists: Lists) -> tuple[str, list[Record]]:
@@ -128,7 +136,7 @@ def parse(lists: Lists) -> tuple[str, list[Record]]:
             )
         else:
             records.append(_record(lists, line))
-    return title, records
+    return lists.finish((title, records))
 
 
 class Style(NamedTuple):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from legacy_io.bodywave import limits
 from legacy_io.listed import Lists
 
 
@@ -39,14 +40,13 @@ class Structure(NamedTuple):
 
 
 def _layers(lists: Lists, count_name: str, region: str) -> list[Layer]:
-    count, layers = (
-        lists.integer(f"{count_name} (the number of layers at {region})", int(region != "the bounce point")),
-        [],
-    )
+    least, layers = int(region != "the bounce point"), []
+    count = lists.integer(f"{count_name} (the number of layers at {region})", least, limits.MOST_LAYERS)
     for number in range(1, count + 1):
         of = f" of layer {number} at {region}"
-        vp, vs = lists.positive("Vp" + of), lists.real("Vs" + of, 0)
-        density, thickness = lists.positive("the density" + of), lists.real("the thickness" + of)
+        vp, vs = lists.positive("Vp" + of, *limits.WAVE_SPEED_KM_S), lists.real("Vs" + of, 0)
+        density = lists.positive("the density" + of, *limits.DENSITY_G_CM3)
+        thickness = lists.real("the thickness" + of, *(limits.LENGTH_KM if number < count else limits.ANY))
         if vs >= vp:
             raise lists.error("Vs" + of, f"Vs{of} must be below Vp ({vp:g}), not {vs:g}")
         if not vs and (number > 1 or count == 1 or region == "the receiver"):
@@ -60,10 +60,11 @@ def _layers(lists: Lists, count_name: str, region: str) -> list[Layer]:
 
 def parse(lists: Lists) -> Structure:
     title = lists.title("the title", 40)
-    t_stars = lists.start().real("t* of P", 0), lists.real("t* of S", 0)
+    t_stars = lists.start().real("t* of P", *limits.T_STAR_S), lists.real("t* of S", *limits.T_STAR_S)
     source = _layers(lists, "NL", "the source")
     receiver = _layers(lists.start(), "NL1", "the receiver")
-    return Structure(source, receiver, _layers(lists.start(), "NL2", "the bounce point"), *t_stars, title)
+    bounce = _layers(lists.start(), "NL2", "the bounce point")
+    return lists.finish(Structure(source, receiver, bounce, *t_stars, title))
 
 
 def render(structure: Structure) -> str:

@@ -207,7 +207,7 @@ def test_each_plot_shows_its_content_on_pages_that_ghostscript_draws(programs, f
             "line 4: H0, with Yax of row 2, puts a source",
         ),
         ("mom3", ("i_mom3", "3 2 10", "3 2 50"), "i_mom3, line 4: Ny0, .* above the surface"),
-        ("mom3", ("i_mom3", "12 6 20", "9999999 2 20"), "i_mom3, line 4: .* unknowns need .* GB"),
+        ("mom3", ("i_mom3", "12 6 20", "9999999 2 20"), "i_mom3, line 4: Nx must be from 1 to 10000"),
         ("mom3", ("i_mom3", "fort.1", "Fort.1"), "Fort.1: cannot be read"),
         ("mom3 graphics2", None, "fort.24: was written by mom3, for gr3; run inversion2"),
         ("inversion2 gr3", None, "fort.24: was written by inversion2, for graphics2; run mom3"),

@@ -3,8 +3,8 @@
 import logging
 import math
 import os
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from legacy_io.bodywave import records as record_file
 from legacy_io.bodywave import structure as structure_file
@@ -37,18 +37,24 @@ if TYPE_CHECKING:
     import obspy
 
 _log = logging.getLogger("seiswrap.bodywave")
+_T = TypeVar("_T")
+
+
+def _parsed(path: PathLike, parse: Callable[[Lists], _T]) -> _T:
+    found = parse(lists := Lists.of(read_bytes(path), os.fspath(path)))
+    for doubt in lists.doubts:
+        _log.warning(doubt)
+    return found
 
 
 def read_records(path: PathLike) -> list[Record]:
     """Those of a `fort.1` or `fort.22` that are switched on."""
-    return [
-        record for record in record_file.parse(Lists.of(read_bytes(path), os.fspath(path)))[1] if record.is_on
-    ]
+    return [record for record in _parsed(path, record_file.parse)[1] if record.is_on]
 
 
 def read_structure(path: PathLike) -> Structure:
     """From a `fort.2`."""
-    return structure_file.parse(Lists.of(read_bytes(path), os.fspath(path)))
+    return _parsed(path, structure_file.parse)
 
 
 def _problem(

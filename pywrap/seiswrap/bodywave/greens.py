@@ -10,8 +10,11 @@ from legacy_io.bodywave.parameters import Row
 from legacy_io.bodywave.records import EAST, NORTH, UP, PoleZero, Record, Wwssn
 from legacy_io.bodywave.structure import Structure
 from legacy_io.errors import SeiswrapError
+from legacy_io.memory import require_memory
 from seiswrap import kernels
 from seiswrap.kernels.checks import Floats
+
+_COPIES = 3  # of a set of traces that are held at once
 
 
 class RecordError(SeiswrapError):
@@ -90,7 +93,8 @@ def green_functions(
     delta_s: float,
 ) -> Floats:
     """Shape (record, depth, tensor, sample), in each record's units for an impulse of 1e18 N m."""
-    traces = []
+    count, traces = len(records) * np.size(depths) * np.size(tensors) // 9, []
+    require_memory(_COPIES * 8 * count * samples, f"a set of {count} Green's functions of {samples} samples")
     for record in records:
         try:
             traces.append(_of_record(record, structure, depths, tensors, samples, delta_s))
@@ -103,4 +107,6 @@ def convolved(greens: Floats, rate: Floats, delta_s: float) -> Floats:
     """As long as the moment rate. Beyond their own length the functions count as zero."""
     n = rate.shape[-1]
     size = min(odd << ((2 * n - 1) // odd).bit_length() for odd in (1, 3, 5, 9))  # quick lengths
+    count = math.prod(greens.shape[:-1])
+    require_memory(_COPIES * 8 * count * size, f"a set of {count} wavelets of {n} samples")
     return np.fft.irfft(np.fft.rfft(greens[..., :n], size) * np.fft.rfft(delta_s * rate, size), size)[..., :n]

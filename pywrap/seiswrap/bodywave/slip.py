@@ -1,7 +1,6 @@
 """Slip on a plane, in several time windows (Hartzell and Heaton 1983), smoothed and kept from reversing."""
 
 import math
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 
 from legacy_io.bodywave.parameters import Fault, Rupture, TimeFunction
 from legacy_io.bodywave.structure import Structure
-from legacy_io.errors import SeiswrapError
+from legacy_io.memory import require_memory
 from seiswrap import kernels
 from seiswrap.bodywave import greens, sampling, sources
 from seiswrap.bodywave.windows import Windows
@@ -24,10 +23,6 @@ _BARELY_SEEN = 0.1  # of the energy of a like unknown that comes in time
 MOST_UNSEEN = 0.2
 RAKE_OFFSETS_DEG = np.array([-45.0, 45.0])
 _Indices = NDArray[np.intp]
-
-
-class TooLargeError(SeiswrapError):
-    """The unknowns do not fit in memory."""
 
 
 def triangle(half_width_s: float) -> TimeFunction:
@@ -76,9 +71,10 @@ class System:
         self.windows, self.fault, self.rupture = windows, fault, rupture
         self.shape = fault.down.size, 2, fault.along.size, rupture.windows
         self.size = math.prod(self.shape)
-        needed = 16 * self.size**2  # the matrix and its factor
-        if needed > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
-            raise TooLargeError(f"{self.size} unknowns need {needed / 1e9:.3g} GB, more than there is")
+        # The matrix and its factor, and each unknown's delay at each record in several forms.
+        require_memory(
+            self.size * (16 * self.size + 64 * len(windows.records)), f"a fault of {self.size} unknowns"
+        )
         n, delta, rakes = windows.length, windows.delta_s, fault.rake_deg + RAKE_OFFSETS_DEG
         depths = greens.depths_km(fault.depth_km, fault.down, fault.dip_deg)
         tensors = [sources.fault_tensor(fault.strike_deg, fault.dip_deg, rake) for rake in rakes]

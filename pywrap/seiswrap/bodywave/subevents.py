@@ -12,6 +12,7 @@ import numpy as np
 
 from legacy_io.bodywave.parameters import Points
 from legacy_io.bodywave.results import Found, Mechanism
+from legacy_io.memory import require_memory
 from seiswrap import kernels
 from seiswrap.bodywave import sampling, sources
 from seiswrap.bodywave.greens import NothingFoundError, RecordError
@@ -41,6 +42,11 @@ class Grid(NamedTuple):
     def front_s(self) -> Floats:
         """When that front reaches each depth and point."""
         return np.asarray(np.hypot(self.points.distances_km, np.c_[self.down_dip_km]) / self.speed_km_s)
+
+    def require_room(self, windows: Windows) -> None:
+        """For the delays, which take a few numbers for each place and record."""
+        shape, records = (len(self.down_dip_km), len(self.points.distances_km)), len(windows.records)
+        require_memory(32 * math.prod(shape) * records, "a grid of {} depths by {} points".format(*shape))
 
     def shifts(self, windows: Windows) -> Integers:
         delays = windows.delays_s(*self.points[:2], np.c_[self.down_dip_km], self.dip_deg)
@@ -98,6 +104,7 @@ def free_mechanisms(
     """
     size, condition = _BASES[constraint]
     delta, points = windows.delta_s, grid.points
+    grid.require_room(windows)
     onsets = sampling.nearest(grid.front_s, delta), [sampling.count(time, delta) for time in latest_s]
     found = _search(windows, wavelets[:, :, :size], grid, onsets, condition, 3 if len(latest_s) > 1 else 1)
 
@@ -130,6 +137,7 @@ def fixed_mechanism(
 
     Onsets may be up to two samples ahead of the front.
     """
+    grid.require_room(windows)
     earliest = np.floor(sampling.quotient(grid.front_s, windows.delta_s)).astype(np.int32) - 1
     latest = min(windows.length - 1, sampling.count(latest_s, windows.delta_s)) - 1
     found = _search(windows, wavelets, grid, (earliest, [latest] * count), "positive", 1)
@@ -144,6 +152,10 @@ def correlations(
     """The share of the data that a lone source explains (point, onset), and its tensor; at one depth."""
     size, condition = _BASES[constraint]
     onsets = sampling.count(latest_s, windows.delta_s) + 1
+    points = len(grid.points.distances_km)
+    require_memory(
+        8 * 20 * points * onsets, f"a diagram of {points} points by {onsets} onsets"
+    )  # with tensors
     try:
         scores, coefficients = kernels.score_onsets(
             wavelets[:, 0, :size], windows.data, grid.shifts(windows)[0], onsets, condition

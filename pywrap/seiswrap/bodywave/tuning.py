@@ -7,6 +7,7 @@ import numpy as np
 
 from legacy_io.bodywave.parameters import GivenSource
 from legacy_io.bodywave.structure import Structure
+from legacy_io.memory import require_memory
 from seiswrap.bodywave import greens, sampling, sources
 from seiswrap.bodywave.windows import Windows, shifted
 from seiswrap.kernels.checks import Floats
@@ -31,6 +32,8 @@ def tune(
 ) -> Tuning:
     """Damped least squares. The data cut late wavelets off, but the normal matrix takes them whole."""
     n, delta = windows.length, windows.delta_s
+    needed = 8 * len(given) * len(windows.records) * max(samples, 6 * n)
+    require_memory(needed, f"a set of {len(given)} subevents of {max(samples, n)} samples")
     _, times, distances, azimuths, down = np.array([source[:5] for source in given]).T
     depths, tensors = (
         greens.depths_km(depth_km, down, dip_deg),

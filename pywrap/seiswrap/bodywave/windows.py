@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from legacy_io.bodywave.records import MICROMETRES_PER_CM, Record
 from legacy_io.bodywave.results import Fit
+from legacy_io.memory import require_memory
 from seiswrap.bodywave import sampling
 from seiswrap.bodywave.greens import RecordError, convolved, is_shear
 from seiswrap.kernels.checks import Floats
@@ -91,6 +92,8 @@ def cut(
     The nearest sample is taken, with no filter.
     """
     firsts = (np.array([record.onset_sample for record in records]) + shifts).tolist()
+    # Every inversion holds at least this many arrays like the data.
+    require_memory(8 * 8 * len(records) * length, f"a set of {len(records)} windows of {length} samples")
     data = np.zeros((len(records), length))
     for record, first, row in zip(records, firsts, data, strict=True):
         steps = sampling.quotient(np.arange(length, dtype=np.float32) * np.float32(delta_s), record.delta_s)

@@ -3,7 +3,9 @@
 import contextlib
 from collections.abc import Iterator
 
+from legacy_io.errors import FormatError
 from legacy_io.listed import Lists
+from legacy_io.memory import NoRoomError
 from seiswrap.cli.legacy.call import Call
 from seiswrap.cli.legacy.stdin import standard_input
 from seiswrap.workflows.bodywave import greens, inputs
@@ -14,7 +16,10 @@ def parameters(call: Call, fallback: str = "") -> Iterator[Lists]:
     fallback = fallback or f"i_{call.name}"
     call.positionals(f"< {fallback}   (no arguments; with no standard input, that file is read)", 0, 0)
     given = Lists.of(*standard_input(call, fallback))
-    yield given
+    try:
+        yield given
+    except NoRoomError as error:
+        raise FormatError(given.name, str(error)) from None
     inputs.warn_of_doubts(call.run, given)
 
 

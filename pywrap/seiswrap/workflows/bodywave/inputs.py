@@ -1,5 +1,6 @@
 """What the body-wave programs read, checked against each other. `given` is the program's own parameters."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import zip_longest
@@ -8,6 +9,7 @@ import numpy as np
 
 from legacy_io.bodywave import fingerprints, green_files, records, structure
 from legacy_io.bodywave.green_files import GreenFile
+from legacy_io.bodywave.limits import DEEPEST_KM, MOST_SAMPLES
 from legacy_io.bodywave.parameters import TimeFunction
 from legacy_io.bodywave.records import Record
 from legacy_io.bodywave.structure import Structure
@@ -19,7 +21,7 @@ from seiswrap.kernels.checks import Floats
 from seiswrap.workflows.directory import RunDirectory
 
 RECORDS, STRUCTURE, FREE_GREENS, FIXED_GREENS = "fort.1", "fort.2", "fort.3", "fort.33"
-_LONGEST_WINDOW = 10**6
+_TELESEISMIC_MW = 4.0, 9.8  # nothing smaller is seen so far away, and nothing larger is known
 
 
 def warn_of_doubts(run: RunDirectory, lists: Lists) -> None:
@@ -103,12 +105,23 @@ def require_in_solid(given: Lists, item: str, depths_km: Floats, model: Structur
         top = f"the sea floor, at {model.sea_floor_km:g} km," if model.sea_floor_km else "the surface"
         cause = f"{what or item} puts a source at a depth of {least:g} km, above {top} in {STRUCTURE}"
         raise given.error(item, cause)
+    if (most := np.max(depths_km)) > DEEPEST_KM:
+        raise given.error(item, f"{what or item} puts a source at {most:g} km, below {DEEPEST_KM} km")
+
+
+def check_size(run: RunDirectory, moment: float) -> None:
+    least, most = _TELESEISMIC_MW
+    if not least <= (mw := sources.mw(moment) if moment > 0 else -math.inf) <= most:
+        run.warn(
+            f"Mw {mw:.1f} is outside {least:g} to {most:g}: check the records' amplitudes "
+            "(micrometres), their magnifications and their G"
+        )
 
 
 def window_length(given: Lists, item: str, length_s: float, delta_s: float) -> int:
-    if not 2 <= (samples := sampling.count(length_s, delta_s)) <= _LONGEST_WINDOW:
+    if not 2 <= (samples := sampling.count(length_s, delta_s)) <= MOST_SAMPLES:
         raise given.error(
-            item, f"{item} must span 2 to {_LONGEST_WINDOW} samples of {delta_s:g} s, not {samples}"
+            item, f"{item} must span 2 to {MOST_SAMPLES} samples of {delta_s:g} s, not {samples}"
         )
     return samples
 

@@ -84,6 +84,7 @@ def inversion(run: RunDirectory, given: Lists) -> None:
         results.FreeResult(*setting, data.fits(found.predicted), found.passes[-1], variance, total).render(),
     )
     run.write("fort.16", report.render())
+    inputs.check_size(run, total.moment)
     run.say(Layout(" Mw, Var. = {F7.2}{F8.4}")(report.magnitude, variance))
 
 
@@ -101,6 +102,7 @@ def inversion3(run: RunDirectory, given: Lists) -> None:
     setting = job.title, delta, sampling.count(job.latest_s, delta), job.function, rate, fault
     run.write("fort.34", results.FixedResult(*setting, data.fits(predicted), rows, variances[-1]).render())
     settings = data.length, delta, *fault[1:4], fault.depth_km, len(rows), job.data_shift
+    inputs.check_size(run, rows[:, 3].sum())
     ending = rows[:, 3].sum(), variances.tolist(), _stations(data)
     run.write(
         "fort.36", reports.FixedReport(job.title, file.title, settings, job.function.codes, *ending).render()
@@ -147,6 +149,7 @@ def inversion2(run: RunDirectory, given: Lists) -> None:
     )
     run.write("fort.24", result.render())
     run.write("fort.26", report.render())
+    inputs.check_size(run, total.moment)
     run.say(
         Layout("Var. and Total moment-tensor = {F8.4}")(variance)
         + "".join(Layout("{3E12.3}")(*row) for row in total.tensor)
@@ -173,12 +176,9 @@ def mom3(run: RunDirectory, given: Lists) -> None:
         )
     length = inputs.window_length(given, "TL", job.window_s, delta)
     shifts = [int(sampling.quotient(job.start_s, record.delta_s)) for record in used]
-    try:
-        with inputs.blaming(job.record_file):
-            data = windows.cut(used, weights, shifts, length, delta, structure.layer_at(fault.depth_km)[:2])
-            system = slip.System(data, structure, fault, job.rupture, job.samples)
-    except slip.TooLargeError as error:
-        raise given.error("nw", str(error)) from None
+    with inputs.blaming(job.record_file):
+        data = windows.cut(used, weights, shifts, length, delta, structure.layer_at(fault.depth_km)[:2])
+        system = slip.System(data, structure, fault, job.rupture, job.samples)
     with inputs.searching(given, "Tst", "slip0"):
         found = system.solve(job.smoothing)
     if found.unseen_share > slip.MOST_UNSEEN:
@@ -213,6 +213,7 @@ def _write_slip(
         results.SlipResult(*setting, data.fits(found.predicted), found.unknowns, found.variance).render(),
     )
     run.write("fort.37", report.render())
+    inputs.check_size(run, moment)
     criteria = job.smoothing, found.variance, slip.rough_abic(found), found.misfit + found.penalty
     run.say(
         f"  Observed record = {job.record_file:15}\n  Green functions are now being calculated for \n"
