@@ -3,6 +3,7 @@
 import ast
 import operator
 import re
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -16,6 +17,9 @@ _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Div: operator.truediv,
 }
 _PYTHON_2_PRINT = r"(?m)^([ \t]*)print[ \t]+[^(\s=].*"
+_LONGEST = 10**6
+#: Python's parser refuses the escapes of bytes that are not UTF-8, so private characters stand in for them.
+_AS_PRIVATE = {0xDC00 + byte: 0xF700 + byte for byte in range(0x80, 0x100)}
 
 
 class Arguments(NamedTuple):
@@ -79,33 +83,41 @@ def _evaluate(node: ast.expr, known: dict[str, Any]) -> Any:  # noqa: ANN401
 
 def _convert(value: object, default: object) -> object:
     if isinstance(default, tuple) and isinstance(value, tuple | None):
+        if value and len(value) != 2:  # every list is a pair
+            raise ValueError
         return tuple(_convert(item, 0.0) for item in value or ())
-    if isinstance(default, str) and isinstance(value, str):
-        return value
+    if isinstance(default, str) and isinstance(value, str) and not re.search("[\0\n\r\ud800-\udfff]", value):
+        return value.translate({private: byte for byte, private in _AS_PRIVATE.items()})
     if isinstance(default, int | float) and isinstance(value, int | float) and abs(value) < 1e15:
         return type(default)(value)
     raise ValueError
 
 
 def _statements(text: str, name: str) -> list[ast.stmt]:
+    if len(text) > _LONGEST:
+        raise FormatError(name, f"is over {_LONGEST} characters long")
     try:
-        try:
-            return ast.parse(text).body
-        except SyntaxError:
-            return ast.parse(re.sub(_PYTHON_2_PRINT, r"\1pass", text)).body
+        with warnings.catch_warnings(action="ignore"):  # of escapes that Python 2 allowed
+            try:
+                return ast.parse(text).body
+            except SyntaxError:
+                return ast.parse(re.sub(_PYTHON_2_PRINT, r"\1pass", text)).body
     except SyntaxError as error:
-        raise FormatError(name, f"is not valid Python ({error.msg})", error.lineno) from None
+        hint = "; a decimal needs a point" * bool(re.search(r"\d,\d", error.text or ""))
+        raise FormatError(name, f"is not valid Python ({error.msg}){hint}", error.lineno) from None
     except (RecursionError, MemoryError):
         raise FormatError(name, "is nested too deeply") from None
 
 
 def _changed_names(statement: ast.stmt) -> list[str]:
-    """Those assigned, and those whose items are assigned or whose methods are called."""
+    """Those assigned or imported, and those whose items are assigned or whose methods are called."""
     names = []
     for node in ast.walk(statement):
         match node:
             case ast.Name(id=name, ctx=ast.Store()) | ast.Subscript(value=ast.Name(id=name), ctx=ast.Store()):
                 names.append(name)
+            case ast.alias(name=name, asname=other):
+                names.append(other or name)
             case ast.Expr(value=ast.Call(func=ast.Attribute(value=ast.Name(id=name)))):
                 names.append(name)
     return names
@@ -116,7 +128,7 @@ def parse(text: str, name: str, wanted: Sequence[str] = Arguments._fields) -> Ar
     defaults = {field.upper(): Arguments._field_defaults[field] for field in wanted}
     known: dict[str, Any] = {}
     settings: dict[str, Any] = {}
-    for statement in _statements(text.encode("utf-8", "replace").decode(), name):
+    for statement in _statements(text.translate(_AS_PRIVATE), name):
         stored = _changed_names(statement)
         try:
             if not isinstance(statement, ast.Assign) or isinstance(statement.targets[0], ast.Subscript):
@@ -134,8 +146,16 @@ def parse(text: str, name: str, wanted: Sequence[str] = Arguments._fields) -> Ar
                 known.pop(key, None)
                 if key in defaults:
                     cause = f"{key} must be a plain value like {defaults[key]!r}, as this file is not run"
+                    if re.search(r"\d,\d", text.split("\n")[statement.lineno - 1]):
+                        cause += "; a decimal needs a point"
                     raise FormatError(name, cause, statement.lineno) from None
     return Arguments(**settings)
+
+
+def unfollowed(text: str) -> list[int]:
+    """The lines that would bring in settings from another file, if they were run."""
+    pattern = r"\s*(from +(?!(os|sys|math|numpy|pylab)\b)\S+ +import +\*|exec(file)?\b)"
+    return [number for number, line in enumerate(text.split("\n"), 1) if re.match(pattern, line)]
 
 
 def render(arguments: Arguments) -> str:

@@ -6,7 +6,7 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from legacy_io.errors import FormatError
-from legacy_io.text import data_lines, integer, real, to_real
+from legacy_io.text import data_lines, integer, real, to_real, words_of
 
 _ENTRY = re.compile(r"\s*([A-Za-z]\w*)\s*[:=]?(.*)")
 _SCREENING_KEYS = ("P2P_SCREENING", "RMS_SCREENING")
@@ -14,6 +14,9 @@ _REMARK_AFTER_NUMBER = re.compile(r"(?<=[\d.])(#.*|[^\d.]+)$")
 _HIGHEST_ORDER = 40
 _MOST_FREQUENCIES = 100_000
 _NYQUIST_HZ = 0.5
+LOWEST_CORNER_HZ = 1e-6
+_HIGHEST_FIT_HZ = 1000
+_MOST_THRESHOLDS = 100
 
 
 class Filter(NamedTuple):
@@ -74,7 +77,7 @@ class Master:
                     self.screening_remarks.append(
                         f"{name}, line {number}: screening is off; only YES turns it on"
                     )
-                self._entries.setdefault(found[1], []).append((number, found[2].split()))
+                self._entries.setdefault(found[1], []).append((number, words_of(found[2])))
 
     def __contains__(self, key: str) -> bool:
         return key in self._entries
@@ -157,13 +160,15 @@ class Master:
         order, (low,), (high,) = self._integer("filt_order"), self._reals("filt_cf1"), self._reals("filt_cf2")
         self._check(1 <= order <= _HIGHEST_ORDER, "filt_order", f"must be 1 to {_HIGHEST_ORDER}")
         self._check(max(low, 0) < high < _NYQUIST_HZ, "filt_cf2", "must lie between filt_cf1 and 0.5 Hz")
+        is_usable = high >= LOWEST_CORNER_HZ and not 0 < low < LOWEST_CORNER_HZ
+        self._check(is_usable, "filt_cf1", f"and filt_cf2 must not be under {LOWEST_CORNER_HZ:g} Hz")
         return Filter(order, low, high)
 
     @property
     def high_corner_hz(self) -> float:
         """For a program that needs no more of the filter."""
         (high,) = self._reals("filt_cf2")
-        self._check(high > 0, "filt_cf2", "must be above 0")
+        self._check(high >= LOWEST_CORNER_HZ, "filt_cf2", f"must be at least {LOWEST_CORNER_HZ:g} Hz")
         return high
 
     @property
@@ -187,6 +192,8 @@ class Master:
         low, high, _, misfit = self._reals("IDEC_3", 4)
         count = self._integer("IDEC_3", 2)
         self._check(0 < low < high, "IDEC_3", "needs two increasing, positive frequencies")
+        is_within = low >= LOWEST_CORNER_HZ and high <= _HIGHEST_FIT_HZ
+        self._check(is_within, "IDEC_3", f"needs frequencies of {LOWEST_CORNER_HZ:g} to {_HIGHEST_FIT_HZ} Hz")
         self._check(2 <= count <= _MOST_FREQUENCIES, "IDEC_3", f"needs 2 to {_MOST_FREQUENCIES} frequencies")
         return ResponseFit(low, high, count, misfit)
 
@@ -222,4 +229,5 @@ class Master:
         thresholds = self._leading_numbers(key, words)
         valid = bool(thresholds) and all((to_real(word) or 0) > 0 for word in thresholds)
         self._check(valid, key, "takes positive numbers")
+        self._check(len(thresholds) <= _MOST_THRESHOLDS, key, f"takes at most {_MOST_THRESHOLDS} thresholds")
         return tuple(thresholds)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from legacy_io.errors import FormatError
-from legacy_io.text import data_lines, measured
+from legacy_io.text import measured, table_lines
 
 COMPONENTS = "ZNE12"
 _CELL = 16  # "%15.6e "
@@ -14,7 +14,7 @@ _CELL = 16  # "%15.6e "
 
 def parse(text: str, name: str) -> NDArray[np.float64]:
     rows: list[list[float]] = []
-    for number, line in data_lines(text):
+    for number, line in table_lines(text):
         rows.append([measured(word, "each entry", name, number) for word in line.split()])
         if len(rows[-1]) != len(rows[0]):
             raise FormatError(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from legacy_io.cmtsolution import Centroid
 from legacy_io.errors import FormatError
-from legacy_io.text import columns, data_lines, integer, measured
+from legacy_io.text import columns, integer, measured, table_lines
 
 
 class Trial(NamedTuple):
@@ -26,7 +26,7 @@ class SearchTable(NamedTuple):
 def parse(text: str, name: str) -> SearchTable:
     heads: list[tuple[float, ...]] = []
     trials = []
-    for number, line in data_lines(text):
+    for number, line in table_lines(text):
         words = columns(line, 9 if len(heads) == 2 else 2, name, number)
         values = [measured(word, "each entry", name, number) for word in words]
         if len(heads) < 2:

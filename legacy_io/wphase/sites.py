@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from legacy_io.errors import FormatError
-from legacy_io.text import columns, data_lines, real
+from legacy_io.text import columns, real, table_lines
 
 
 class Site(NamedTuple):
@@ -16,7 +16,7 @@ class Site(NamedTuple):
 
 def parse(text: str, name: str) -> list[Site]:
     sites = []
-    for number, line in data_lines(text):
+    for number, line in table_lines(text):
         station, network, north, east, *_ = columns(line, 4, name, number)
         latitude, longitude = real(north, "latitude", name, number), real(east, "longitude", name, number)
         if abs(latitude) > 90:

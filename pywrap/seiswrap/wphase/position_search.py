@@ -7,11 +7,13 @@ from typing import NamedTuple
 from legacy_io.cmtsolution import Centroid
 from legacy_io.errors import SeiswrapError
 from seiswrap.wphase.quirks import Quirks
-from seiswrap.wphase.time_search import MOST_EXTENSIONS
+from seiswrap.wphase.time_search import MOST_EXTENSIONS, MOST_ITERATIONS
 from seiswrap.wphase.trials import Score
 
 _RING = ((1, -1), (1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1))  # steps north, east; from NW
-_WIDEST_SHEET = 200  # steps on each side
+WIDEST_SHEET = 200  # steps on each side
+LONGEST_STEP_DEG, MOST_LEADERS = 30.0, 1000
+_MOST_TRIALS = 200_000  # in one set of sheets
 
 
 class PositionPlan(NamedTuple):
@@ -21,6 +23,18 @@ class PositionPlan(NamedTuple):
     iterations: int = 2
     depth_range_km: float = 0.0  # on each side of the start
     shallowest_km: float = 3.5
+
+    def check(self) -> None:
+        rules = {
+            f"a step above 0, and up to {LONGEST_STEP_DEG:g} degrees": 0 < self.step_deg <= LONGEST_STEP_DEG,
+            f"0 to {WIDEST_SHEET} steps each way": 0 <= self.half_width <= WIDEST_SHEET,
+            f"1 to {MOST_LEADERS} best points": 1 <= self.leaders <= MOST_LEADERS,
+            f"1 to {MOST_ITERATIONS} iterations": 1 <= self.iterations <= MOST_ITERATIONS,
+            "a range of depths that is not negative": self.depth_range_km >= 0,
+        }
+        for rule, holds in rules.items():
+            if not holds:
+                raise SeiswrapError(f"a position search takes {rule}")
 
 
 class Batch(NamedTuple):
@@ -68,6 +82,7 @@ class _Search:
 
     def nearest(self, depth_km: float) -> int:
         """The shallower on a tie."""
+        depth_km = min(depth_km, self.depths[-1])  # or a huge one would seem as far from all
         return min(range(len(self.depths)), key=lambda level: abs(self.depths[level] - depth_km))
 
     def moved(self, point: _Point, north: int, east: int, level: int) -> _Point:
@@ -76,9 +91,17 @@ class _Search:
     def ring(self, point: _Point, level: int) -> list[_Point]:
         return [self.moved(point, north, east, level) for north, east in _RING]
 
-    def sheets(self, levels: Iterable[int], extent: tuple[range, ...] | None = None) -> list[_Point]:
+    def sheets(self, levels: Sequence[int], extent: tuple[range, ...] | None = None) -> list[_Point]:
         rows, columns = extent or self.square
-        return [self.moved(self.origin, i, j, level) for level in levels for i in rows for j in columns]
+        if len(set(levels)) * len(rows) * len(columns) > _MOST_TRIALS:
+            size = f"{len(rows)} by {len(columns)} points at {len(set(levels))} depths"
+            raise SeiswrapError(f"a position search of {size} would take over {_MOST_TRIALS} trials")
+        return [
+            self.moved(self.origin, i, j, level)
+            for level in dict.fromkeys(levels)
+            for i in rows
+            for j in columns
+        ]
 
     def unseen(self, points: Iterable[_Point]) -> list[_Point]:
         return [point for point in points if point.identity not in self.evaluated]
@@ -140,10 +163,7 @@ def search_position(
     quirks: Quirks,
 ) -> PositionResult:
     """Minimise the rms over latitude, longitude and the given depths; the timing stays that of `start`."""
-    if plan.half_width > _WIDEST_SHEET:
-        raise SeiswrapError(
-            f"a position search may reach {_WIDEST_SHEET} steps each way, not {plan.half_width}"
-        )
+    plan.check()
     search = _Search(start, depths_km, plan, quirks)
 
     def centroid(point: _Point) -> Centroid:

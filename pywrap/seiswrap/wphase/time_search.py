@@ -9,6 +9,8 @@ from seiswrap.wphase.quirks import Quirks
 from seiswrap.wphase.trials import Score
 
 MOST_EXTENSIONS = 5
+MOST_ITERATIONS = 50  # each halves the step
+LATEST_S = 1e4
 _MOST_TRIALS = 100_000  # in one sweep
 
 
@@ -22,6 +24,17 @@ class TimePlan(NamedTuple):
     floor: float = 0.0  # refinement stays at or above this
     extensions_renew: bool = False  # each iteration may extend the range five times, not all of them together
 
+    def check(self) -> None:
+        if not (-LATEST_S <= self.earliest <= self.latest <= LATEST_S and 0 < self.step <= LATEST_S):
+            raise SeiswrapError(
+                f"a time search needs its start, a positive step and its end, within {LATEST_S:g} s"
+            )
+        if not 1 <= self.iterations <= MOST_ITERATIONS:
+            raise SeiswrapError(
+                f"a time search takes 1 to {MOST_ITERATIONS} iterations, not {self.iterations:g}"
+            )
+        _check_steps(self.latest - self.earliest, self.step)
+
 
 class Sweep(NamedTuple):
     iteration: int
@@ -31,9 +44,13 @@ class Sweep(NamedTuple):
     best_rms_m: float
 
 
-def _steps(low: float, step: float, high: float) -> list[float]:
-    if high - low > _MOST_TRIALS * step:
+def _check_steps(span: float, step: float) -> None:
+    if span > _MOST_TRIALS * step:
         raise SeiswrapError(f"a time search in steps of {step:g} s would take over {_MOST_TRIALS} trials")
+
+
+def _steps(low: float, step: float, high: float) -> list[float]:
+    _check_steps(high - low, step)
     times = []
     while low <= high and low + step > low:
         times.append(low)
@@ -75,6 +92,7 @@ def search_time(
         if iteration > 0:
             step /= 2
         low, high = min(best[1], runner_up[1]) - step / 2, max(best[1], runner_up[1]) + step / 2
+        _check_steps(plan.floor - origin - low, step)
         while low + origin < plan.floor and low + step > low:
             low += step
     return sweeps

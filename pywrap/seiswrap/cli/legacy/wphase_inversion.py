@@ -1,5 +1,6 @@
 """The arguments of `wpinversion`, of the drivers that pass theirs on to it, and of `cmtascii`."""
 
+import math
 from typing import Any
 
 from seiswrap import SeiswrapError
@@ -51,17 +52,23 @@ _FLAGS = SHARED_FLAGS | {
     "-azp": Flag("azimuth_weights", "", "weigh down crowded azimuths"),
     "-ogsf": Flag("unused", "t", "no effect"),
 }
+_RANGES = {
+    # A weight of 0 or less leaves a component out.
+    **dict.fromkeys(("-wz", "-wn", "-we"), (-1e6, 1e6, "")),
+    **dict.fromkeys(("-strike", "-dip", "-rake"), (-720, 720, " degrees")),
+    "-mom": (1e15, 1e35, " dyne cm"),
+    "-cth": (0, math.inf, ""),
+    "-df": (0, 1e6, ""),
+    "-dts": (-1e4, 1e4, " s"),
+}
 
 
 def with_fields(options: Options, fields: dict[str, Any]) -> Options:
     """Lay parsed options over others. Fields that `Options` does not have are passed over."""
     constraint = {name: fields[name] for name in Constraint._fields if name in fields}
-    if min(fields.get("damping_threshold", 0), fields.get("damping_factor", 0)) < 0:
-        raise SeiswrapError("-cth and -df must not be negative")
-    if not 0 < fields.get("moment", 1) < 1e40:
-        raise SeiswrapError("-mom needs a positive moment, in dyne cm")
-    if abs(fields.get("delay_s", 0)) > 1e4:
-        raise SeiswrapError("-dts must be within 10000 s")
+    for option, (least, most, unit) in _RANGES.items():
+        if not least <= (value := fields.get(_FLAGS[option].field, least)) <= most:
+            raise SeiswrapError(f"{option} must be from {least:g} to {most:g}{unit}, not {value:g}")
     low, high = fields.get("median_factors", MEDIAN_FACTORS)
     if not 0 <= low <= high:
         raise SeiswrapError("-med needs two factors with 0 <= low <= high")

@@ -68,16 +68,10 @@ def wpinversion_gs(call: Call) -> None:
     earliest, step, latest = fields.get("times", (1.0, 4.0, 168.0))
     time = TimePlan(earliest, step, latest, fields.get("time_iterations", 4))
     place = PositionPlan(**{name: fields[name] for name in PositionPlan._fields if name in fields})
-    if not (-1e4 <= earliest <= latest <= 1e4 and step > 0):
-        raise SeiswrapError(
-            "-ts needs the earliest time, a positive step and the latest time, within 10000 s"
-        )
+    time.check()
+    place.check()
     if earliest < 0 and mode != "never":
         raise SeiswrapError("a negative time in -ts needs -hdind")
-    if min(time.iterations, place.step_deg, place.leaders, place.iterations) <= 0:
-        raise SeiswrapError("-ts_Nit, -dx, -Nopt and -xy_Nit must be positive")
-    if min(place.half_width, place.depth_range_km) < 0:
-        raise SeiswrapError("-Nx and -dz must not be negative")
     tables = {name: fields[name] for name in ("time_table", "position_table") if name in fields}
     plan = search.Searches(
         None if "skip_time" in fields else time, None if "skip_position" in fields else place, mode, **tables

@@ -73,7 +73,8 @@ def record_file(old: File, new: File, limits: Tolerances) -> Measures:
 
 def _legacy_sv(old: File, names: Sequence[str]) -> set[int]:
     """The places of the SV records, if the legacy wrote this file from the `fort.1` beside it."""
-    if old.path.with_name(fingerprints.name_beside(old.path.name)).exists():
+    is_ours = old.path.with_name(fingerprints.name_beside(old.path.name)).exists()
+    if is_ours or not old.path.with_name("fort.1").is_file():  # a pipe would never end
         return set()
     try:
         found = records.parse(Lists.of(read_bytes(old.path.with_name("fort.1")), "fort.1"))[1]

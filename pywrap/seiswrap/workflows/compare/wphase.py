@@ -1,5 +1,6 @@
 """The files of the W-phase package."""
 
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -74,7 +75,7 @@ def _solutions_beside(path: Path) -> list[Path]:
 
 def _is_of_double_couple(old: File) -> bool:
     """The search for one stops short of its minimum, so all that follows from it is less repeatable."""
-    for path in _solutions_beside(old.path):
+    for path in filter(os.path.isfile, _solutions_beside(old.path)):  # a pipe would never end
         try:
             tensor = cmtsolution.parse(text.decode(read_bytes(path), ""), "").tensor
         except FormatError:

@@ -26,6 +26,7 @@ from seiswrap.wphase.windows import Windows
 
 SYNTHETIC = ".synth.sac"
 _FEW_STATIONS = 3
+_POSSIBLE_MW = 4.0, 9.8  # nothing smaller has a W phase, and nothing larger is known
 
 
 class Solved(NamedTuple):
@@ -99,6 +100,12 @@ def _warn(job: Job, options: Options, solved: Solved) -> None:
     ):
         job.run.warn(
             f"the condition number is over {options.constraint.damping_threshold:g}: the solution is damped"
+        )
+    least, most = _POSSIBLE_MW
+    if not least <= fit.tensor.mw <= most:
+        job.run.warn(
+            f"Mw {fit.tensor.mw:.1f} is outside {least:g} to {most:g}: check the units of the responses "
+            "(counts per metre) and of the Green's functions"
         )
     stations = len({channel.codes[:2] for channel in solved.windows.channels})
     if (lost := len(linear.eigenvalues) - linear.kept) or stations < _FEW_STATIONS:

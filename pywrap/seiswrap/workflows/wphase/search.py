@@ -188,6 +188,8 @@ def _search(job: Job, greens: GreensFunctions, plan: Searches) -> _Searcher:
 
 def search(job: Job, greens: GreensFunctions, plan: Searches) -> None:
     greens._check_band(job.band.high_hz)
+    for each in filter(None, (plan.time, plan.position)):
+        each.check()
     kernel_files.warn_of_depth(job.run, greens, job.event.centroid.depth_km)
     searcher, options = _search(job, greens, plan), job.options
     for index in sorted(searcher.kernels.clamped):
