@@ -7,7 +7,7 @@ import netCDF4
 import numpy as np
 import pytest
 
-from legacy_io.noise import fd3d, records
+from legacy_io.noise import fd3d, records, snapshot_frames
 from support.waves import PREPARATION, band_passed, copy_inputs, likeness, variables
 
 SEISMOGRAMS = "output/seismo_mpi000000.nc"
@@ -120,14 +120,16 @@ def test_the_legacy_s_split_snapshots_are_read_as_one(reference):
     """Receiver 1 is on the surface, whose snapshot has every second sample of it."""
     old = reference / "noise/runs/tiny_split"
     conf = fd3d.read(old / fd3d.NAME)
-    times, values = records.read_snapshot(old / "output", conf.layout, conf.snapshots[1], "Vz")
+    times, values = snapshot_frames.read_snapshot(old / "output", conf.layout, conf.snapshots[1], "Vz")
     assert values.shape == (6, 1, 14, 16)
     for rank in ("000001", "010001", "010101"):
         nodes = variables(old / f"input/station_mpi{rank}.nc")["gindx"]
         seismograms = variables(old / f"output/seismo_mpi{rank}.nc")
         np.testing.assert_array_equal(times, seismograms["time"][1::2])
         np.testing.assert_array_equal(values[:, 0, nodes[:, 1] - 1, nodes[:, 0] - 1], seismograms["Vz"][1::2])
-    times, values = records.read_snapshot(old / "output", conf.layout, conf.snapshots[0], "Txy", [5, 3, 4])
+    times, values = snapshot_frames.read_snapshot(
+        old / "output", conf.layout, conf.snapshots[0], "Txy", [5, 3, 4]
+    )
     assert times == pytest.approx([4.8, 3.2, 4.0])
     corner = variables(old / "output/sgt_001_mpi010101_n00002.nc")["Txy"][1]
     np.testing.assert_array_equal(values[0][tuple(slice(-n, None) for n in corner.shape)], corner)

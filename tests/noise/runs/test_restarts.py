@@ -13,8 +13,8 @@ import pytest
 
 from legacy_io.noise import (
     rank_media,
-    records,
     restart,
+    snapshot_frames,
 )
 from seiswrap import cli
 from seiswrap.workflows.directory import RunDirectory
@@ -96,7 +96,9 @@ def test_checkpoint_dat_flushes_and_shortens_a_running_job_and_a_late_wish_is_re
 def test_a_slow_run_s_frames_can_be_read_at_once(wave, monkeypatch):
     configure(12)
     seen = []
-    steered(lambda step: step == 6 and seen.extend(records.snapshot_times("output", LAYOUT, SNAPSHOTS[1])))
+    steered(
+        lambda step: step == 6 and seen.extend(snapshot_frames.snapshot_times("output", LAYOUT, SNAPSHOTS[1]))
+    )
     assert seen == pytest.approx([2.4])
     monkeypatch.setattr(simulation, "_FLUSH_EVERY", 0)
     steered(lambda step: seen.append(frames()))

@@ -7,7 +7,7 @@ import netCDF4
 import numpy as np
 import pytest
 
-from legacy_io.noise import fd3d, records
+from legacy_io.noise import fd3d, snapshot_frames
 from seiswrap import SeiswrapError, noise, tomography
 from support.setups import KM, RAYLEIGH, TEMPLATE, profile
 
@@ -33,7 +33,7 @@ def test_a_station_made_from_the_template_runs_and_is_drawn(project, legacy, com
 
     assert command("snapshot", "--times", 40)[:2] == (0, "Wrote snapshot_002_Vz.png\n")
     conf = fd3d.read("SeisFD3D.conf")
-    times, values = records.read_snapshot("output", conf.layout, conf.snapshot(2), "Vz")
+    times, values = snapshot_frames.read_snapshot("output", conf.layout, conf.snapshot(2), "Vz")
     drawn = saved[-1].axes[0].collections[0].get_array()
     np.testing.assert_array_equal(drawn, values[np.abs(times - 40).argmin(), 0].T)
     assert (

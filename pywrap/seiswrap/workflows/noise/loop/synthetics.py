@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import write_with_folders
-from legacy_io.noise import netcdf, records
+from legacy_io.noise import netcdf, records, snapshot_frames
 from legacy_io.sac import Sac
 from seiswrap.core import geodesy
 from seiswrap.kernels.checks import Floats
@@ -70,7 +70,9 @@ def velocities(iteration: Iteration, source: str, covered: NDArray[np.bool_]) ->
     i, across = _stencils(colatitudes, 90 - sites.latitudes[covered], width)
     j, along = _stencils(longitudes, sites.longitudes[covered], width)
     nodes = np.stack(np.broadcast_arrays(snapshot.count[2] - 1, j[:, :, None], i[:, None, :]), axis=-1)
-    times, values = records.read_nodes(folder, iteration.conf.layout, snapshot, "Vz", nodes.reshape(-1, 3))
+    times, values = snapshot_frames.read_nodes(
+        folder, iteration.conf.layout, snapshot, "Vz", nodes.reshape(-1, 3)
+    )
     delta, needed = steps.length * snapshot.interval, max(steps.count // snapshot.interval, 1)
     if len(times) < needed:
         raise FormatError(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from legacy_io.noise import rank_media, records
+from legacy_io.noise import rank_media, records, snapshot_frames
 from legacy_io.noise.fd3d import Snapshot
 from legacy_io.noise.ranks import Box, Layout
 from legacy_io.noise.records import Share
@@ -80,7 +80,7 @@ class Stress(NamedTuple):
     def fill(self, tile: Tile, spectra: Singles) -> None:
         total = None
         for folder, factor in self.outputs:
-            stress = records.read_part(folder, self.snapshot, "T", tile.share, tile.part, self.frames)
+            stress = snapshot_frames.read_part(folder, self.snapshot, "T", tile.share, tile.part, self.frames)
             if factor != 1:
                 stress *= factor
             total = stress if total is None else np.add(total, stress, out=total)

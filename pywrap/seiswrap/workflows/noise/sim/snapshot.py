@@ -6,7 +6,7 @@ from functools import partial
 
 from legacy_io.errors import FormatError
 from legacy_io.files import write_with_folders
-from legacy_io.noise import records
+from legacy_io.noise import records, snapshot_frames
 from seiswrap.noise.wave.api import Frames
 from seiswrap.plot import snapshots, style
 from seiswrap.workflows.directory import RunDirectory
@@ -37,8 +37,8 @@ def draw(
     name = component or ("Vz" if "V" in snapshot.kind else "Txx")
     if not (os.path.isdir(root) and os.listdir(root)):
         raise FormatError(root, "holds no output; seis3d_wave_mpi writes it")
-    read = partial(records.read_snapshot, root, conf.layout, snapshot, name)
-    recorded = records.snapshot_times(root, conf.layout, snapshot)
+    read = partial(snapshot_frames.read_snapshot, root, conf.layout, snapshot, name)
+    recorded = snapshot_frames.snapshot_times(root, conf.layout, snapshot)
     found, values = read(snapshots.chosen(recorded, times, lambda frame: read([frame])[1]))
     i, j, k = records.nodes_of(snapshot)
     frames = Frames(
