@@ -57,6 +57,13 @@ class Reader:
             v.rstrip(b" \0").decode("utf-8", "surrogateescape") if isinstance(v, bytes) else v for v in values
         ]
 
+    def array(self, kind: np.dtype[Any], count: int, what: str) -> NDArray[Any]:
+        """One record of `count` items, which may have fields."""
+        self._require(length := kind.itemsize * count, what)
+        values = np.frombuffer(self._content, kind.newbyteorder(self._order), count, self._at + self._width)
+        self._at, self._number = self._at + length + 2 * self._width, self._number + 1
+        return values.astype(kind, copy=False)
+
     def reals(self, records: int, count: int, what: str) -> NDArray[np.float64]:
         """Several records of `count` reals each, as rows."""
         size, start = 4 * count + 2 * self._width, self._at + self._width

@@ -11,6 +11,7 @@ from legacy_io.files import PathLike
 from legacy_io.noise import netcdf, numbers, records, spool
 from legacy_io.noise.fd3d import Snapshot
 from legacy_io.noise.ranks import Layout, Rank
+from legacy_io.unformatted import real_records, record
 
 NAMES = ("phase_Vp", "amplitude_Vp", "phase_Vs", "amplitude_Vs")
 PHASES = NAMES[::2]
@@ -108,7 +109,7 @@ def write_blocks(name: str, axes: Sequence[Floats], volumes: Floats) -> None:
 def totals(sums: Iterable[Floats], widths: Sequence[int]) -> dict[str, bytes]:
     """By name: for Vp and Vs, the files of each block's sum of |G|, and that of the longest rows."""
     files = {
-        f"inv_G_sum{suffix}": spool.record(np.array(len(own), "<i4")) + spool.record(own.astype("<f4"))
+        f"inv_G_sum{suffix}": record("i", len(own)) + real_records(own)
         for suffix, own in zip(spool.SUFFIXES, sums, strict=True)
     }
     longest = {"Kap": widths[0], "Kaq": 0, "Kbp": widths[1], "Kbq": 0}
