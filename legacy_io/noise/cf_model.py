@@ -1,5 +1,6 @@
 """Models in CF netCDF, on latitude, longitude and depth, such as those of EarthScope's EMC."""
 
+import math
 import re
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from legacy_io.files import PathLike
+from legacy_io.memory import require_memory
 from legacy_io.noise import netcdf
 
 Floats = NDArray[np.float64]
@@ -17,6 +19,7 @@ _PROPERTIES = (("rho", "density"), ("vp", "vpv"), ("vs", "vsv"))
 _LENGTHS = {"km": 1e3, "m": 1.0}
 _SPEEDS = {"km/s": 1e3, "kms-1": 1e3, "m/s": 1.0, "ms-1": 1.0}
 _DENSITIES = {"g/cm3": 1e3, "gcm-3": 1e3, "g/cc": 1e3, "kg/m3": 1.0, "kgm-3": 1.0}
+_BYTES_A_NODE = 24  # as it is read
 FORMAT_VERSION = 1  # of the files that are written here
 
 
@@ -74,21 +77,29 @@ def read(file: netcdf.File) -> Gridded:
     is_height = str(getattr(file.dataset.variables[axes[0]], "positive", "")).lower() == "up"
     depth = depth * _factor(file, axes[0], _LENGTHS) * (-1 if is_height else 1)
     if np.abs(latitude).max() > 90:
-        raise file.error(f"{axes[2]} goes beyond 90 degrees")
+        raise file.error(f"{axes[2]} goes beyond 90 degrees: are it and the longitude exchanged?")
     longitude = np.unwrap(longitude, period=360)
     k = _rising(file, axes[0], depth, may_repeat=True)
     j, i = _rising(file, axes[1], longitude), _rising(file, axes[2], -latitude)
     names = [_find(file, _PROPERTIES[0]), _find(file, _PROPERTIES[1]), _required(file, _PROPERTIES[2])]
-    values = np.full((3, len(depth), len(longitude), len(latitude)), np.nan, np.float32)
+    if len(set(dimensions)) < len(axes):
+        raise file.error(
+            f"{', '.join(axes)} must each have a dimension of their own: a grid, not a list of points"
+        )
+    shape = len(depth), len(longitude), len(latitude)
+    require_memory(
+        _BYTES_A_NODE * math.prod(shape), "{}: a model of {} x {} x {} nodes".format(file.name, *shape)
+    )
+    values = np.full((3, *shape), np.nan, np.float32)
     for own, name, factors in zip(values, names, (_DENSITIES, _SPEEDS, _SPEEDS), strict=True):
         if name:
             variable, factor = file.dataset.variables[name], _factor(file, name, factors)
             if sorted(variable.dimensions) != sorted(dimensions):
                 found, wanted = ", ".join(variable.dimensions), ", ".join(dimensions)
                 raise file.error(f"{name} has the dimensions ({found}), not ({wanted}) in some order")
-            variable.set_auto_mask(True)
-            given = np.ma.filled(variable[...].astype(np.float32), np.nan)
-            own[...] = factor * given.transpose([variable.dimensions.index(d) for d in dimensions])[k, j, i]
+            given = file.with_gaps(name).transpose([variable.dimensions.index(d) for d in dimensions])
+            with np.errstate(all="ignore"):  # what overflows is unphysical, and is refused as such
+                own[...] = factor * given[k, j, i]
     return Gridded(90 - latitude[i], longitude[j], depth[k], values, names)
 
 

@@ -1,17 +1,21 @@
 """One side of a pair's Green's function in the HDF5 chain: an ASDF file with one auxiliary data set."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from legacy_io.errors import FormatError
+from legacy_io.memory import require_memory
+from legacy_io.noise import hdf5_files
 from legacy_io.noise.stations import Site
 
 _KEY = "seiswrap_key"
-_FAULTS = OSError, KeyError, ValueError, TypeError, AttributeError
+#: In all of a file's substacks. Twenty years of daily ones, of 5000 lags, have 4e7.
+MOST_SAMPLES = 10**9
 
 
 class Side(NamedTuple):
@@ -30,50 +34,43 @@ def file_name(stations: tuple[str, str], components: str, side: str, is_stack: b
     return f"{stations[0]}/{stations[0]}_{stations[1]}_{components}_{side}{'_stack' * is_stack}.h5"
 
 
-def _refusal(path: str, error: Exception) -> FormatError:
-    return FormatError(path, f"is not the ASDF file of one pair's side ({' '.join(str(error).split())})")
+@contextmanager
+def _only_data_set(path: str) -> Iterator[tuple[str, str, Any]]:
+    """With the names of its pair and of its channels."""
+    with hdf5_files.reading(path, path, "the ASDF file of one pair's side") as file:
+        ((pair, group),) = file["AuxiliaryData"].items()
+        ((channels, dataset),) = group.items()
+        if dataset.dtype.kind not in "iuf":
+            raise FormatError(path, "its samples are not numbers")
+        if dataset.size > MOST_SAMPLES:
+            raise FormatError(path, f"claims {dataset.size} samples, and the limit is {MOST_SAMPLES}")
+        require_memory(2 * dataset.nbytes, f"{path}: its data set")
+        with np.errstate(all="ignore"):  # whoever uses the samples checks that they are finite
+            yield pair, channels, dataset
 
 
 def read(path: str) -> Side:
-    import h5py
-
-    try:
-        with h5py.File(path, "r") as file:
-            ((pair, group),) = file["AuxiliaryData"].items()
-            ((channels, dataset),) = group.items()
-            own, data = dict(dataset.attrs), dataset[()]
+    with _only_data_set(path) as (pair, channels, dataset):
+        own = dataset.attrs
         first, second = (Site(*(float(own[f"{key}{end}"]) for key in ("lat", "lon", "ele"))) for end in "SR")
         times = np.atleast_1d(own["time"]).astype(np.float64) + float(own.get("time_mean", 0))
         side = own["side"].decode() if isinstance(own["side"], bytes) else str(own["side"])
         (a, b), (c, d) = pair.split("_"), channels.split("_")
-        return Side((a, b), (c, d), (first, second), side, float(own["dt"]), times, data)
-    except _FAULTS as error:
-        raise _refusal(path, error) from None
+        return Side((a, b), (c, d), (first, second), side, float(own["dt"]), times, dataset[()])
 
 
 def read_samples(path: str) -> tuple[NDArray[Any], float, float]:
     """The data, their interval, and the distance in km or NaN. It takes a fraction of the time of `read`."""
-    import h5py
-
-    try:
-        with h5py.File(path, "r", locking=False) as file:
-            (group,) = file["AuxiliaryData"].values()
-            (dataset,) = group.values()
-            own = dataset.attrs
-            return np.asarray(dataset[()], np.float32), float(own["dt"]), float(own.get("dist", np.nan))
-    except _FAULTS as error:
-        raise _refusal(path, error) from None
+    with _only_data_set(path) as (_, _, dataset):
+        own = dataset.attrs
+        return np.asarray(dataset[()], np.float32), float(own["dt"]), float(own.get("dist", np.nan))
 
 
 def key_of(path: str) -> str:
     """What `render` was given; empty for a file of any other origin."""
-    import h5py
-
-    try:
-        with h5py.File(path, "r", locking=False) as file:
-            return str(file.attrs.get(_KEY, ""))
-    except OSError:
-        return ""
+    with suppress(FormatError), hdf5_files.reading(path, path, "HDF5") as file:
+        return str(file.attrs.get(_KEY, ""))
+    return ""
 
 
 def render(side: Side, processing: Mapping[str, object], key: str) -> bytes:

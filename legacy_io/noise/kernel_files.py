@@ -1,5 +1,6 @@
 """What FWANT's kernel programs write, and the block file by which kernels are summed."""
 
+import math
 import os
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from legacy_io.files import PathLike
+from legacy_io.memory import require_memory
 from legacy_io.noise import netcdf, numbers, records, spool
 from legacy_io.noise.fd3d import Snapshot
 from legacy_io.noise.ranks import Layout, Rank
@@ -43,6 +45,7 @@ def read_share(name: str, share: records.Share, keys: Sequence[str] = NAMES) -> 
 
 def read_phases(folder: PathLike, layout: Layout, snapshot: Snapshot) -> Values:
     """(2, K, J, I) of the whole snapshot, for Vp and Vs."""
+    require_memory(8 * math.prod(snapshot.count), f"{folder}: a kernel of the whole snapshot")
     values = np.empty((2, *snapshot.count[::-1]), np.float32)
     for share in records.shares(layout, snapshot):
         values[(slice(None), *share.box)] = read_share(path(folder, snapshot, share.rank), share, PHASES)
@@ -73,7 +76,7 @@ class Members(NamedTuple):
 def read_blocks(name: str, counts: Sequence[int]) -> Members:
     """`counts` are the snapshot's, along i, j and k."""
     with netcdf.reading(name) as file:
-        sizes = file.read("num_of_pix", ["block"]).astype(int)
+        sizes = file.whole("num_of_pix", ["block"])
         places, volumes = (
             file.read("indx_of_pix", ["block", "max_pix", "geometry"]),
             file.read("volume", ["block", "max_pix"]),
@@ -81,13 +84,14 @@ def read_blocks(name: str, counts: Sequence[int]) -> Members:
         if not sizes.size or places.shape[2] != 3 or not 0 <= sizes.min() <= sizes.max() <= volumes.shape[1]:
             raise file.error("needs blocks with 0 to max_pix nodes, each with three indices")
         block, within = np.nonzero(np.arange(volumes.shape[1]) < sizes[:, None])
-        places, volume = places[block, within].astype(int) - 1, volumes[block, within].astype(np.float32)
-        if (outside := ((places < 0) | (places >= counts)).any(axis=1)).any():
+        places, volume = places[block, within], volumes[block, within]
+        if (outside := ~((places >= 1) & (places <= counts)).all(axis=1)).any():
             shape = "{} x {} x {}".format(*counts)
             raise file.error(f"block {block[outside.argmax()] + 1} has a node outside the snapshot's {shape}")
         if (bad := ~((volume >= 0) & (volume < netcdf.UNWRITTEN))).any():
             raise file.error(f"block {block[bad.argmax()] + 1} has a volume of {volume[bad.argmax()]:g}")
-    return Members(len(sizes), block, np.ravel_multi_index(places.T[::-1], counts[::-1]), volume)
+    nodes = np.ravel_multi_index(places.T[::-1].astype(int) - 1, counts[::-1])
+    return Members(len(sizes), block, nodes, volume.astype(np.float32))
 
 
 def write_blocks(name: str, axes: Sequence[Floats], volumes: Floats) -> None:

@@ -6,80 +6,31 @@ import os
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
+from itertools import zip_longest
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import PathLike
+from legacy_io.memory import require_memory
+from legacy_io.noise import hdf5_files
+from legacy_io.noise.netcdf_header import HeaderError, extent
 
 if TYPE_CHECKING:
     from netCDF4 import Dataset
 
 #: Reals above this are netCDF's mark for values that were never written, 9.97e36.
 UNWRITTEN = 9e36
-#: Bytes in each type of the classic formats, by its code.
-_WIDTHS = {1: 1, 2: 1, 3: 2, 4: 4, 5: 4, 6: 8, 7: 1, 8: 2, 9: 4, 10: 8, 11: 8}
+#: Values along a dimension. The longest in real use is that of the blocks, with under a million.
+LONGEST_DIMENSION = 10**9
 _ONE_THREAD = threading.RLock()  # the library may not be entered by two
+#: What the library raises for a damaged file.
+_FAULTS = OSError, RuntimeError, ValueError, TypeError, LookupError, AttributeError
+_COPIES = 3  # of a variable, as it is read, checked and converted
+_ALL = slice(None)
 Variables = Mapping[str, tuple[Sequence[str], ArrayLike]]
-
-
-class Extent(NamedTuple):
-    """Where a classic file has its data, in bytes, by its header. All 0 for any other file."""
-
-    end: int = 0
-    first_record: int = 0
-    record: int = 0
-    records: int = 0
-    starts: tuple[int, ...] = ()  #: of each variable
-
-
-def extent(stream: BinaryIO) -> Extent:
-    magic = stream.read(4)
-    if magic not in (b"CDF\1", b"CDF\2", b"CDF\5"):
-        return Extent()
-
-    def number(width: int = 8 if magic[3] == 5 else 4) -> int:
-        if len(raw := stream.read(width)) < width:
-            raise EOFError
-        return int.from_bytes(raw, "big", signed=True)
-
-    def skip(width: int) -> None:
-        if (length := number() * width) < 0:
-            raise EOFError
-        stream.seek(length + -length % 4, os.SEEK_CUR)
-
-    def named_items() -> Iterator[None]:
-        number(4)
-        for _ in range(number()):
-            skip(1)
-            yield
-
-    def skip_attributes() -> None:
-        for _ in named_items():
-            skip(_WIDTHS[number(4)])
-
-    records, lengths = number(), [number() for _ in named_items()]
-    skip_attributes()
-    end, slabs, starts = 0, [], []
-    for _ in named_items():
-        shape = [lengths[number()] for _ in range(number())]
-        skip_attributes()
-        size = _WIDTHS[number(4)] * math.prod(filter(None, shape))
-        number()
-        starts.append(number(4 if magic[3] == 1 else 8))
-        last = starts[-1] + size
-        if 0 in shape:
-            slabs.append((last, size))
-        else:
-            end = max(end, last)
-    if not slabs:
-        return Extent(end)
-    record = sum(size + -size % 4 for _, size in slabs) if len(slabs) > 1 else slabs[0][1]
-    if records > 0:
-        end = max(end, max(slabs)[0] + (records - 1) * record)
-    return Extent(end, min(last - size for last, size in slabs), record, records, tuple(starts))
 
 
 class File:
@@ -88,6 +39,11 @@ class File:
     def __init__(self, dataset: "Dataset", name: str) -> None:
         self.dataset, self.name = dataset, name
         self.sizes = {key: len(dimension) for key, dimension in dataset.dimensions.items()}
+        for key, size in self.sizes.items():
+            if size > LONGEST_DIMENSION:
+                raise self.error(
+                    f"its dimension {key} has {size} values, and the limit is {LONGEST_DIMENSION}"
+                )
 
     def __contains__(self, variable: str) -> bool:
         return variable in self.dataset.variables
@@ -121,13 +77,36 @@ class File:
         if dimensions is not None and variable.dimensions != tuple(dimensions):
             found, wanted = ", ".join(variable.dimensions), ", ".join(dimensions)
             raise self.error(f"{name} has the dimensions ({found}), not ({wanted})")
-        try:
-            values = np.asarray(variable[... if part is None else part])
-        except (OSError, RuntimeError) as error:
-            raise self.error(f"{name} cannot be read ({error})") from None
-        if values.dtype.kind not in "iuf":
+        return np.asarray(self._values(name, part))
+
+    def _values(self, name: str, part: tuple[slice, ...] | None = None) -> NDArray[Any]:
+        variable = self.dataset.variables[name]
+        if getattr(variable.datatype, "kind", "O") not in "iuf":
             raise self.error(f"{name} does not hold numbers")
-        return values
+        shape = [
+            len(range(size)[own]) for size, own in zip_longest(variable.shape, part or (), fillvalue=_ALL)
+        ]
+        what = f"{self.name}: {name}, of {' x '.join(map(str, shape))} values,"
+        require_memory(_COPIES * variable.dtype.itemsize * math.prod(shape), what)
+        try:
+            with np.errstate(all="ignore"):  # scale_factor may overflow, which the checks then find
+                return np.asanyarray(variable[... if part is None else part])
+        except _FAULTS as error:
+            raise self.error(f"{name} cannot be read ({' '.join(str(error).split())})") from None
+
+    def with_gaps(self, name: str) -> NDArray[np.float32]:
+        """NaN stands where the variable's attributes say that a value is missing."""
+        self.dataset.variables[name].set_auto_mask(True)
+        with np.errstate(all="ignore"):
+            return np.asarray(np.ma.filled(self._values(name).astype(np.float32), np.nan))
+
+    def whole(self, name: str, dimensions: Sequence[str]) -> NDArray[np.int32]:
+        """As `read`, for counts and indices."""
+        values = self.read(name, dimensions)
+        with np.errstate(invalid="ignore"):
+            if ((narrow := values.astype(np.int32)) != values).any():
+                raise self.error(f"{name} must hold whole numbers")
+        return narrow
 
     def finite(
         self, name: str, dimensions: Sequence[str] | None = None, part: tuple[slice, ...] | None = None
@@ -135,12 +114,13 @@ class File:
         """As `read`, for a variable with no place for NaN, infinity or a fill value."""
         values = self.read(name, dimensions, part)
         variable = self.dataset.variables[name]
-        bad = ~(np.abs(values) < UNWRITTEN)
+        with np.errstate(invalid="ignore"):  # a NaN may signal
+            bad = ~(np.abs(values) < UNWRITTEN)
         for mark in {"_FillValue", "missing_value"}.intersection(variable.ncattrs()):
             bad |= np.isin(values, variable.getncattr(mark))
         if bad.any():
             index = np.argwhere(bad)[0]
-            value = values[tuple(index)]
+            value = values[tuple(index)].item()
             index += [piece.start or 0 for piece in part] if part else 0
             place = ", ".join(f"{axis} {at + 1}" for axis, at in zip(variable.dimensions, index, strict=True))
             what = f"a fill value ({value:g})" if np.isfinite(value) else f"{value:g}"
@@ -148,42 +128,62 @@ class File:
         return values
 
 
+def _opened(path: PathLike, mode: Any = "r", kind: Any = "NETCDF4") -> "Dataset":  # noqa: ANN401
+    """Latin-1 carries a path's bytes whatever the locale, and an absolute one is never taken for a URL."""
+    import netCDF4
+
+    spelt = os.fsencode(os.path.join(os.getcwd(), path) if not os.path.isabs(path) else path).decode(
+        "latin-1"
+    )
+    return netCDF4.Dataset(spelt, mode, format=kind, encoding="latin-1")
+
+
+def _is_classic(stream: BinaryIO, name: str) -> bool:
+    """The library would read what a classic file has lost as zeros, and a damaged header can crash it."""
+    is_classic, size = stream.read(3) == b"CDF", os.fstat(stream.fileno()).st_size
+    stream.seek(0)
+    try:
+        promised = extent(stream).end
+    except HeaderError as error:
+        raise FormatError(name, f"is cut short or damaged in its header: {error}") from None
+    if size < promised:
+        raise FormatError(name, f"is cut short: it has {size} bytes of {promised}")
+    return is_classic
+
+
 @contextmanager
 def reading(path: PathLike, name: str | None = None) -> Iterator[File]:
     """`name` stands for the path in messages."""
-    import netCDF4
-
-    name = name or os.fspath(path)
-    try:
-        with open(path, "rb") as stream:  # the library would read what a classic file has lost as zeros
-            promised, size = extent(stream).end, os.fstat(stream.fileno()).st_size
-    except OSError as error:
-        raise FormatError(name, f"cannot be read ({error.strerror})") from None
-    except (EOFError, LookupError, ValueError, OverflowError):
-        raise FormatError(name, "is cut short or damaged in its header") from None
-    if size < promised:
-        raise FormatError(name, f"is cut short: it has {size} bytes of {promised}")
-    with _ONE_THREAD:
+    name, path = name or os.fspath(path), os.fspath(path)
+    with _ONE_THREAD, contextlib.ExitStack() as stack:
         try:
-            dataset = netCDF4.Dataset(os.path.abspath(path))  # absolute, so as never to be taken for a URL
-        except (OSError, UnicodeError):
-            raise FormatError(name, "is not a netCDF file, or is damaged") from None
-        with dataset:
+            stream = stack.enter_context(open(path, "rb"))
+            is_classic = _is_classic(stream, name)
+        except OSError as error:
+            raise FormatError(name, f"cannot be read ({error.strerror})") from None
+        if not is_classic:
+            with hdf5_files.reading(path, name, "a netCDF file, or is damaged"):
+                if "\\" in os.path.abspath(path):  # the library would take it for a slash
+                    path = f"/dev/fd/{stream.fileno()}"
+        try:
+            dataset = stack.enter_context(_opened(path))
             dataset.set_auto_mask(False)
-            yield File(dataset, name)
+            for owner in () if is_classic else (dataset, *dataset.variables.values()):
+                _ = owner.__dict__  # the attributes, whose damage would otherwise show at any later point
+        except _FAULTS:
+            raise FormatError(name, "is not a netCDF file, or is damaged") from None
+        yield File(dataset, name)
 
 
 @contextmanager
 def creating(path: PathLike, is_large: bool = False) -> Iterator["Dataset"]:
     """A new classic file, which takes its name when the block ends well. Missing folders are made."""
-    import netCDF4
-
     folder, base = os.path.split(os.path.realpath(path))
-    temporary = os.path.join(folder, f".{base}.{os.getpid()}.part")
+    temporary = os.path.join(folder, f".{base[:60]}.{os.getpid()}.part")
     try:
         os.makedirs(folder, exist_ok=True)
-        kind: Any = "NETCDF3_64BIT_DATA" if is_large else "NETCDF3_CLASSIC"
-        with _ONE_THREAD, netCDF4.Dataset(temporary, "w", format=kind) as dataset:
+        kind = "NETCDF3_64BIT_DATA" if is_large else "NETCDF3_CLASSIC"
+        with _ONE_THREAD, _opened(temporary, "w", kind) as dataset:
             yield dataset
         os.replace(temporary, os.path.join(folder, base))
     except (OSError, RuntimeError) as error:
@@ -197,10 +197,8 @@ def creating(path: PathLike, is_large: bool = False) -> Iterator["Dataset"]:
 @contextmanager
 def editing(path: PathLike) -> Iterator["Dataset"]:
     """In place, with no safety net."""
-    import netCDF4
-
     try:
-        with _ONE_THREAD, netCDF4.Dataset(os.path.abspath(path), "r+") as dataset:
+        with _ONE_THREAD, _opened(path, "r+") as dataset:
             yield dataset
     except (OSError, RuntimeError) as error:
         cause = getattr(error, "strerror", None) or error

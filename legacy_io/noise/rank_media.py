@@ -1,5 +1,6 @@
 """`media_*.nc`: the medium at the nodes."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from legacy_io.errors import FormatError
 from legacy_io.files import PathLike
+from legacy_io.memory import require_memory
 from legacy_io.noise import netcdf, ranks
 from legacy_io.noise.ranks import HALO, Box, Layout, Rank
 
@@ -52,6 +54,8 @@ def read_media(folder: PathLike, layout: Layout, box: Box | None = None) -> Medi
     wanted = [
         range(count)[piece] for count, piece in zip(layout.shape, box or [slice(None)] * 3, strict=True)
     ]
+    shape = list(map(len, wanted))
+    require_memory(4 * len(_ELASTIC) * math.prod(shape), f"{folder}: the medium of {layout}")
     arrays: list[Values] = []
     frequency = 0.0
     for rank in layout.ranks:
@@ -70,10 +74,7 @@ def read_media(folder: PathLike, layout: Layout, box: Box | None = None) -> Medi
             part = _read_part(file, tuple(source))
             values = [array for array in part[:4] if array is not None]
             if not arrays:
-                arrays, frequency = (
-                    [np.empty(list(map(len, wanted)), np.float32) for _ in values],
-                    part.frequency,
-                )
+                arrays, frequency = [np.empty(shape, np.float32) for _ in values], part.frequency
             if part.frequency != frequency:
                 raise file.error("differs from the other ranks' files in having Qs, or in QsF0")
         for array, piece in zip(arrays, values, strict=True):

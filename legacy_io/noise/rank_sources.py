@@ -13,6 +13,7 @@ from legacy_io.noise.ranks import HALO, Layout, Rank
 from legacy_io.noise.source_conf import TIME_FUNCTIONS, TimeFunction
 
 COMPONENTS = {"force": ("Fx", "Fy", "Fz"), "moment": ("Mxx", "Myy", "Mzz", "Mxy", "Mxz", "Myz")}
+_FARTHEST_SHIFT = HALO  # cells
 
 
 class Source(NamedTuple):
@@ -44,14 +45,17 @@ def _reaches(rank: Rank, source: Source) -> bool:
 def _read_group(file: netcdf.File, group: str, rank: Rank) -> Group:
     point, window = f"{group}_point", f"{group}_time_window"
     factors = (tuple(file.finite(f"{group}_stf_{name}", [window]).tolist()) for name in ("time", "freq"))
+    if not (file.size(point) and file.size(window)):
+        raise file.error(f"number_of_{group} is above 0, and there is no {group}")
     function = TimeFunction(str(file.attribute(f"{group}_stf_type")).strip(" \0"), *factors)
     if fault := function.fault(group):
         raise file.error(fault)
     if file.size("geo_dimension") != 3:
         raise file.error("geo_dimension must be 3")
-    local, shifts, axes = (
-        file.finite(f"{group}_{n}", [point, "geo_dimension"]) for n in ("indx", "shift", "axis")
-    )
+    local = file.whole(f"{group}_indx", [point, "geo_dimension"]).astype(int)
+    shifts, axes = (file.finite(f"{group}_{name}", [point, "geo_dimension"]) for name in ("shift", "axis"))
+    if np.abs(shifts).max(initial=0) > _FARTHEST_SHIFT:
+        raise file.error(f"{group}_shift must be a fraction of a cell")
     triples = (map(tuple, rows.tolist()) for rows in (local - HALO - 1 + rank.start, shifts, axes))
     starts = file.finite(f"{group}_start_time", [point]).tolist()
     amplitudes = np.stack([file.finite(name, [point, window]) for name in COMPONENTS[group]], -1).astype(

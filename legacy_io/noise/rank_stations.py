@@ -49,15 +49,16 @@ def read_stations(folder: PathLike, layout: Layout, coordinates: Coordinates | N
         with ranks.reading(folder, "station", layout, rank) as file:
             if (file.size("geo_dim"), file.size("twoelem")) != (3, 2):
                 raise file.error("geo_dim must be 3, and twoelem 2")
-            local, nodes, asked, used = (file.finite(n, _TRIPLES) for n in ("indx", "gindx", "coord", "grid"))
-            found[rank] = records = Records(nodes, asked, used, file.finite("id", _PAIRS))
+            local, nodes = (file.whole(name, _TRIPLES) for name in ("indx", "gindx"))
+            asked, used = (file.finite(name, _TRIPLES) for name in ("coord", "grid"))
+            found[rank] = records = Records(nodes, asked, used, file.whole("id", _PAIRS))
             if not _owned(rank, records).all() or (local - HALO + rank.start != nodes).any():
                 raise file.error(f"was not made for {layout}: run seis3d_station again")
             for axis, along in enumerate(coordinates or ()):
                 if not np.allclose(along[records.nodes[:, axis]], used[:, axis], 1e-6, 1e-7):
                     raise file.error("was made for another grid: run seis3d_station again")
-            if (own := int(file.number("tinv"))) < 1:
-                raise file.error(f"tinv must be at least 1, not {own}")
+            if not 1 <= (own := int(file.number("tinv"))) < 2**31:
+                raise file.error(f"tinv must be at least 1, and fit 32 bits, not {own:g}")
             if own != (tinv := tinv or own):
                 raise file.error(f"tinv is {own} here, and {tinv} in other ranks' files")
     ranks.refuse_surplus(folder, "station", layout)

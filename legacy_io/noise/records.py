@@ -15,6 +15,7 @@ from legacy_io.errors import SeiswrapError
 from legacy_io.files import PathLike
 from legacy_io.noise import netcdf
 from legacy_io.noise.fd3d import Snapshot
+from legacy_io.noise.netcdf_header import extent
 from legacy_io.noise.ranks import Box, Layout, Rank
 
 Values = NDArray[np.float32]
@@ -103,7 +104,7 @@ class Series:
         try:
             with open(path, "r+b") as stream:
                 if not held or number not in self._starts:
-                    self._starts[number] = netcdf.extent(stream).first_record
+                    self._starts[number] = extent(stream).first_record
                 stream.seek(self._starts[number] + held * self._record)
                 stream.writelines(frames)
                 end = stream.tell()

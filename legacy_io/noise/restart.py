@@ -89,17 +89,20 @@ def read(folder: PathLike, layout: Layout, step: int, run: Mapping[str, str]) ->
     state = {"fields": np.empty((len(_FIELDS), k, i, j), np.float32)}
     for rank, path in zip(layout.ranks, paths(folder, layout, step), strict=True):
         if not os.path.exists(path):
-            others = ", ".join(str(other) for other in steps_in(folder) if other != step)
-            hint = f"; there are restart files of step {others}" * bool(others)
+            steps = ", ".join(str(other) for other in steps_in(folder) if other != step)
+            hint = f"; there are restart files of step {steps}" * bool(steps)
             raise FormatError(path, f"is missing, and run_from_checkpoint = {step} needs it{hint}")
         with netcdf.reading(path) as file:
             if FORMAT not in file.dataset.ncattrs():
                 raise file.error("is of the legacy's numerical scheme, and seiswrap cannot go on from it")
             if file.number(FORMAT) > VERSION:
                 raise file.error("was written by a newer seiswrap")
-            if changed := [name for name, value in run.items() if file.attribute(name) != value]:
+            if changed := [name for name, value in run.items() if str(file.attribute(name)) != value]:
                 raise file.error(f"is of a run that differs from this one in its {' and '.join(changed)}")
+            if tuple(map(file.size, "IJK")) != layout.sizes:
+                raise file.error(f"was not made for {layout}")
             for name, values in zip(_FIELDS, state["fields"].swapaxes(2, 3), strict=True):
                 values[rank.owned] = file.finite(name, "KJI")
-            state |= {name: file.finite(name) for name in file.dataset.variables if name not in _FIELDS}
+            others = [name for name in file.dataset.variables if name not in (*_FIELDS, "fields")]
+            state |= {name: file.finite(name) for name in others}
     return state

@@ -1,6 +1,7 @@
 """A snapshot's frames, read back from the ranks' `vel_*.nc` and `sgt_*.nc`."""
 
 import itertools
+import math
 import os
 from collections.abc import Iterator, Sequence
 
@@ -9,8 +10,10 @@ from numpy.typing import NDArray
 
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import PathLike
+from legacy_io.memory import require_memory
 from legacy_io.noise import netcdf
 from legacy_io.noise.fd3d import Snapshot
+from legacy_io.noise.netcdf_header import extent
 from legacy_io.noise.ranks import Box, Layout
 from legacy_io.noise.records import KINDS, Share, Values, numbered, shares
 
@@ -65,7 +68,7 @@ def read_nodes(
             [np.empty((0, len(own)), np.float32)],
         )
         for file in _files(folder, snapshot, _kind_of(snapshot, name), share):
-            times.append(file.read("time", ["time"]))
+            times.append(file.finite("time", ["time"]))
             for at in range(0, file.size("time"), frames):
                 pieces.append(
                     file.read(name, ("time", "K", "J", "I"), (slice(at, at + frames), *box))[:, k, j, i]
@@ -81,7 +84,7 @@ def read_nodes(
 def snapshot_times(folder: PathLike, layout: Layout, snapshot: Snapshot) -> NDArray[np.float64]:
     """Seconds, of the frames that every rank has."""
     found = [
-        np.concatenate([file.read("time", ["time"]) for file in _files(folder, snapshot, kind, share)])
+        np.concatenate([file.finite("time", ["time"]) for file in _files(folder, snapshot, kind, share)])
         for kind in snapshot.kind
         for share in shares(layout, snapshot)
     ]
@@ -100,6 +103,7 @@ def read_snapshot(
     if not isinstance(frames, slice) and not all(-len(times) <= frame < len(times) for frame in frames):
         raise FormatError(os.fspath(folder), f"snapshot {snapshot.number} has only {len(times)} frames")
     wanted = np.arange(len(times))[frames if isinstance(frames, slice) else list(frames)]
+    require_memory(4 * len(wanted) * math.prod(snapshot.count), f"{folder}: snapshot {snapshot.number}")
     values = np.empty((len(wanted), *snapshot.count[::-1]), np.float32)
     for share in shares(layout, snapshot):
         before = 0
@@ -116,7 +120,7 @@ def _read_directly(path: str, variables: Sequence[int], skipped: int, values: Va
     """Fill (variable, time, ...) from a classic file, much faster than the library, if all is well."""
     try:
         with open(path, "rb") as stream:
-            if not (own := netcdf.extent(stream)).record:
+            if not (own := extent(stream)).record:
                 return False
             for variable, frames in zip(variables, values, strict=True):
                 for number, frame in enumerate(frames):
