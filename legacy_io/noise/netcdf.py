@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from legacy_io.errors import FormatError, SeiswrapError
-from legacy_io.files import PathLike
+from legacy_io.errors import FormatError, WriteError
+from legacy_io.files import PathLike, make_folder, replacing, writing
 from legacy_io.memory import require_memory
 from legacy_io.noise import hdf5_files
 from legacy_io.noise.netcdf_header import HeaderError, extent
@@ -178,31 +178,24 @@ def reading(path: PathLike, name: str | None = None) -> Iterator[File]:
 @contextmanager
 def creating(path: PathLike, is_large: bool = False) -> Iterator["Dataset"]:
     """A new classic file, which takes its name when the block ends well. Missing folders are made."""
-    folder, base = os.path.split(os.path.realpath(path))
-    temporary = os.path.join(folder, f".{base[:60]}.{os.getpid()}.part")
-    try:
-        os.makedirs(folder, exist_ok=True)
-        kind = "NETCDF3_64BIT_DATA" if is_large else "NETCDF3_CLASSIC"
-        with _ONE_THREAD, _opened(temporary, "w", kind) as dataset:
-            yield dataset
-        os.replace(temporary, os.path.join(folder, base))
-    except (OSError, RuntimeError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise SeiswrapError(f"{os.fspath(path)}: cannot be written ({cause})") from None
-    finally:
-        with contextlib.suppress(OSError):
-            os.unlink(temporary)
+    make_folder(os.path.dirname(path))
+    kind = "NETCDF3_64BIT_DATA" if is_large else "NETCDF3_CLASSIC"
+    with replacing(path) as hidden, _changing(hidden, os.fspath(path), "w", kind) as dataset:
+        yield dataset
+
+
+def editing(path: PathLike) -> contextlib.AbstractContextManager["Dataset"]:
+    """In place, with no safety net."""
+    return _changing(path, os.fspath(path), "r+")
 
 
 @contextmanager
-def editing(path: PathLike) -> Iterator["Dataset"]:
-    """In place, with no safety net."""
+def _changing(path: PathLike, name: str, *how: str) -> Iterator["Dataset"]:
     try:
-        with _ONE_THREAD, _opened(path, "r+") as dataset:
+        with writing(name), _ONE_THREAD, _opened(path, *how) as dataset:
             yield dataset
-    except (OSError, RuntimeError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise SeiswrapError(f"{os.fspath(path)}: cannot be written ({cause})") from None
+    except RuntimeError as error:
+        raise WriteError(name, str(error)) from None
 
 
 def _narrow(values: ArrayLike) -> NDArray[Any]:

@@ -13,8 +13,8 @@ _WIDTHS = {1: 1, 2: 1, 3: 2, 4: 4, 5: 4, 6: 8, 7: 1, 8: 2, 9: 4, 10: 8, 11: 8}
 _LAST_OLD_TYPE = 6
 
 
-class HeaderError(Exception):
-    """Its text says what is wrong."""
+class HeaderError(OSError):
+    """Like any failure to read a file, it leaves the naming of that file to the caller."""
 
 
 class Extent(NamedTuple):

@@ -55,10 +55,10 @@ def _write(folder: PathLike, kind: str, layout: Layout, variables: dict[str, tup
     def part(rank: Rank, axis: int, values: Nodes) -> tuple[list[str], Nodes]:
         return ["IJK"[axis]], values[rank.start[axis] :][: rank.sizes[axis] + 2 * HALO]
 
-    for rank in layout.ranks:
-        parts = {name: part(rank, *variable) for name, variable in variables.items()}
-        netcdf.write(rank.path(folder, kind), rank.dimensions, parts)
-    ranks.remove_surplus(folder, kind, layout)
+    with ranks.replacing_set(folder, kind, layout):
+        for rank in layout.ranks:
+            parts = {name: part(rank, *variable) for name, variable in variables.items()}
+            netcdf.write(rank.path(folder, kind), rank.dimensions, parts)
 
 
 def write_coordinates(folder: PathLike, layout: Layout, coordinates: Sequence[Nodes]) -> None:

@@ -127,14 +127,14 @@ def write_media(folder: PathLike, layout: Layout, media: Media, no_loss: float =
     arrays = {name: a for name, a in zip((*_ELASTIC, "Qs"), media[:4], strict=True) if a is not None}
     if any(array.shape != layout.shape for array in arrays.values()):
         raise FormatError(str(folder), f"a medium of shape {media.rho.shape} does not fit {layout}")
-    for rank in layout.ranks:
-        variables = {name: (_AXES, _with_halo(array, rank)) for name, array in arrays.items()}
-        attributes = _attributes(rank)
-        if "Qs" in variables:
-            variables["Qs"] = _AXES, np.minimum(variables["Qs"][1], no_loss)
-            attributes |= {"QsF0": float(media.frequency), "QsINF": float(no_loss)}
-        netcdf.write(rank.path(folder, "media"), rank.dimensions, variables, attributes)
-    ranks.remove_surplus(folder, "media", layout)
+    with ranks.replacing_set(folder, "media", layout):
+        for rank in layout.ranks:
+            variables = {name: (_AXES, _with_halo(array, rank)) for name, array in arrays.items()}
+            attributes = _attributes(rank)
+            if "Qs" in variables:
+                variables["Qs"] = _AXES, np.minimum(variables["Qs"][1], no_loss)
+                attributes |= {"QsF0": float(media.frequency), "QsINF": float(no_loss)}
+            netcdf.write(rank.path(folder, "media"), rank.dimensions, variables, attributes)
 
 
 def rewrite_elastic(folder: PathLike, layout: Layout, media: Media, halos: bool = True) -> None:

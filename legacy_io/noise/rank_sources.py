@@ -139,6 +139,6 @@ def _write_rank(path: str, rank: Rank, sources: Sources) -> None:
 
 
 def write_sources(folder: PathLike, layout: Layout, sources: Sources) -> None:
-    for rank in layout.ranks:
-        _write_rank(rank.path(folder, "source"), rank, sources)
-    ranks.remove_surplus(folder, "source", layout)
+    with ranks.replacing_set(folder, "source", layout):
+        for rank in layout.ranks:
+            _write_rank(rank.path(folder, "source"), rank, sources)

@@ -66,15 +66,15 @@ def read_stations(folder: PathLike, layout: Layout, coordinates: Coordinates | N
 
 
 def write_stations(folder: PathLike, layout: Layout, stations: Stations) -> None:
-    for rank in layout.ranks:
-        records = stations.records[rank]
-        variables: netcdf.Variables = {
-            "indx": (_TRIPLES, records.gindx - rank.start + HALO),
-            "gindx": (_TRIPLES, records.gindx),
-            "coord": (_TRIPLES, records.coord),
-            "grid": (_TRIPLES, records.grid),
-            "id": (_PAIRS, records.id),
-        }
-        dimensions = {"num_pt": None, "geo_dim": 3, "twoelem": 2}
-        netcdf.write(rank.path(folder, "station"), dimensions, variables, {"tinv": stations.tinv})
-    ranks.remove_surplus(folder, "station", layout)
+    with ranks.replacing_set(folder, "station", layout):
+        for rank in layout.ranks:
+            records = stations.records[rank]
+            variables: netcdf.Variables = {
+                "indx": (_TRIPLES, records.gindx - rank.start + HALO),
+                "gindx": (_TRIPLES, records.gindx),
+                "coord": (_TRIPLES, records.coord),
+                "grid": (_TRIPLES, records.grid),
+                "id": (_PAIRS, records.id),
+            }
+            dimensions = {"num_pt": None, "geo_dim": 3, "twoelem": 2}
+            netcdf.write(rank.path(folder, "station"), dimensions, variables, {"tinv": stations.tinv})

@@ -1,6 +1,5 @@
 """How FWANT splits a grid among ranks, each of which has its own files."""
 
-import contextlib
 import itertools
 import os
 import re
@@ -10,7 +9,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from legacy_io.errors import FormatError
-from legacy_io.files import PathLike
+from legacy_io.files import PathLike, together
+from legacy_io.locks import in_turn
 from legacy_io.noise import netcdf
 
 HALO = 3  # nodes on each side, in coordinate, metric and media files
@@ -92,11 +92,15 @@ def _surplus(folder: PathLike, kind: str, layout: Layout) -> list[str]:
     return [os.path.join(folder, name) for name in sorted(names - {r.path("", kind) for r in layout.ranks})]
 
 
-def remove_surplus(folder: PathLike, kind: str, layout: Layout) -> None:
-    """Complete the replacement of a set of files that was made for more ranks."""
-    for path in _surplus(folder, kind, layout):
-        with contextlib.suppress(OSError):
-            os.unlink(path)
+@contextmanager
+def replacing_set(folder: PathLike, kind: str, layout: Layout) -> Iterator[None]:
+    """The files written in the block replace the old set whole, though it was made for more ranks."""
+    with together() as batch:
+        yield
+        with in_turn(os.fspath(folder)):
+            for path in _surplus(folder, kind, layout):
+                batch.remove(path)
+            batch.switch()
 
 
 def refuse_surplus(folder: PathLike, kind: str, layout: Layout, has_halo: bool = False) -> None:

@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from legacy_io.errors import SeiswrapError
-from legacy_io.files import PathLike
+from legacy_io.files import PathLike, writing
 from legacy_io.noise import netcdf
 from legacy_io.noise.fd3d import Snapshot
 from legacy_io.noise.netcdf_header import extent
@@ -101,18 +100,15 @@ class Series:
             empty = np.zeros(0, np.float32)
             variables = {"time": (axes[:1], empty), **dict.fromkeys(self._names, (axes, empty))}
             netcdf.write(path, {**self._sizes, "time": None}, variables, self._attributes)
-        try:
-            with open(path, "r+b") as stream:
-                if not held or number not in self._starts:
-                    self._starts[number] = extent(stream).first_record
-                stream.seek(self._starts[number] + held * self._record)
-                stream.writelines(frames)
-                end = stream.tell()
-                stream.seek(4)
-                stream.write((held + len(frames)).to_bytes(4, "big"))
-                stream.truncate(end)  # last: the header must never count more frames than there are
-        except OSError as error:
-            raise SeiswrapError(f"{path}: cannot be written ({error.strerror})") from None
+        with writing(path), open(path, "r+b") as stream:
+            if not held or number not in self._starts:
+                self._starts[number] = extent(stream).first_record
+            stream.seek(self._starts[number] + held * self._record)
+            stream.writelines(frames)
+            end = stream.tell()
+            stream.seek(4)
+            stream.write((held + len(frames)).to_bytes(4, "big"))
+            stream.truncate(end)  # last: the header must never count more frames than there are
         self._written += len(frames)
 
     def append(self, time: float, values: Values) -> None:
