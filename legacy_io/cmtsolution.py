@@ -1,10 +1,16 @@
-"""CMTSOLUTION files, and the W-phase package's WCMTSOLUTION, which has the same lines."""
+"""CMTSOLUTION files, and the W-phase package's WCMTSOLUTION, which has the same lines.
+
+An event in NDK is read wherever one of these is.
+"""
 
 import re
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
+from legacy_io import ndk
 from legacy_io.errors import FormatError
+from legacy_io.polezero import BROKEN_NUMBER
 from legacy_io.text import data_lines, real, to_real
 
 ELEMENTS = ("rr", "tt", "pp", "rt", "rp", "tp")
@@ -17,6 +23,12 @@ _LABELLED = re.compile(
 )
 # The year is found by pattern: the catalogue's code may touch it, and the leading blank may be lost.
 _FIRST_LINE = re.compile(r".{0,12}?(\d{4})\s+(\d\d?)\s+(\d\d?)\s+(\d\d?)\s+(\d\d?)\s+(.*)")
+_YEARS = range(1000, 3000)
+_LARGEST_ELEMENT = 1e35  # dyne cm: ten thousand times that of any earthquake
+_MOST_LISTED = 3
+#: What follows a value and would change it.
+_NOT_AFTER = {"latitude": r"S(outh)?\b", "longitude": r"W(est)?\b", "depth": r"m(etres|eters)?\b"}
+_Fields = dict[str, tuple[int, list[str]]]
 
 
 class FirstLine(NamedTuple):
@@ -78,29 +90,82 @@ def _first_line(line: str, name: str, number: int) -> FirstLine:
     _check_place(latitude, longitude, name, number)
     year, month, day, hour, minute = map(int, found.groups()[:5])
     try:
+        if year not in _YEARS:
+            raise ValueError(f"the year is {year}")
         if not 0 <= seconds <= 61:
             raise ValueError("seconds must be in 0..60")
         time = datetime(year, month, day, hour, minute, tzinfo=UTC) + timedelta(seconds=round(seconds, 3))
     except (ValueError, OverflowError) as error:
         raise FormatError(name, f"the origin time is impossible ({error})", number) from None
-    magnitudes = [to_real(re.sub(r"(?<=\d)[A-Za-z].*", "", word)) for word in words[4:6]]
-    return FirstLine(line, time, latitude, longitude, depth, tuple(m for m in magnitudes if m is not None))
+    magnitudes = []
+    for word in (re.sub(r"(?<=\d)[A-Za-z].*", "", word) for word in words[4:6]):
+        if re.fullmatch(r"\d,\d+", word) or to_real(word) is not None:
+            magnitudes.append(real(word, "a magnitude", name, number))
+        else:
+            break  # the region's name, in which a number is no magnitude
+    return FirstLine(line, time, latitude, longitude, depth, tuple(magnitudes))
 
 
-def _split(text: str, name: str) -> tuple[FirstLine, dict[str, tuple[int, str]]]:
-    hypocentre = None
-    fields: dict[str, tuple[int, str]] = {}
-    for number, line in data_lines(text):
-        if found := _LABELLED.match(line):
-            label = " ".join(found[1].lower().split())
-            if label in fields:
-                raise FormatError(name, f"`{label}` is given twice", number)
-            fields[label] = number, next(iter(found[2].split()), "")
-        elif _FIRST_LINE.match(line.lstrip()):
-            if hypocentre:
-                raise FormatError(name, "a second event starts here; keep only the one to invert", number)
-            hypocentre = _first_line(line, name, number)
-    return hypocentre or _first_line(text.partition("\n")[0], name, 1), fields
+def which_one(events: Sequence[str], count: int) -> str:
+    """The cause, for a file of several events."""
+    listed = ", ".join([*events[:_MOST_LISTED], *["..."] * (count > _MOST_LISTED)])
+    return f"holds {count} events ({listed}): which one is meant? Keep only that"
+
+
+def _split(text: str, name: str) -> tuple[FirstLine, _Fields]:
+    lines = list(ndk.translated(data_lines(text), name))
+    labelled = {at: found for at, (_, line) in enumerate(lines) if (found := _LABELLED.match(line))}
+    firsts = [
+        own for at, own in enumerate(lines) if at not in labelled and _FIRST_LINE.match(own[1].lstrip())
+    ]
+    if len(firsts) > 1:
+        times = [
+            f"{_first_line(line, name, number).time:%Y-%m-%d %H:%M}" for number, line in firsts[:_MOST_LISTED]
+        ]
+        raise FormatError(
+            name, "a second event starts here; the file " + which_one(times, len(firsts)), firsts[1][0]
+        )
+    start, line = next(iter(firsts or lines), (1, ""))
+    hypocentre, fields = _first_line(line, name, start), _Fields()
+    for at, found in labelled.items():
+        (number, line), label = lines[at], " ".join(found[1].lower().split())
+        if number < start and not re.match(r"\s*[:=]", line[found.end(1) :]):
+            continue  # a title
+        if label in fields:
+            raise FormatError(name, f"`{label}` is given twice", number)
+        fields[label] = number, found[2].split() or [""]
+    return hypocentre, fields
+
+
+def _values(fields: _Fields, labels: Sequence[str], name: str) -> list[float]:
+    values = []
+    for label in labels:
+        number, (word, *rest) = fields[label]
+        values.append(real(word, label, name, number))
+        if BROKEN_NUMBER.match(after := " ".join(rest)) or re.match(
+            _NOT_AFTER.get(label, "$^."), after, re.IGNORECASE
+        ):
+            unit = "in km" if label == "depth" else "with its sign"
+            raise FormatError(
+                name, f"{label} must be one number, {unit}, not {f'{word} {after}'[:40]!r}", number
+            )
+    return values
+
+
+def _require(fields: _Fields, labels: Sequence[str], name: str) -> None:
+    if missing := [label for label in labels if label not in fields]:
+        raise FormatError(name, "has no line for " + ", ".join(f"`{x.capitalize()}`" for x in missing))
+
+
+def _tensor(fields: _Fields, name: str) -> tuple[float, ...] | None:
+    if not fields.keys() & set(_TENSOR_LABELS):
+        return None
+    _require(fields, _TENSOR_LABELS, name)
+    tensor = _values(fields, _TENSOR_LABELS, name)
+    for label, value in zip(_TENSOR_LABELS, tensor, strict=True):
+        if abs(value) > _LARGEST_ELEMENT:
+            raise FormatError(name, f"{label} is beyond {_LARGEST_ELEMENT:g} dyne cm", fields[label][0])
+    return tuple(tensor) if any(tensor) else None
 
 
 def parse_hypocentre(text: str, name: str) -> FirstLine:
@@ -110,24 +175,21 @@ def parse_hypocentre(text: str, name: str) -> FirstLine:
 
 def parse(text: str, name: str, with_tensor: bool = True) -> CmtSolution:
     hypocentre, fields = _split(text, name)
-    has_tensor = with_tensor and any(label in fields for label in _TENSOR_LABELS)
-    labels = (*_CENTROID_LABELS, *(_TENSOR_LABELS if has_tensor else ()))
-    if missing := [label for label in ("event name", *labels) if label not in fields]:
-        raise FormatError(name, "has no line for " + ", ".join(f"`{x.capitalize()}`" for x in missing))
-    values = [real(fields[label][1], label, name, fields[label][0]) for label in labels]
-    centroid, tensor = Centroid(*values[:5]), tuple(values[5:])
+    _require(fields, ("event name", *_CENTROID_LABELS), name)
+    centroid = Centroid(*_values(fields, _CENTROID_LABELS, name))
     _check_place(centroid.latitude, 0, name, fields["latitude"][0])
     _check_place(0, centroid.longitude, name, fields["longitude"][0])
     if not 0 <= centroid.half_duration_s <= 1e4:
         raise FormatError(name, "the half duration must be 0 to 10000 s", fields["half duration"][0])
     if abs(centroid.time_shift_s) > 1e4:
         raise FormatError(name, "the time shift must be within 10000 s", fields["time shift"][0])
-    return CmtSolution(hypocentre, fields["event name"][1], centroid, tensor if any(tensor) else None)
+    tensor = _tensor(fields, name) if with_tensor else None
+    return CmtSolution(hypocentre, fields["event name"][1][0], centroid, tensor)
 
 
 def parse_tensor(text: str, name: str) -> tuple[float, ...] | None:
-    """For work that can do without one."""
-    return parse(text, name).tensor if _split(text, name)[1].keys() & set(_TENSOR_LABELS) else None
+    """For work that can do without one, and without the centroid."""
+    return _tensor(_split(text, name)[1], name)
 
 
 def first_line(

@@ -2,33 +2,28 @@
 
 import re
 from collections.abc import Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 from functools import lru_cache
 from typing import NamedTuple
 
+from legacy_io import epochs
 from legacy_io.codes import Codes
+from legacy_io.epochs import Epoch, to_time
 from legacy_io.errors import FormatError
-from legacy_io.text import integer, real
+from legacy_io.text import integer, real, to_real
 
 PREFIX = "SAC_PZs_"
-_MOST_ROOTS = 1000
+MOST_ROOTS = 1000
+NO_CONSTANT = "has no CONSTANT, so 1 is taken"
 _KEYWORDS = ("ZEROS", "POLES", "CONSTANT")
+_KEYWORD_WITH_SIGN = re.compile(r"^\s*(ZEROS|POLES|CONSTANT)\s*[:=]", re.IGNORECASE)
 _OPENING = re.compile(r"(?:\*.*\n)+")
-_PER_METRE = {"NM": 1e9, "UM": 1e6, "MM": 1e3, "CM": 1e2}
-_NAME = re.compile(r"SAC_PZs_([^_]*)_([^_]+)_([^_]+)(?:_(__|[^_]*)(?:_([^_]*)(?:_([^_]*))?)?)?")
-
-
-class Epoch(NamedTuple):
-    """From `start`, included, to `end`, not included. None is open."""
-
-    start: datetime | None = None
-    end: datetime | None = None
-
-    def covers(self, time: datetime) -> bool:
-        return (self.start is None or self.start <= time) and (self.end is None or time < self.end)
-
-    def __str__(self) -> str:
-        return " to ".join("open" if time is None else f"{time:%Y-%m-%d %H:%M}" for time in self)
+_NAME = re.compile(r"SAC_PZs_([^_]*)_([^_]+)_([^_.]+)(?:_(__|[^_.]*)(?:_([^_]*)(?:_([^_]*))?)?)?")
+_DOTTED = re.compile(
+    r"(?:^|[._])([A-Z0-9]{1,2})[._]([A-Z0-9]{1,6})[._]([A-Z0-9_-]{0,2})[._]([A-Z0-9]{3})(?:[._]|$)"
+)
+#: What follows a number whose exponent or factor has come apart from it.
+BROKEN_NUMBER = re.compile(r"[eEdD]\s*[-+]?\d|[xX*\u00d7]\s*\d|\d{3}(?!\d)")
 
 
 class Block(NamedTuple):
@@ -38,48 +33,47 @@ class Block(NamedTuple):
     poles: tuple[complex, ...]
     constant: float | None
     comments: str = ""
+    doubt: str = ""
 
     def field(self, key: str) -> str | None:
         """The value of the comment `KEY ... : value` or `KEY value`; `key` is a regular expression."""
-        pattern = rf"^\*[ \t]*(?:{key})(?:[ \t]*(?:\(\w+\))?[ \t]*:|[ \t]|$)(.*)"
+        pattern = rf"^\*[ \t]*(?:{key})(?:[ \t]*+(?:\(\w+\))?[ \t]*+:|[ \t]|$)(.*)"
         found = re.search(pattern, self.comments, re.IGNORECASE | re.MULTILINE)
         return found[1].strip() if found else None
 
-    @property
-    def input_unit(self) -> str:
-        _, _, rest = self.comments.upper().partition("INPUT UNIT")
-        words = rest.partition("\n")[0].removeprefix("S").replace(":", " ").split()
-        return words[0] if words else "M"
+    def word(self, key: str) -> str | None:
+        """The first of `field`."""
+        value = self.field(key)
+        return value and value.split()[0]
 
     @property
-    def units_per_metre(self) -> float:
-        """What `constant` must be multiplied by to give counts per metre."""
-        return _PER_METRE.get(self.input_unit.partition("/")[0], 1.0)
+    def input_unit(self) -> str:
+        return (self.word(r"INPUT[ \t_]*UNITS?") or "M").upper()
 
     @property
     def codes(self) -> Codes | None:
-        station, channel = self.field("STATION"), self.field("COMPONENT") or self.field("CHANNEL")
-        if not station or not channel:
+        station = self.word(r"STATION(?![ \t]+NAME)")
+        channels = self.word("COMPONENT"), self.word(r"CHANNEL(?![ \t]+FLAG)")
+        if not station or not any(channels):
             return None
-        return Codes.of(self.field("NETWORK") or "", station, self.field("LOCATION") or "", channel)
+        channel = max(filter(None, channels), key=lambda code: len(code) == 3)
+        return Codes.of(self.word("NETWORK") or "", station, self.word("LOCATION") or "", channel)
 
     @property
     def epoch(self) -> Epoch:
-        return Epoch(_time(self.field("START|EFFECTIVE")), _time(self.field("END|ENDDATE")))
+        return Epoch(to_time(self.field("START|EFFECTIVE")), to_time(self.field("END|ENDDATE")))
 
 
-def _time(text: str | None) -> datetime | None:
-    """A date by month or by day of the year, in any punctuation. What is no date is an open end."""
-    words = re.findall(r"\d+", text or "")
-    try:
-        if len(words[1]) == 3:
-            day, clock = datetime(int(words[0]), 1, 1, tzinfo=UTC) + timedelta(int(words[1]) - 1), words[2:5]
-        else:
-            day, clock = datetime(int(words[0]), int(words[1]), int(words[2]), tzinfo=UTC), words[3:6]
-        seconds = sum(int(word) * unit for word, unit in zip(clock, (3600, 60, 1), strict=False))
-        return day + timedelta(seconds=seconds)
-    except (IndexError, ValueError, OverflowError):
-        return None
+class Entry(NamedTuple):
+    """A block with the channel and the time that it is for."""
+
+    codes: Codes | None
+    epoch: Epoch
+    block: Block
+
+
+def is_polezero(opening: str) -> bool:
+    return bool(re.search(r"^[^\S\n]*(ZEROS|POLES)[\s:=]+\d", opening, re.IGNORECASE | re.MULTILINE))
 
 
 def codes_in_name(base_name: str) -> Codes | None:
@@ -90,24 +84,44 @@ def codes_in_name(base_name: str) -> Codes | None:
 
 def epoch_in_name(base_name: str) -> Epoch:
     found = _NAME.match(base_name)
-    return Epoch(_time(found[5]), _time(found[6])) if found else Epoch()
+    return Epoch(to_time(found[5]), to_time(found[6])) if found else Epoch()
+
+
+def entries(blocks: Sequence[Block], name: str) -> list[Entry]:
+    """The comments say what a block is for. The file's name gives whatever they leave out."""
+    base = name.rpartition("/")[2]
+    dotted = _DOTTED.search(base) or _DOTTED.search(base.rpartition(".")[0].upper())
+    named, span = codes_in_name(base) or (Codes.of(*dotted.groups()) if dotted else None), epoch_in_name(base)
+    found = []
+    for block in blocks:
+        codes, epoch = block.codes or named, block.epoch
+        if codes and named and (codes.station, codes.channel) == (named.station, named.channel):
+            location = named.location if block.field("LOCATION") is None else codes.location
+            codes = codes._replace(network=codes.network or named.network, location=location)
+        found.append(Entry(codes, epoch if any(epoch) else span, block))
+    return found
 
 
 @lru_cache(4096)
 def _meaning(line: str) -> tuple[str, complex]:
     """A keyword and its value, "ROOT" and a root, or "" for any other line. A network's files share most."""
-    words = line.split()
+    words = _KEYWORD_WITH_SIGN.sub(r"\1 ", line).split()
     keyword = words[0].upper() if words else ""
-    if keyword not in _KEYWORDS and not (keyword and keyword[0] in "+-.0123456789"):
+    if keyword not in _KEYWORDS and not (keyword and keyword[0] in "+-.0123456789" and keyword.strip("-")):
         return "", 0
     if len(words) < 2:
-        raise FormatError("", f"a second value is needed after {words[0][:40]}")
+        raise FormatError("", f"a second value is needed after {words[0][:40]!r}")
     if keyword not in _KEYWORDS:
-        return "ROOT", complex(real(words[0], "a root", "", None), real(words[1], "a root", "", None))
+        root = complex(real(words[0], "a root", "", None), real(words[1], "a root", "", None))
+        if len(words) in (3, 5) and all(to_real(word) is not None for word in words):
+            raise FormatError("", f"a root is two numbers, not {len(words)}: is the first one an index?")
+        return "ROOT", root
     if keyword == "CONSTANT":
+        if BROKEN_NUMBER.match(" ".join(words[2:])):
+            raise FormatError("", f"CONSTANT must be one number, not {' '.join(words[1:])[:40]!r}")
         return keyword, real(words[1], keyword, "", None)
-    if not 0 <= (count := integer(words[1], keyword, "", None)) <= _MOST_ROOTS:
-        raise FormatError("", f"{keyword} must be 0 to {_MOST_ROOTS}")
+    if not 0 <= (count := integer(words[1], keyword, "", None)) <= MOST_ROOTS:
+        raise FormatError("", f"{keyword} must be 0 to {MOST_ROOTS}")
     return keyword, count
 
 
@@ -135,7 +149,7 @@ def parse(text: str, name: str) -> list[Block]:
         try:
             keyword, value = _meaning(line)
         except FormatError as error:
-            if not sections and line.lstrip()[0].isdigit():
+            if not sections and line.split()[0].upper().rstrip(":=") not in _KEYWORDS:
                 continue  # a title
             raise FormatError(name, error.cause, number) from None
         if keyword == "ROOT":
@@ -145,29 +159,46 @@ def parse(text: str, name: str) -> list[Block]:
                 blocks.append(_block(sections, comments, name))
                 sections, comments = {}, []
             section = sections[keyword] = [value]
-            comments, upcoming = comments + upcoming, []
-        elif line[:1] == "*":
-            upcoming.append(line)
-    is_stray = blocks and "POLES" not in sections  # a keyword repeated at the end: the first counts
-    return blocks if is_stray else [*blocks, _block(sections, comments, name)]
+            comments += upcoming
+            upcoming = []
+        elif (words := line.strip()).startswith("*"):
+            upcoming.append(words)
+        elif section is sections.get("ZEROS") and len(section) <= section[0].real and _may_be_a_root(words):
+            raise FormatError(name, f"a zero must be two numbers, not {words[:40]!r}", number)
+    if not blocks or "POLES" in sections:
+        return [*blocks, _block(sections, comments, name)]
+    if "CONSTANT" in sections and sections["CONSTANT"][0] != blocks[-1].constant and not comments:
+        blocks[-1] = blocks[-1]._replace(doubt="its file has two values of CONSTANT, and the first is used")
+    return blocks  # a keyword is repeated at the end, and the first counts
 
 
-def choose(blocks: Sequence[Block], codes: Codes, time: datetime | None, name: str) -> Block:
-    """The only response of a file, or the one that its comments give to this channel at this time."""
+def _may_be_a_root(words: str) -> bool:
+    """Passed over, it would become a zero at the origin."""
+    return words[:1] not in "#!%" and bool(re.search(r"\d\.\d|\.\d+[eEdD]", words))
+
+
+def choose(blocks: Sequence[Block], codes: Codes, time: datetime | None, name: str) -> tuple[Block, str]:
+    """The only response of a file, or the one for this channel at this time; and any doubt of the choice."""
+    found = entries(blocks, name)
     if len(blocks) == 1:
-        return blocks[0]
-    own = [block for block in blocks if block.codes in (None, codes)]
-    for block in own:
-        if time is None or block.epoch.covers(time):
-            return block
-    spans = "; ".join(str(block.epoch) for block in own) or "other channels only"
-    raise FormatError(name, f"has no response for {codes} at the time of the event (it has {spans})")
+        (own, epoch, block), said = found[0], blocks[0].codes
+        if said and own and codes.station and own[1:] != codes[1:]:
+            return block, f"is for {own}, and is used for {codes}"
+        is_timely = time is None or epoch.covers(time)
+        return block, "" if is_timely else f"is for {epoch}, and is used for {time:%Y-%m-%d %H:%M}"
+    unnamed = [entry._replace(codes=entry.block.codes and entry.codes) for entry in found]
+    best, *others = epochs.covering(unnamed, codes, time, name)
+    is_moot = all(other.block[:3] == best.block[:3] for other in others)
+    return (
+        best.block,
+        "" if is_moot else f"has {len(others) + 1} responses for {codes}; that of {best.epoch} is used",
+    )
 
 
 def render(blocks: Sequence[Block]) -> str:
     lines: list[str] = []
     for block in blocks:
-        lines += block.comments.splitlines()
+        lines += block.comments.split("\n") if block.comments else ()
         for keyword, roots in (("ZEROS", block.zeros), ("POLES", block.poles)):
             lines += [f"{keyword} {len(roots)}", *(f"{root.real!r}  {root.imag!r}" for root in roots)]
         if block.constant is not None:

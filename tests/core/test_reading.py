@@ -11,7 +11,7 @@ import pytest
 
 from legacy_io.codes import Codes
 from seiswrap import SeiswrapError
-from seiswrap.core import metadata, reading
+from seiswrap.core import metadata, reading, stages
 from seiswrap.core.hypocentre import as_hypocentre
 
 OBSPY = Path(obspy.__file__).parent
@@ -108,10 +108,10 @@ def test_a_sensitivity_at_odds_with_its_stages_is_remarked_on_and_a_missing_one_
     )
     response.instrument_sensitivity = None
     np.testing.assert_allclose(
-        evaluate(metadata.from_response(response)), evaluate(plain.response), rtol=0.01
+        evaluate(next(metadata.from_inventory(inventory)).response), evaluate(plain.response), rtol=0.01
     )
 
 
 def test_a_flat_velocity_response_needs_no_poles():
     response = obspy.core.inventory.Response.from_paz([], [], 1e9, input_units="M/S", output_units="COUNTS")
-    assert metadata.from_response(response) == ([0], [], 1e9)
+    assert stages.reduce(*stages.of_obspy(response)).response == ([0], [], 1e9)

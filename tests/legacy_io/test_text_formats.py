@@ -123,7 +123,7 @@ ROOTS = st.lists(st.complex_numbers(max_magnitude=1e6), max_size=5).map(tuple)
 
 @given(
     st.lists(
-        st.builds(polezero.Block, ROOTS, ROOTS, st.floats(-1e20, 1e20), st.just("* a")),
+        st.builds(polezero.Block, ROOTS, ROOTS, st.floats(-1e20, 1e20), st.just("* a"), st.just("")),
         min_size=1,
         max_size=3,
     )

@@ -28,6 +28,11 @@ class Bearings(NamedTuple):
         return Bearings(*((angles - turn).astype(np.float32) + turn).astype(np.float64))
 
 
+def east_of_greenwich(longitude: float) -> float:
+    """From -180 to 180. It is rounded so that 287.91 gives the very number that -72.09 does."""
+    return longitude if abs(longitude) <= 180 else round((longitude + 180) % 360 - 180, 10)
+
+
 def _scaled_latitude(latitude: ArrayLike, factor: float) -> tuple[Floats, Floats]:
     """Sine and cosine of the angle whose tangent is `factor` times the latitude's."""
     angle = np.radians(latitude)

@@ -1,18 +1,19 @@
 """Where and when an earthquake started, from any of the forms in which users have it."""
 
-import io
 import os
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from legacy_io import cmtsolution, text
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import PathLike, read_bytes
+from seiswrap.core.geodesy import east_of_greenwich
 
 if TYPE_CHECKING:
     import obspy
 
 _DYNE_CM_PER_NM = 1e7
+_MOST_BYTES = 50_000_000  # of an event's file
 
 
 class Hypocentre(NamedTuple):
@@ -35,13 +36,28 @@ def utc(time: object) -> datetime:
     return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
+def _preferred(event: object, kind: str) -> Any:  # noqa: ANN401
+    """From the event's own. ObsPy would also look among those of every other event in memory."""
+    wanted = getattr(event, f"preferred_{kind}_id", None)
+    return next((own for own in getattr(event, f"{kind}s", ()) if wanted and own.resource_id == wanted), None)
+
+
 def _from_obspy(event: "obspy.core.event.Event | obspy.core.event.Origin", name: str) -> Hypocentre:
     origin, magnitude = event, None
     if hasattr(event, "origins"):
         # Catalogues of moment tensors prefer the centroid, but windows are timed from the hypocentre.
-        origins = [found for found in (event.preferred_origin(), *event.origins) if found is not None]
-        origin = min(origins, key=lambda found: found.origin_type == "centroid", default=None)
-        sizes = (found.mag for found in (event.preferred_magnitude(), *event.magnitudes) if found is not None)
+        origins = [found for found in (_preferred(event, "origin"), *event.origins) if found is not None]
+        derived = [own.moment_tensor.derived_origin_id for own in event.focal_mechanisms if own.moment_tensor]
+        origin = min(
+            origins,
+            key=lambda own: (
+                own.origin_type == "centroid" or (not own.origin_type and own.resource_id in derived)
+            ),
+            default=None,
+        )
+        sizes = (
+            found.mag for found in (_preferred(event, "magnitude"), *event.magnitudes) if found is not None
+        )
         magnitude = next((size for size in sizes if size), None)
     for field in ("time", "latitude", "longitude", "depth"):
         if getattr(origin, field, None) is None:
@@ -49,25 +65,20 @@ def _from_obspy(event: "obspy.core.event.Event | obspy.core.event.Origin", name:
     return Hypocentre(origin.time, origin.latitude, origin.longitude, origin.depth / 1000, magnitude)
 
 
-def _read(path: str) -> "str | obspy.core.event.Event":
-    """The text of a CMTSOLUTION, or the event of a QuakeML file."""
+def read_event(path: str) -> "str | obspy.core.event.Event":
+    """The text of a CMTSOLUTION or NDK file, or the event of a QuakeML file."""
+    if os.path.isfile(path) and os.path.getsize(path) > _MOST_BYTES:
+        raise FormatError(path, f"is over {_MOST_BYTES // 10**6} MB, and cannot be the file of one event")
     content = read_bytes(path)
-    words = text.decode(content, path)
-    if not words.lstrip().startswith("<"):
+    if "<" not in (words := text.decode(content, path)):
         return words
-    import obspy
+    from seiswrap.core import quakeml, xml_files
 
-    try:
-        events = obspy.read_events(io.BytesIO(content), format="QUAKEML")
-    except Exception as error:  # ObsPy raises plain exceptions
-        raise FormatError(path, f"is not valid QuakeML ({' '.join(str(error).split())})") from None
-    if len(events) != 1:
-        raise FormatError(path, f"holds {len(events)} events; keep only the one to invert")
-    return events[0]
+    return quakeml.read(content, path) if xml_files.is_xml(words) else words
 
 
 def _from_file(path: str) -> Hypocentre:
-    if not isinstance(found := _read(path), str):
+    if not isinstance(found := read_event(path), str):
         return _from_obspy(found, path)
     first = cmtsolution.parse_hypocentre(found, path)
     return Hypocentre(first.time, first.latitude, first.longitude, first.depth_km, first.magnitude)
@@ -77,9 +88,9 @@ def catalogue_tensor(source: object) -> tuple[float, ...] | None:
     """The moment tensor (rr, tt, pp, rt, rp, tp; dyne cm) of what `as_hypocentre` takes, if it has one."""
     if isinstance(source, str | os.PathLike):
         name = os.fspath(source)
-        if isinstance(source := _read(name), str):
+        if isinstance(source := read_event(name), str):
             return cmtsolution.parse_tensor(source, name)
-    preferred = getattr(source, "preferred_focal_mechanism", lambda: None)()
+    preferred = _preferred(source, "focal_mechanism")
     for mechanism in (preferred, *getattr(source, "focal_mechanisms", ())):
         tensor = getattr(getattr(mechanism, "moment_tensor", None), "tensor", None)
         elements = [getattr(tensor, f"m_{element}", None) for element in cmtsolution.ELEMENTS]
@@ -92,7 +103,7 @@ def region_of(source: object) -> str:
     """The words with which what `as_hypocentre` takes describes the event, if any."""
     if isinstance(source, str | os.PathLike):
         name = os.fspath(source)
-        if isinstance(source := _read(name), str):
+        if isinstance(source := read_event(name), str):
             return cmtsolution.parse_hypocentre(source, name).region
     return next((own.text.strip() for own in getattr(source, "event_descriptions", ()) if own.text), "")
 
@@ -105,7 +116,7 @@ def depth_in_km(evdp: float) -> float:
 def as_hypocentre(
     source: "Hypocentre | PathLike | obspy.core.event.Event | obspy.core.event.Origin",
 ) -> Hypocentre:
-    """From a CMTSOLUTION or QuakeML file, an ObsPy Event or Origin, or a `Hypocentre`, which is checked."""
+    """From a CMTSOLUTION, NDK or QuakeML file, an ObsPy Event or Origin, or a `Hypocentre`; checked."""
     if isinstance(source, str | os.PathLike):
         name = os.fspath(source)
         found = _from_file(name)
@@ -120,4 +131,6 @@ def as_hypocentre(
     if not -10 <= depth <= 800:
         raise FormatError(name, f"a depth of {depth:g} km is impossible: is it in metres?")
     magnitude = found.magnitude if 2 < (found.magnitude or 0) <= 9.9 else None  # others are placeholders
-    return Hypocentre(utc(found.time), latitude, longitude, depth, magnitude and float(magnitude))
+    if not 1000 <= (time := utc(found.time)).year < 3000:
+        raise FormatError(name, f"the origin time is impossible (the year is {time.year})")
+    return Hypocentre(time, latitude, east_of_greenwich(longitude), depth, magnitude and float(magnitude))

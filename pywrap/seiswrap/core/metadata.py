@@ -1,32 +1,29 @@
 """What is known of each channel: its response, place and orientation, from whichever sources give them."""
 
+import cmath
 import math
-import os
-import re
-from collections.abc import Iterable, Iterator
-from datetime import UTC, datetime
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
 from enum import IntEnum
 from typing import TYPE_CHECKING, NamedTuple
 
-from legacy_io import polezero
+from legacy_io import epochs, polezero
 from legacy_io.codes import Codes
+from legacy_io.epochs import Epoch
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.sac import UNDEFINED, Sac
-from legacy_io.text import to_real
+from legacy_io.text import real
+from seiswrap.core import geodesy, stages
 from seiswrap.core.hypocentre import utc
-from seiswrap.core.response import PolesZeros, from_block
+from seiswrap.core.response import IN_VOLTS, SAME_GAIN, PolesZeros, block_unit, from_block, is_volts
 
 if TYPE_CHECKING:
     import obspy
 
-_UNIT = re.compile(r"(|N|U|C|M)M(?:ETERS?|ETRES?)?((?:/\(?S(?:EC)?){0,2})(\*\*2|\^2|2)?\)?")
-_PER_METRE = {"": 1.0, "C": 1e2, "M": 1e3, "U": 1e6, "N": 1e9}
-_SAME_GAIN, _COMPARED_HZ = 1.15, 0.01
-_NO_HEIGHT = 123456  # ObsPy's mark
-_LONG_AGO = datetime(1800, 1, 1, tzinfo=UTC)
-_DOTTED = re.compile(
-    r"(?:^|[._])([A-Z0-9]{1,2})[._]([A-Z0-9]{1,6})[._]([A-Z0-9_-]{0,2})[._]([A-Z0-9]{3})(?:[._]|$)"
-)
+NO_HEIGHT = 123456  # ObsPy's mark
+_COMPARED_HZ = 0.003, 0.03, 0.1
+_POSSIBLE_GAINS = 1e-30, 1e30  # counts a metre
+_SAME_PLACE_DEG, _SAME_ANGLE_DEG = 0.2, 10.0
 
 
 class Trust(IntEnum):
@@ -42,7 +39,7 @@ class ChannelInfo(NamedTuple):
 
     codes: Codes
     trust: Trust
-    epoch: polezero.Epoch = polezero.Epoch()
+    epoch: Epoch = Epoch()
     response: PolesZeros | str | None = None
     place: tuple[float, float] | None = None  # latitude, longitude
     azimuth: float | None = None
@@ -56,14 +53,25 @@ def _place(latitude: float | None, longitude: float | None) -> tuple[float, floa
     return (float(latitude or 0), float(longitude or 0)) if known else None
 
 
+def _tilt(codes: Codes, from_up_deg: float, what: str) -> str:
+    """A remark, if it is far from plumb or from level."""
+    nominal = {"Z": (0, 180), **dict.fromkeys("NE12", (90,))}.get(codes.component, ())
+    if min((abs(from_up_deg % 360 - own) for own in nominal), default=0) <= _SAME_ANGLE_DEG:
+        return ""
+    kind = "vertical" if codes.component == "Z" else "horizontal"
+    return f"it is taken for a {kind}, in spite of its {what} degrees"
+
+
 def from_header(
     codes: Codes, latitude: float | None, longitude: float | None, cmpaz: float | None, cmpinc: float | None
 ) -> ChannelInfo:
     azimuth = float(cmpaz) if cmpaz is not None and abs(cmpaz) <= 720 else None
-    down = None if cmpinc in (None, UNDEFINED) else bool((cmpinc or 0) > 135)
-    return ChannelInfo(
-        codes, Trust.RECORD_HEADER, place=_place(latitude, longitude), azimuth=azimuth, points_down=down
-    )
+    info = ChannelInfo(codes, Trust.RECORD_HEADER, place=_place(latitude, longitude), azimuth=azimuth)
+    if cmpinc is None or not abs(cmpinc) <= 360:
+        return info
+    # Some writers put SEED's dip there, by which -90 is up.
+    remark = "" if cmpinc == -90 else _tilt(codes, cmpinc, f"cmpinc of {cmpinc:g}")
+    return info._replace(points_down=bool(cmpinc > 135), remark=remark)
 
 
 def from_sac(record: Sac) -> ChannelInfo:
@@ -71,72 +79,83 @@ def from_sac(record: Sac) -> ChannelInfo:
     return info if record.stel == UNDEFINED else info._replace(elevation_m=record.stel)
 
 
-def from_polezero(blocks: Iterable[polezero.Block], name: str) -> Iterator[ChannelInfo]:
-    """A block belongs to the channel that its comments name, or else to the one in the file's name."""
-    base = os.path.basename(name)
-    dotted = _DOTTED.search(base)
-    named = polezero.codes_in_name(base) or (Codes.of(*dotted.groups()) if dotted else None)
-    for block in blocks:
-        if not (codes := block.codes or named):
+def _of_block(block: polezero.Block, name: str) -> tuple[PolesZeros, str]:
+    """To displacement, with any doubt."""
+    response, (order, _), remarks = from_block(block, name), block_unit(block, name), [block.doubt]
+    # Some writers name the sensor's unit, and yet give the zeros for displacement; so the zeros decide.
+    if order and response.zeros_at_origin in ((0, 2) if order == 1 else (0,)):
+        response = response._replace(zeros=(*response.zeros, *[0j] * order))
+        remarks.append(
+            f"its pole-zero file is taken for a response to {block.input_unit}, as its comments say"
+        )
+    if block.constant is None:
+        remarks.append(f"its pole-zero file {polezero.NO_CONSTANT}")
+    if is_volts(block.word("OUTPUT UNITS?")):
+        remarks.append(IN_VOLTS)
+    return response, "; ".join(filter(None, remarks))
+
+
+def _stated(block: polezero.Block, key: str, name: str) -> float | None:
+    """The number in a comment. Words such as `None` stand where it is unknown."""
+    word = block.word(key) or ""
+    value = real(word, key.partition("|")[0], name, None) if word.lstrip("+-.")[:1].isdigit() else None
+    return None if value == UNDEFINED else value
+
+
+def from_polezero(blocks: Sequence[polezero.Block], name: str) -> Iterator[ChannelInfo]:
+    for codes, epoch, block in polezero.entries(blocks, name):
+        if not codes:
             raise FormatError(name, "neither its name nor its comments say which channel it is for")
         try:
-            response: PolesZeros | str = from_block(block, name)
+            response, remark = _of_block(block, name)
+            latitude, longitude, azimuth, dip = (
+                _stated(block, key, name)
+                for key in ("LATITUDE|LAT-SEED", "LONGITUDE|LONG-SEED", "AZIMUTH", "DIP")
+            )
         except FormatError as error:
-            response = str(error)
-        latitude, longitude, azimuth, dip = (
-            to_real(next(iter((block.field(key) or "").split()), ""))
-            for key in ("LATITUDE|LAT-SEED", "LONGITUDE|LONG-SEED", "AZIMUTH", "DIP")
-        )
-        epoch = block.epoch if any(block.epoch) else polezero.epoch_in_name(base)
+            yield ChannelInfo(codes, Trust.RESPONSE_FILE, epoch, str(error))
+            continue
         # Up is 0 as SAC's inclination and -90 as SEED's dip; either may stand under the label DIP.
         down = None if dip is None else dip > 45
-        yield ChannelInfo(
-            codes, Trust.RESPONSE_FILE, epoch, response, _place(latitude, longitude), azimuth, down
+        # What is made from a RESP file has no geometry, and its writers put the channel at 0 N 0 E.
+        place = _place(latitude, longitude) if latitude or longitude else None
+        yield ChannelInfo(codes, Trust.RESPONSE_FILE, epoch, response, place, azimuth, down, remark)
+
+
+def _of_channel(
+    network: str,
+    station: "obspy.core.inventory.Station",
+    channel: "obspy.core.inventory.Channel",
+    has_places: bool,
+) -> ChannelInfo:
+    codes = Codes.of(network, station.code, channel.location_code.strip(), channel.code)
+    dates = (
+        channel.start_date or station.start_date,
+        channel.end_date or (None if channel.start_date else station.end_date),
+    )
+    response, remark = (
+        (None, "") if channel.response is None else stages.reduce(*stages.of_obspy(channel.response))
+    )
+    # A RESP file has no geometry, and ObsPy then puts the channel at 0 N 0 E.
+    site = channel if channel.latitude or channel.longitude else station
+    is_placed = site.latitude or site.longitude or (has_places and channel.elevation != NO_HEIGHT)
+    place = _place(site.latitude, site.longitude) if is_placed else None
+    has_height = place and channel.elevation not in (None, NO_HEIGHT)
+    if channel.dip is not None:
+        remark = "; ".join(
+            filter(None, (remark, _tilt(codes, float(channel.dip) + 90, f"dip of {channel.dip:g}")))
         )
-
-
-def _product_of_gains(response: "obspy.core.inventory.Response") -> float:
-    gains = [stage.stage_gain for stage in response.response_stages if stage.stage_gain]
-    return float(math.prod(gains)) if gains else 0.0
-
-
-def _remark_on_gains(response: "obspy.core.inventory.Response | None") -> str:
-    """Gains may be stated at different frequencies, so only a gross difference counts."""
-    overall = getattr(getattr(response, "instrument_sensitivity", None), "value", None)
-    if not (response and overall and (ratio := abs(_product_of_gains(response) / overall))):
-        return ""
-    remark = f"the gains of its stages multiply to {ratio:.3g} times its overall sensitivity, which is used"
-    return remark if abs(math.log(ratio)) > math.log(_SAME_GAIN) else ""
-
-
-def ground_unit(unit: str | None) -> tuple[int, float] | None:
-    """How often displacement is differentiated in a unit such as NM/S, and its lengths in a metre."""
-    found = _UNIT.fullmatch((unit or "").upper().replace(" ", ""))
-    return (found[2].count("/") + bool(found[3]), _PER_METRE[found[1]]) if found else None
-
-
-def from_response(response: "obspy.core.inventory.Response") -> PolesZeros | str:
-    """The analogue stages, scaled to the stated overall sensitivity and turned into displacement."""
-    stages = [s for s in response.response_stages if "LAPLACE" in getattr(s, "pz_transfer_function_type", "")]
-    overall = response.instrument_sensitivity
-    gain = getattr(overall, "value", None) or _product_of_gains(response)
-    if not stages or not gain:
-        return "its response has no poles and zeros, or no sensitivity"
-    unit = (stages[0].input_units or getattr(overall, "input_units", None) or "").upper()
-    if not (found := ground_unit(unit)):
-        return f"it records {unit or 'an unknown quantity'}, not ground motion"
-    zeros, poles, sign = [], [], 1.0
-    for stage in stages:
-        scale = 2 * math.pi if "HERTZ" in stage.pz_transfer_function_type else 1.0
-        zeros += [complex(zero) * scale for zero in stage.zeros]
-        poles += [complex(pole) * scale for pole in stage.poles]
-        sign *= math.copysign(1, stage.normalization_factor or 1)
-    s = 2j * math.pi * (getattr(overall, "frequency", None) or stages[0].stage_gain_frequency or 0)
-    above, below = (abs(math.prod(s - root for root in roots)) for roots in (zeros, poles))
-    if not above or not below:
-        return "its sensitivity is given at a frequency where the response vanishes"
-    zeros += [0j] * found[0]
-    return PolesZeros(zeros, poles, sign * gain * found[1] * below / above)
+    return ChannelInfo(
+        codes,
+        Trust.INVENTORY,
+        Epoch(*(utc(date) if date else None for date in dates)),
+        response,
+        place,
+        None if channel.azimuth is None else float(channel.azimuth),
+        None if channel.dip is None else bool(channel.dip > 45),
+        remark,
+        float(channel.elevation) if has_height else None,
+    )
 
 
 def from_inventory(inventory: "obspy.Inventory") -> Iterator[ChannelInfo]:
@@ -144,29 +163,7 @@ def from_inventory(inventory: "obspy.Inventory") -> Iterator[ChannelInfo]:
     for network in inventory:
         for station in network:
             for channel in station:
-                codes = Codes.of(network.code, station.code, channel.location_code.strip(), channel.code)
-                epoch = polezero.Epoch(
-                    *(date and utc(date) for date in (channel.start_date, channel.end_date))
-                )
-                response = None if channel.response is None else from_response(channel.response)
-                # A RESP file has no geometry, and ObsPy then puts the channel at 0 N 0 E.
-                is_placed = (
-                    channel.latitude or channel.longitude or (has_places and channel.elevation != _NO_HEIGHT)
-                )
-                place = _place(channel.latitude, channel.longitude) if is_placed else None
-                azimuth = None if channel.azimuth is None else float(channel.azimuth)
-                down = None if channel.dip is None else bool(channel.dip > 45)
-                yield ChannelInfo(
-                    codes,
-                    Trust.INVENTORY,
-                    epoch,
-                    response,
-                    place,
-                    azimuth,
-                    down,
-                    _remark_on_gains(channel.response),
-                    float(channel.elevation) if place and channel.elevation is not None else None,
-                )
+                yield _of_channel(network.code, station, channel, has_places)
 
 
 class Description(NamedTuple):
@@ -174,7 +171,7 @@ class Description(NamedTuple):
 
     response: PolesZeros
     remark: str
-    epoch: polezero.Epoch
+    epoch: Epoch
     place: tuple[float, float] | None
     azimuth: float | None
 
@@ -189,21 +186,58 @@ class Sensor(NamedTuple):
     remark: str
 
 
+def _fault(response: PolesZeros | str) -> str:
+    """Why it cannot be used, if so."""
+    if isinstance(response, str):
+        return response
+    least, most = _POSSIBLE_GAINS
+    gains = (response.amplitude(hz) for hz in _COMPARED_HZ)
+    return next((f"its response has a gain of {gain:g}" for gain in gains if not least < gain < most), "")
+
+
+def _is_same(one: PolesZeros, other: PolesZeros) -> bool:
+    """In gain, sign and shape."""
+    return all(abs(cmath.log(one.at(hz) / other.at(hz))) <= math.log(SAME_GAIN) for hz in _COMPARED_HZ)
+
+
+def _disagreements(infos: Sequence[ChannelInfo]) -> Iterator[str]:
+    """Of the sources for one channel and time, on its geometry. The first that gives a value is believed."""
+    places = [info.place for info in infos if info.place]
+    for other in places[1:]:
+        if other != places[0] and geodesy.bearings(*places[0], *other).distance > _SAME_PLACE_DEG:
+            yield "its files put it at {:g}, {:g} and at {:g}, {:g}; the first is used".format(
+                *places[0], *other
+            )
+            break
+    if infos[0].codes.component == "Z":
+        downs = [info.points_down for info in infos if info.points_down is not None]
+        if len(set(downs)) > 1:
+            yield f"its files disagree on which way it points; {'down' if downs[0] else 'up'} is taken"
+        return
+    azimuths = [info.azimuth for info in infos if info.azimuth is not None]
+    for azimuth in azimuths[1:]:
+        if abs((azimuth - azimuths[0] + 180) % 360 - 180) > _SAME_ANGLE_DEG:
+            yield f"its files give it azimuths of {azimuths[0]:g} and {azimuth:g} degrees; the first is used"
+            break
+
+
 class Catalogue:
     """Of several responses for one time, the most trusted is taken, and of those the latest to start."""
 
     def __init__(self, infos: Iterable[ChannelInfo]) -> None:
         self._by_codes: dict[Codes, list[ChannelInfo]] = {}
-        for info in sorted(
-            infos, key=lambda info: (info.trust, -(info.epoch.start or _LONG_AGO).timestamp())
-        ):
+        for info in sorted(infos, key=lambda info: (info.trust, info.epoch.age)):
             self._by_codes.setdefault(info.codes, []).append(info)
 
     def _of(self, codes: Codes) -> list[ChannelInfo]:
         every = self._by_codes.get(codes, [])
-        if not codes.network:  # old SAC files have none
+        # Old SAC files and some response files have no network.
+        if not codes.network:
             others = [own for key, own in self._by_codes.items() if key.network and key[1:] == codes[1:]]
             every = every + others[0] if len(others) == 1 else every
+        elif all(info.response is None for info in every):
+            unnamed = self._by_codes.get(codes._replace(network=""), [])
+            every = every + [info for info in unnamed if info.response is not None]
         return every
 
     def has_response(self, codes: Codes) -> bool:
@@ -223,28 +257,32 @@ class Catalogue:
         """Raises, with the cause alone, if there is no usable response for this time."""
         every = self._of(codes)
         infos = [info for info in every if info.epoch.covers(time)]
-        responses = [info.response for info in infos if info.response is not None]
-        if not responses:
-            spans = "; ".join(str(info.epoch) for info in every if info.response is not None)
+        faults = [(info, _fault(info.response)) for info in infos if info.response is not None]
+        if not faults:
+            spans = epochs.spans([info.epoch for info in every if info.response is not None])
             raise SeiswrapError(
                 f"no response at the time of the event (there is one for {spans})"
                 if spans
                 else "no response: add its StationXML, dataless SEED, RESP or pole-zero file"
             )
-        response = min(responses, key=lambda found: isinstance(found, str))
-        if isinstance(response, str):
-            raise SeiswrapError(response)
-        remark, epoch = next((info.remark, info.epoch) for info in infos if info.response is response)
-        sizes = [other.amplitude(_COMPARED_HZ) for other in responses if not isinstance(other, str)]
-        if max(sizes) > _SAME_GAIN * min(sizes):
-            remark = "several responses of different gains cover the event; StationXML or the latest is used"
+        usable = [(i, i.response) for i, fault in faults if not fault and isinstance(i.response, PolesZeros)]
+        if not usable:
+            raise SeiswrapError(faults[0][1])
+        (chosen, response), *others = usable
+        remarks = [chosen.remark, *response.doubts(codes.channel), *_disagreements(infos)]
+        oriented = next((info for info in infos if info.points_down is not None), chosen)
+        remarks += [oriented.remark] * (oriented.trust == Trust.RECORD_HEADER)
+        if not all(other == response or _is_same(response, other) for _, other in others):
+            remarks.append("several responses that differ cover the event; StationXML or the latest is used")
+        if faults[0][1] and faults[0][0].epoch.age < chosen.epoch.age and chosen.epoch.start:
+            remarks.append(f"an older response is used, as the latest cannot be ({faults[0][1]})")
         place = next((info.place for info in infos if info.place), None)
         azimuth = next((info.azimuth for info in infos if info.azimuth is not None), None)
         if codes.component == "Z" and next(
             (i.points_down for i in infos if i.points_down is not None), False
         ):
             response = response._replace(constant=-response.constant)
-        return Description(response, remark, epoch, place, azimuth)
+        return Description(response, "; ".join(filter(None, remarks)), chosen.epoch, place, azimuth)
 
     def sensor(self, codes: Codes, time: datetime) -> Sensor:
         """Raises, with the cause alone, if something needed is not known for this time."""

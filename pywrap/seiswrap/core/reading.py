@@ -1,30 +1,20 @@
 """Records and responses from files and folders, told apart by their content and never by their names."""
 
-import io
 import os
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
-from typing import TYPE_CHECKING
 
-from legacy_io import polezero, sac, sac_file, text
+from legacy_io import sac, sac_file, text
 from legacy_io.codes import Codes
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import PathLike, read_bytes
-from seiswrap.core import metadata, miniseed, waveforms
-from seiswrap.core.foreign import obspy_reading
+from seiswrap.core import metadata, miniseed, response_files, waveforms
 from seiswrap.core.response import PolesZeros
-
-if TYPE_CHECKING:
-    import obspy
 
 _GLANCE_BYTES = 16384
 _ENDINGS = (".sac", ".mseed", ".miniseed", ".seed", ".msd")
 _GZIP, _MINISEED_3 = b"\x1f\x8b", b"MS\x03"
-_POLE_ZERO = re.compile(r"^\s*(ZEROS|POLES)\s+\d", re.IGNORECASE | re.MULTILINE)
-_RESP = re.compile(r"^B05[02]F\d\d", re.MULTILINE)
-_VOLUME_HEADER = 10  # the blockette that must open a SEED volume
 
 
 @dataclass
@@ -57,32 +47,8 @@ def files(
                 yield from files(inner, is_unwanted, seen)
 
 
-def _volume_header_first(content: bytes) -> bytes:
-    """Some writers put the station index before the volume header, where ObsPy does not look for it."""
-    at = 8
-    while (head := content[at : at + 7]).replace(b" ", b"0").isdigit() and (
-        length := int(head[3:].strip() or 0)
-    ):
-        if int(head[:3]) == _VOLUME_HEADER:
-            return content[:8] + content[at : at + length] + content[8:at] + content[at + length :]
-        at += length
-    return content
-
-
-def inventory(content: bytes, kind: str, name: str) -> "obspy.Inventory":
-    """`kind` is STATIONXML, SEED or RESP."""
-    import obspy
-
-    if kind == "RESP":
-        content = text.decode(content, name).encode("ascii", "replace")
-    with obspy_reading(kind, name):
-        return obspy.read_inventory(io.BytesIO(content), format=kind)
-
-
 def _add_responses(content: bytes, kind: str, name: str, held: Holdings) -> None:
-    found = inventory(content, kind, name)
-    with obspy_reading(kind, name):
-        held.infos += metadata.from_inventory(found)
+    held.infos += response_files.infos(content, kind, name, held.problems.append)
 
 
 def _printable(codes: Codes) -> Codes:
@@ -108,8 +74,8 @@ def _read_seed(name: str, is_volume: bool, held: Holdings, records: bool) -> Non
     content = read_bytes(name)
     if records and (not is_volume or miniseed.has_data(content)):
         _add_miniseed(content, name, held)
-    if is_volume and not held.only and re.search(rb"\d{6}S 050", content):
-        _add_responses(_volume_header_first(content), "SEED", name, held)
+    if is_volume and not held.only:
+        _add_responses(content, response_files.SEED, name, held)
 
 
 def _add_sac(name: str, held: Holdings) -> None:
@@ -139,12 +105,8 @@ def _read_text(name: str, start: bytes, held: Holdings, records: bool) -> None:
         opening = text.decode(start, name)
     except FormatError:
         opening = ""
-    if "<FDSNStationXML" in opening or ":FDSNStationXML" in opening:
-        _add_responses(read_bytes(name), "STATIONXML", name, held)
-    elif _RESP.search(opening):
-        _add_responses(read_bytes(name), "RESP", name, held)
-    elif _POLE_ZERO.search(opening):
-        held.infos += metadata.from_polezero(polezero.parse(text.decode(read_bytes(name), name), name), name)
+    if kind := response_files.kind_of(opening):
+        _add_responses(read_bytes(name), kind, name, held)
     elif records:
         _complain_if_meant(name, start)
 

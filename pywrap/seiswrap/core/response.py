@@ -1,7 +1,8 @@
 """Instrument responses, and their reduction to the simple seismometer that a recursion can undo."""
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +12,18 @@ from legacy_io.polezero import Block
 from seiswrap import kernels
 
 CENTRED_DELAY_S = 0.5
-_ORIGIN = 1e-5  # rad/s: a zero nearer than this is at the origin
+ORIGIN = 1e-5  # rad/s: a zero nearer than this is at the origin
+SAME_GAIN = 1.15  # gains within this factor agree
+TWO_ZEROS = "it has two zeros at the origin, and needs a third if it is a response to velocity"
+IN_VOLTS = "its response ends in volts, not counts: is the digitiser left out?"
 _PHASE_TOLERANCE = 0.3  # rad
+_LONG_PERIOD = 2 * math.pi  # rad/s
+_UNIT = re.compile(
+    r"(|N|U|C|M|\u039c|NANO|MICRO|CENTI|MILLI)M(?:ETERS?|ETRES?)?(?:(/\(?S(?:EC|ECOND)?)(\*\*2|\^2|2|\u00b2|/S(?:EC)?)?\)?)?"
+)
+_PER_METRE = {"": 1.0, "C": 1e2, "M": 1e3, "U": 1e6, "N": 1e9}
+_PER_METRE |= {"CENTI": 1e2, "MILLI": 1e3, "MICRO": 1e6, "\u039c": 1e6, "NANO": 1e9}
+_UNSTATED = ("NONE", "UNKNOWN", "N/A", "DISPLACEMENT", "DISP")
 
 
 class PolesZeros(NamedTuple):
@@ -22,17 +33,56 @@ class PolesZeros(NamedTuple):
     poles: Sequence[complex]
     constant: float
 
+    def at(self, frequency_hz: float) -> complex:
+        """Not finite at a pole, or if it overflows."""
+        s = 2j * math.pi * frequency_hz
+        above, below = (math.prod((s - root for root in roots), start=1 + 0j) for roots in self[:2])
+        return self.constant * (above / below) if below else complex(math.inf)
+
     def amplitude(self, frequency_hz: float) -> float:
-        above, below = (
-            abs(math.prod(2j * math.pi * frequency_hz - root for root in roots)) for roots in self[:2]
-        )
-        return abs(self.constant) * above / below if below else math.inf
+        value = self.at(frequency_hz)
+        return math.hypot(value.real, value.imag)
+
+    @property
+    def zeros_at_origin(self) -> int:
+        return sum(math.hypot(zero.real, zero.imag) <= ORIGIN for zero in self.zeros)
+
+    def doubts(self, channel: str) -> Iterator[str]:
+        """What suggests a slip in the roots. `channel` is its code, in which H marks a seismometer."""
+        if channel[1:2] == "H" and self.zeros_at_origin == 2:
+            yield TWO_ZEROS
+        zeros, poles = ([x for x in own if math.hypot(x.real, x.imag) < _LONG_PERIOD] for own in self[:2])
+        if any(pole.real > ORIGIN for pole in poles):
+            yield "it has a pole with a positive real part, as no sensor has: is a minus sign lost?"
+        if any(
+            abs(sum(x.imag for x in own)) > 0.02 * sum(abs(x.imag) for x in own) + ORIGIN
+            for own in (zeros, poles)
+        ):
+            yield "its complex roots are not in conjugate pairs: is a sign wrong?"
+
+
+def ground_unit(unit: str | None) -> tuple[int, float] | None:
+    """How often displacement is differentiated in a unit such as NM/S, and its lengths in a metre."""
+    found = _UNIT.fullmatch((unit or "").upper().replace(" ", ""))
+    return (bool(found[2]) + bool(found[3]), _PER_METRE[found[1]]) if found else None
+
+
+def is_volts(unit: str | None) -> bool:
+    return (unit or "").upper() in ("V", "VOLT", "VOLTS", "MV")
+
+
+def block_unit(block: Block, name: str) -> tuple[int, float]:
+    """As `ground_unit`."""
+    unit = block.input_unit.strip("()[],")
+    if found := ground_unit("M" if unit in _UNSTATED else unit):
+        return found
+    raise FormatError(name, f"its input unit is {unit[:40]!r}, not ground motion")
 
 
 def from_block(block: Block, name: str) -> PolesZeros:
-    if block.constant is None:
-        raise FormatError(name, "has no CONSTANT line, so the gain is unknown")
-    return PolesZeros(block.zeros, block.poles, block.constant * block.units_per_metre)
+    """With the roots as they stand. A missing CONSTANT is 1, as in SAC."""
+    constant = 1.0 if block.constant is None else block.constant
+    return PolesZeros(block.zeros, block.poles, constant * block_unit(block, name)[1])
 
 
 class Seismometer(NamedTuple):
@@ -87,14 +137,13 @@ def fit_seismometers(
     to_velocity = {}
     for index, (zeros, poles, constant) in enumerate(responses):
         ordered = sorted(zeros, key=abs)
-        if ordered and abs(ordered[0]) <= _ORIGIN:
+        if ordered and abs(ordered[0]) <= ORIGIN:
             to_velocity[index] = ordered[1:], poles, constant
     if to_velocity:
         frequencies = low_hz * (high_hz / low_hz) ** (np.arange(count) / (count - 1))
         fits = kernels.fit_seismometers(list(to_velocity.values()), frequencies)
         for index, fit in zip(to_velocity, fits.tolist(), strict=True):
             results[index] = judged = _judge(fit, largest_misfit)
-            if judged.problem and sum(abs(zero) <= _ORIGIN for zero in responses[index].zeros) == 2:
-                hint = "; it has two zeros at the origin, and needs a third if it is a response to velocity"
-                results[index] = judged._replace(problem=judged.problem + hint)
+            if judged.problem and responses[index].zeros_at_origin == 2:
+                results[index] = judged._replace(problem=f"{judged.problem}; {TWO_ZEROS}")
     return results

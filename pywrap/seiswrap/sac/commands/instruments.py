@@ -1,6 +1,8 @@
 """`transfer`: from one instrument to another."""
 
+import contextlib
 import glob
+import io
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -10,6 +12,7 @@ from legacy_io import polezero, text
 from legacy_io.errors import FormatError
 from legacy_io.files import read_bytes
 from seiswrap import kernels
+from seiswrap.core.response import PolesZeros, block_unit
 from seiswrap.kernels.checks import Complexes, Floats
 from seiswrap.sac import fields
 from seiswrap.sac.errors import NO_FILE, RANGE, SacError, require
@@ -63,35 +66,45 @@ def _from_poles(state: State, trace: Trace, name: str | None, frequencies: Float
     name = name or _polezero_file(state, trace)
     blocks = polezero.parse(text.decode(read_bytes(state.path(name), name), name), name)
     try:
-        block = polezero.choose(blocks, trace.codes, _start(trace), name)
+        block, doubt = polezero.choose(blocks, trace.codes, _start(trace), name)
     except FormatError as error:
         raise SacError(_NO_CHANNEL, str(error)) from None
-    if block.constant is None:
-        state.warn(f"{name}: has no CONSTANT, so 1 is taken")
-    if block.codes and trace.codes.station and block.codes[1:] != trace.codes[1:]:
-        state.warn(f"{name}: is for {block.codes}, and {trace.name} is {trace.codes}")
-    constant = 1.0 if block.constant is None else block.constant
-    return kernels.pole_zero_response(frequencies, block.zeros, block.poles, constant)
+    response = PolesZeros(block.zeros, block.poles, 1.0 if block.constant is None else block.constant)
+    remarks = [doubt, block.doubt, polezero.NO_CONSTANT * (block.constant is None), _unusual_unit(block)]
+    for remark in filter(None, (*remarks, *response.doubts(trace.codes.channel))):
+        state.warn(f"{name}: {remark}")
+    return kernels.pole_zero_response(frequencies, *response)
+
+
+def _unusual_unit(block: polezero.Block) -> str:
+    """SAC takes no notice of it."""
+    with contextlib.suppress(FormatError):
+        if block_unit(block, "") == (0, 1.0):
+            return ""
+    return f"its input unit is {block.input_unit[:40]}, which takes the place of metres in the result"
 
 
 def _from_stages(state: State, trace: Trace, name: str | None, frequencies: Floats) -> Complexes:
-    from legacy_io.codes import Codes
-    from seiswrap.core import reading
-    from seiswrap.core.hypocentre import utc
+    import obspy
 
-    codes, time = trace.codes, _start(trace)
-    name = name or f"RESP.{codes}"
-    for network in reading.inventory(read_bytes(state.path(name), name), "RESP", name):
-        for station, channel in ((site, own) for site in network for own in site):
-            own = Codes.of(
-                network.code if codes.network else "", station.code, channel.location_code, channel.code
-            )
-            epoch = polezero.Epoch(*(date and utc(date) for date in (channel.start_date, channel.end_date)))
-            if own == codes and (time is None or epoch.covers(time)):
-                with reading.obspy_reading("a response", name):
-                    response = channel.response.get_evalresp_response_for_frequencies(frequencies, "DISP")
-                return np.asarray(response / _NM_PER_M)
-    raise SacError(_NO_CHANNEL, f"{name}: has no response for {codes} at the time of {trace.name}")
+    from seiswrap.core import response_files
+    from seiswrap.core.foreign import obspy_reading
+    from seiswrap.core.stages import NO_ROOTS
+
+    name = name or f"RESP.{trace.codes}"
+    content = read_bytes(state.path(name), name)
+    try:
+        channel, reduced, remark = response_files.resp_channel(content, name, trace.codes, _start(trace))
+    except FormatError as error:
+        raise SacError(_NO_CHANNEL, str(error)) from None
+    if isinstance(reduced, str) and reduced != NO_ROOTS:
+        raise SacError(_NO_CHANNEL, f"{name}: {trace.codes}: {reduced}")
+    with obspy_reading("a response", name):
+        stages = obspy.read_inventory(io.BytesIO(channel.text.encode("ascii", "replace")), format="RESP")
+        response = stages[0][0][0].response.get_evalresp_response_for_frequencies(frequencies, "DISP")
+    if remark:
+        state.warn(f"{name}: {trace.codes}: {remark}")
+    return np.asarray(response / _NM_PER_M)
 
 
 def _response(state: State, trace: Trace, instrument: _Instrument, frequencies: Floats) -> Complexes:

@@ -1,18 +1,17 @@
 """`qed.pl` and `mk_conv.farm.pl`: the hypocentre, and the records and responses that rdseed has left."""
 
-import math
 import os
 import re
 from collections.abc import Mapping
+from datetime import timedelta
 from typing import Any
 
-from legacy_io import polezero, sac, sac_text
+from legacy_io import sac, sac_text
 from legacy_io.bodywave import preparation, qed
 from legacy_io.bodywave.preparation import Hypo, Request, Response, Settings
 from legacy_io.codes import Codes
 from legacy_io.errors import FormatError, SeiswrapError
-from seiswrap.core import metadata, reading
-from seiswrap.core.hypocentre import utc
+from seiswrap.core import response_files, stages
 from seiswrap.workflows.directory import RunDirectory
 
 SCRIPT, HYPO, REQUESTS, RESPONSES = "mk_conv.farm.pl", "hypo", "i_conv.farm", "response"
@@ -70,29 +69,17 @@ def _records(run: RunDirectory) -> dict[str, sac.Sac]:
 
 def _response(run: RunDirectory, dotted: str, record: sac.Sac) -> tuple[Response, int]:
     """The first stage and the overall sensitivity at the record's start; and their unit."""
-    name, codes, time = f"RESP.{dotted}", Codes.of(*dotted.split(".")), record.reference_time
-    responses = [
-        channel.response
-        for network in reading.inventory(run.read_bytes(name), "RESP", name)
-        for station in network
-        for channel in station
-        if Codes.of(codes.network, station.code, channel.location_code.strip(), channel.code) == codes
-        and polezero.Epoch(*(date and utc(date) for date in (channel.start_date, channel.end_date))).covers(
-            time
-        )
-    ]
-    if not responses:
-        raise FormatError(name, f"has no response of {dotted} for {time:%Y-%m-%d %H:%M}")
-    stage = next(iter(getattr(responses[-1], "response_stages", ())), None)
-    sensitivity = getattr(getattr(responses[-1], "instrument_sensitivity", None), "value", None)
-    if stage is None or "LAPLACE" not in getattr(stage, "pz_transfer_function_type", "") or not sensitivity:
-        raise FormatError(name, "has no poles and zeros in its first stage, or no overall sensitivity")
-    if not (unit := metadata.ground_unit(stage.input_units)):
-        raise FormatError(name, f"records {stage.input_units}, not ground motion")
-    scale = 2 * math.pi if "HERTZ" in stage.pz_transfer_function_type else 1.0
-    zeros, poles = ([complex(root) * scale for root in roots] for roots in (stage.zeros, stage.poles))
-    normalisation = stage.normalization_factor * scale ** (len(poles) - len(zeros))
-    return Response(normalisation, zeros, poles, sensitivity * unit[1]), unit[0]
+    name, codes = f"RESP.{dotted}", Codes.of("", *dotted.split(".")[1:])
+    start = record.reference_time + timedelta(seconds=min(max(record.b, -1e7), 1e7))
+    channel, whole, remark = response_files.resp_channel(run.read_bytes(name), name, codes, start)
+    if isinstance(whole, str):
+        raise FormatError(name, whole)
+    if not (first := stages.first_only(channel.stages, channel.total, whole)):
+        raise FormatError(name, "has no poles and zeros in its first stage, or its A0 is 0")
+    for words in filter(None, (remark, first.remark)):
+        run.warn(f"{name}: {words}")
+    zeros, poles, a0 = first.shape
+    return Response(a0, zeros, poles, first.sensitivity), first.order
 
 
 def mk_conv_farm(run: RunDirectory, flags: Mapping[str, Any]) -> None:

@@ -13,16 +13,15 @@ from obspy.core import event as quakeml
 
 from legacy_io import cmtsolution, text
 from legacy_io.errors import FormatError, SeiswrapError
-from legacy_io.files import read_bytes
 from seiswrap.core import geodesy
-from seiswrap.core.hypocentre import Hypocentre, as_hypocentre, utc
+from seiswrap.core.hypocentre import Hypocentre, as_hypocentre, read_event, utc
 from seiswrap.workflows import fdsn
 
 _SEARCHED_S, _SEARCHED_DEG, _ASSUMED_DEPTH_KM = 90.0, 3.0, 10.0
 _REVISED_S, _REVISED_DEG, _REVISED_UNDER_ONE_ID_S = 30.0, 1.5, 300.0
 _TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d.*")
 _ID = re.compile(r"(smi|quakeml):[!-~]+|[\w.:-]+", re.ASCII)
-_FILE_NAME = re.compile(r"CMTSOLUTION|\.(xml|qml|quakeml|cmt|txt)$", re.IGNORECASE)
+_FILE_NAME = re.compile(r"CMTSOLUTION|\.(xml|qml|quakeml|cmt|ndk|txt)$", re.IGNORECASE)
 
 
 class Event(NamedTuple):
@@ -64,16 +63,14 @@ def _event(source: Any, event_id: str | None = None, region: str = "") -> Event:
     region = next((own.text for own in getattr(source, "event_descriptions", ()) if own.text), region)
     # A number in front would be read as one of the line's own.
     words = re.sub(r"^\s*\d+ ?km \w+ of |^[^A-Za-z]+|[^\w ,.'()-]", " ", region, flags=re.ASCII).split()
-    longitude = (found.longitude + 180) % 360 - 180
-    line = cmtsolution.first_line(found.time, found.latitude, longitude, found.depth_km, found.magnitude or 0)
+    line = cmtsolution.first_line(*found[:4], found.magnitude or 0)
     return Event(line._replace(text=" ".join([line.text, *words])[:120]), event_id)
 
 
 def from_file(path: str) -> Event:
     as_hypocentre(path)  # which names the file if anything is wrong with it
-    if (words := text.decode(content := read_bytes(path), path)).lstrip().startswith("<"):
-        return _event(obspy.read_events(io.BytesIO(content), format="QUAKEML")[0])
-    return Event(cmtsolution.parse_hypocentre(words, path))
+    found = read_event(path)
+    return Event(cmtsolution.parse_hypocentre(found, path)) if isinstance(found, str) else _event(found)
 
 
 def _by_id(event_id: str, services: Sequence[fdsn.Service]) -> Event:
@@ -185,7 +182,7 @@ def as_quakeml(event: Event) -> bytes:
     time, latitude, longitude, depth_km, size = event.hypocentre
     stem = f"smi:local/seiswrap/{time:%Y%m%dT%H%M%S}"
     made = quakeml.Event(resource_id=f"{stem}/event", preferred_origin_id=f"{stem}/origin")
-    place = {"latitude": latitude, "longitude": (longitude + 180) % 360 - 180, "depth": 1000 * depth_km}
+    place = {"latitude": latitude, "longitude": longitude, "depth": 1000 * depth_km}
     place = {key: round(value, 6) for key, value in place.items()}
     made.origins = [
         quakeml.Origin(resource_id=f"{stem}/origin", time=time, origin_type="hypocenter", **place)

@@ -13,7 +13,7 @@ import obspy
 from legacy_io.codes import Codes
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import read_bytes
-from seiswrap.core import miniseed, reading
+from seiswrap.core import miniseed, reading, response_files
 from seiswrap.core.metadata import Catalogue, ChannelInfo, Trust
 from seiswrap.workflows import fdsn
 from seiswrap.workflows.fetch import stationxml
@@ -82,7 +82,7 @@ class Archive:
                     if name not in self._inventories:
                         content = read_bytes(name)
                         kind = "SEED" if content[6:7] == b"V" else "STATIONXML"
-                        self._inventories[name] = reading.inventory(content, kind, name)
+                        self._inventories[name] = response_files.inventory(content, kind, name)
                     return stationxml.only(self._inventories[name], [codes], time)
         return []
 

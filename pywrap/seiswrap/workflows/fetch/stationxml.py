@@ -10,6 +10,7 @@ import obspy
 from obspy.core import inventory
 
 from legacy_io.codes import Codes
+from seiswrap.core.geodesy import east_of_greenwich
 from seiswrap.core.metadata import Sensor
 from seiswrap.workflows import fdsn
 
@@ -45,7 +46,7 @@ def from_poles_and_zeros(codes: Codes, sensor: Sensor) -> inventory.Network:
         normalization_factor=abs(constant) / gain if gain else 1.0,
     )
     overall = inventory.InstrumentSensitivity(stage.stage_gain, _GAIN_HZ, "M", "COUNTS")
-    place = sensor.latitude, (sensor.longitude + 180) % 360 - 180, 0.0
+    place = sensor.latitude, east_of_greenwich(sensor.longitude), 0.0
     epoch = inventory.Channel(
         codes.channel,
         codes.location,

@@ -12,10 +12,10 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from legacy_io.codes import Codes
+from legacy_io.epochs import Epoch
 from legacy_io.errors import FormatError
 from legacy_io.files import read_bytes, write_bytes
 from legacy_io.noise import tree
-from legacy_io.polezero import Epoch
 from seiswrap.core import reading
 from seiswrap.core.metadata import ChannelInfo, Trust
 from seiswrap.core.response import PolesZeros
@@ -25,7 +25,7 @@ from seiswrap.workflows.noise import products
 from seiswrap.workflows.noise.project import WORK, Project
 from seiswrap.workflows.tasks import Pool
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _INDEX, _FILES_A_TASK = "index.json", 100
 _NOT_RAW = (*tree.STAGES, tree.DAILY, tree.STACKED, products.CONVOLVED)
 _EDGE_S = 1.0  # what reaches no further into a day is not part of it, so that a new day leaves the last alone

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from legacy_io import polezero, sac, text
 from legacy_io.codes import Codes
+from legacy_io.epochs import Epoch
 from legacy_io.errors import FormatError
 from seiswrap.core import reasons
 from seiswrap.workflows.directory import Content, RunDirectory
@@ -23,7 +24,7 @@ _LARGEST_MEMBER = 2**30
 
 
 class _Response(NamedTuple):
-    epoch: polezero.Epoch
+    epoch: Epoch
     content: Content
 
 
@@ -49,12 +50,12 @@ def _responses(content: bytes, member: str, is_nied: bool) -> Iterator[tuple[Cod
         station, _, channel = base.removesuffix(".zp").partition("_")
         block = polezero.parse(text.decode(content, member), member)[0]
         to_displacement = originals.response_text(block._replace(zeros=(*block.zeros, 0j)))
-        yield Codes(_NIED_NETWORK, station, "", channel), _Response(polezero.Epoch(), to_displacement)
+        yield Codes(_NIED_NETWORK, station, "", channel), _Response(Epoch(), to_displacement)
     elif not is_nied and base.startswith(("SACPZ", polezero.PREFIX[:-1])):
-        for block in polezero.parse(text.decode(content, member), member):
-            if not (codes := block.codes or polezero.codes_in_name(base)):
+        for codes, epoch, _ in polezero.entries(polezero.parse(text.decode(content, member), member), member):
+            if not codes:
                 raise FormatError(member, "its comments do not say which channel it is for")
-            yield codes, _Response(block.epoch, content)
+            yield codes, _Response(epoch, content)
 
 
 def _record(content: bytes, member: str, is_nied: bool) -> tuple[sac.Sac, Content] | None:

@@ -51,10 +51,13 @@ def _of_the_epoch(run: RunDirectory, files: list[str], time: datetime | None) ->
 
 
 def _read(run: RunDirectory, entry: _Named, time: datetime | None) -> response.PolesZeros:
-    block = polezero.choose(
-        polezero.parse(run.read_text(entry.file), entry.file), entry.codes, time, entry.file
-    )
-    return response.from_block(block, entry.file)
+    blocks = polezero.parse(run.read_text(entry.file), entry.file)
+    block, doubt = polezero.choose(blocks, entry.codes, time, entry.file)
+    found = response.from_block(block, entry.file)
+    slips = found.doubts("")  # the fit tells of a missing zero
+    for words in filter(None, (doubt, block.doubt, polezero.NO_CONSTANT * (block.constant is None), *slips)):
+        run.warn(f"{entry.file}: {words}")
+    return found
 
 
 def make_table(run: RunDirectory, pz_list: str, master_name: str, table: str) -> dict[str, str]:
