@@ -5,6 +5,7 @@ line with a key is the one that counts. A line such as `<anchor_data>` opens a b
 """
 
 import math
+import re
 from collections.abc import Collection, Iterable
 
 import numpy as np
@@ -12,13 +13,22 @@ from numpy.typing import ArrayLike, NDArray
 
 from legacy_io.errors import FormatError
 from legacy_io.listed import MOST_ITEMS, Lists
-from legacy_io.text import decode, integer, real
+from legacy_io.noise.columns import LARGEST, real
+from legacy_io.text import decode, integer
 
 _SEPARATORS = str.maketrans("=|", "  ")
+_QUOTED = r"""(["'])(.+?)\1(?![^\s,#])"""
+_MOST_WHOLE = 2**31 - 1
+_SMALLEST = 1 / LARGEST  # of what must be above 0
 
 
 def unquoted(word: str) -> str:
     return word[1:-1] if len(word) > 2 and word[0] == word[-1] and word[0] in "'\"" else word
+
+
+def first_word(line: str) -> str:
+    """Of a line that has one. In quotes it may hold blanks."""
+    return found[2] if (found := re.match(_QUOTED, line.lstrip())) else line.split()[0].strip("'\"")
 
 
 class _Block(Lists):
@@ -34,8 +44,8 @@ class Conf:
     """Keys are looked up when they are asked for, so a program demands only those that it uses."""
 
     def __init__(self, text: str, name: str) -> None:
-        self.name = name
-        self._lines = [line.partition("#")[0].translate(_SEPARATORS) for line in text.split("\n")]
+        self.name, self._typed = name, text.split("\n")
+        self._lines = [line.partition("#")[0].translate(_SEPARATORS) for line in self._typed]
         self._keys: dict[str, int] = {}
         for number, line in enumerate(self._lines, 1):
             if words := line.split(None, 1):
@@ -69,7 +79,9 @@ class Conf:
         return words[:count]
 
     def word(self, key: str) -> str:
-        return unquoted(self.words(key, 1)[0])
+        """In quotes it may hold blanks, `#`, `=` and `|`."""
+        found = re.match(rf"[\s=|]*{re.escape(key)}[\s=|]+{_QUOTED}", self._typed[self.line(key) - 1])
+        return found[2] if found else self.words(key, 1)[0]
 
     def holds(self, key: str, word: str) -> bool:
         return self._lines[self.line(key) - 1].split()[1:2] == [word]
@@ -91,24 +103,26 @@ class Conf:
             raise self.error(key, f"{key} must be at least {least:g}, not {min(values):g}")
         return values
 
-    def integers(self, key: str, count: int, least: int = -MOST_ITEMS) -> tuple[int, ...]:
+    def integers(
+        self, key: str, count: int, least: int = -MOST_ITEMS, most: int = _MOST_WHOLE
+    ) -> tuple[int, ...]:
         values = tuple(integer(word, key, self.name, self.line(key)) for word in self.words(key, count))
         if min(values) < least:
-            raise self.error(key, f"{key} must be at least {least}, not {min(values)}")
-        if max(values) >= 2**31:
-            raise self.error(key, f"{key} is too large: {max(values):g}")
+            raise self.error(key, f"{key} must be at least {least}, not {min(values):.10g}")
+        if max(values) > most:
+            raise self.error(key, f"{key} must be at most {most}, not {max(values):.10g}")
         return values
 
     def real(self, key: str) -> float:
         return self.reals(key, 1)[0]
 
     def positive(self, key: str) -> float:
-        if (value := self.real(key)) <= 0:
+        if (value := self.real(key)) < _SMALLEST:
             raise self.error(key, f"{key} must be above 0, not {value:g}")
         return value
 
-    def integer(self, key: str, least: int = -MOST_ITEMS) -> int:
-        return self.integers(key, 1, least)[0]
+    def integer(self, key: str, least: int = -MOST_ITEMS, most: int = _MOST_WHOLE) -> int:
+        return self.integers(key, 1, least, most)[0]
 
     def block(self, title: str) -> Lists:
         """What follows a line such as `<x grid>`."""
@@ -117,20 +131,29 @@ class Conf:
 
     def lines(self, title: str, count: int) -> list[str]:
         """The first word of so many lines of a block."""
-        words = [line.split()[0] for line in self._lines[self.line(title) :] if line.strip()][:count]
+        pairs = list(zip(self._typed, self._lines, strict=True))[self.line(title) :]
+        words = [
+            first_word(typed if line.lstrip()[0] in "'\"" else line) for typed, line in pairs if line.strip()
+        ]
+        del words[count:]
         if len(words) < count:
             raise self.error(title, f"{title} needs {count} lines, and has {len(words)}")
         return words
 
     def table(self, title: str, rows: int, columns: int) -> tuple[NDArray[np.float64], list[int]]:
         """The records of a block, each of which starts on a new line, and the line on which each ends."""
+        if rows * columns > MOST_ITEMS:
+            raise self.error(
+                title, f"{title} would have {rows * columns} values, and the limit is {MOST_ITEMS}"
+            )
         block, records, lines = self.block(title), [], []
         for row in range(rows):
             item = f"row {row + 1} of {title}" if rows > 1 else f"a value of {title}"
-            records.append(block.start().reals(columns, item))
+            records.append(block.start().reals(columns, item, LARGEST))
             lines.append(block.line)
-            if block.doubts:
-                raise FormatError(self.name, f"{item}: write a decimal point, not a comma", block.line)
+        block.doubts.clear()  # every list has come out even, unless more numbers follow the last
+        if block.finish(block.doubts):
+            raise FormatError(self.name, f"{title}: write a decimal point, not a comma", block.line)
         return np.array(records).reshape(rows, columns), lines
 
 

@@ -6,9 +6,12 @@ from typing import NamedTuple
 
 from legacy_io import text
 from legacy_io.errors import FormatError
+from legacy_io.noise.columns import real
 from legacy_io.noise.numbers import listed
 
-_MOST_TERMS = 10**7
+MOST_TERMS = 10**7
+#: The size of a delay, of a weight and of a coefficient.
+LARGEST = 1e12
 
 
 class Line(NamedTuple):
@@ -31,10 +34,12 @@ class Terms(NamedTuple):
 
 def parse(content: str, name: str, speeds: int) -> list[Line]:
     lines = []
-    for number, line in text.data_lines(content):
+    for number, line in text.table_lines(content):
         text.columns(line, speeds + 2, name, number)
         *files, delay, rest = line.split(None, speeds + 1)
-        lines.append(Line(tuple(files), text.real(delay, "the delay", name, number), rest.rstrip(), number))
+        lines.append(
+            Line(tuple(files), real(delay, "the delay", name, number, LARGEST), rest.rstrip(), number)
+        )
     if not lines:
         raise FormatError(name, "lists no delays")
     return lines
@@ -46,14 +51,18 @@ def terms(line: Line, counts: tuple[int, ...], name: str) -> Terms:
     before = len(line.files) + 1
     wanted = before + 1 + stations + events + 2 * locations
     words = iter(text.columns("- " * before + line.rest, wanted, name, line.number)[before:])
-    weight = text.real(next(words), "the weight", name, line.number)
+    weight = real(next(words), "the weight", name, line.number, LARGEST)
 
     def term(what: str, has_coefficient: bool) -> tuple[int, float]:
         number = text.integer(next(words), f"the number of {what}", name, line.number)
-        if abs(number) > _MOST_TERMS or (has_coefficient and number < 0):
-            raise FormatError(name, f"{number} cannot be the number of {what}", line.number)
+        if abs(number) > MOST_TERMS or (has_coefficient and number < 0):
+            raise FormatError(
+                name,
+                f"{number:.10g} cannot be the number of {what}, which goes up to {MOST_TERMS}",
+                line.number,
+            )
         if has_coefficient:
-            return number, text.real(next(words), f"the coefficient of {what}", name, line.number)
+            return number, real(next(words), f"the coefficient of {what}", name, line.number, LARGEST)
         return abs(number), -1.0 if number < 0 else 1.0
 
     kinds = zip(counts, ("a station", "an event", "a location term"), (False, False, True), strict=True)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from legacy_io.files import PathLike, read_bytes
 from legacy_io.noise.conf import Conf, entry, spell
-from legacy_io.noise.ranks import MOST_RANKS, Layout, Triple
+from legacy_io.noise.ranks import MOST_NODES, MOST_RANKS, MOST_RANKS_IN_ALL, Layout, Triple
 from legacy_io.text import integer
 
 NAME = "SeisFD3D.conf"
@@ -26,6 +26,11 @@ PATHS = {
 #: Colatitude and longitude in degrees, radius in metres.
 Point = tuple[float, float, float]
 _FIRST, _TOP, _TO_THE_END = -1, -2, -1
+_SIZES = "ni", "nj", "nk"
+MOST_RECEIVERS, MOST_STEPS = 100_000, 2**31 - 1
+STEP_RANGE = 1e-6, 1e4  #: s
+#: The largest abs_velocity, CFS_bmax and CFS_amax.
+MOST_ABSORBING = 1e6
 
 
 @dataclass(frozen=True)
@@ -92,15 +97,25 @@ class RunConf:
 
     @cached_property
     def layout(self) -> Layout:
-        i, j, k = self.keys.integers("dims", 3, 1)
-        if max(i, j, k) > MOST_RANKS:
-            raise self.keys.error("dims", f"dims must be at most {MOST_RANKS}, not {max(i, j, k)}")
-        ni, nj, nk = (self.keys.integer(key, 1) for key in ("ni", "nj", "nk"))
+        i, j, k = dims = self.keys.integers("dims", 3, 1, MOST_RANKS)
+        if i * j * k > MOST_RANKS_IN_ALL:
+            raise self.keys.error(
+                "dims", f"dims makes {i * j * k} ranks, and the limit is {MOST_RANKS_IN_ALL}"
+            )
+        ni, nj, nk = sizes = [self.keys.integer(key, 1) for key in _SIZES]
+        for key, size, ranks in zip(_SIZES, sizes, dims, strict=True):
+            if size * ranks > MOST_NODES:
+                cause = f"{key} makes {size * ranks} nodes along its axis, and the limit is {MOST_NODES}"
+                raise self.keys.error(key, cause)
         return Layout((i, j, k), (ni, nj, nk))
 
     @cached_property
     def steps(self) -> Steps:
-        return Steps(self.keys.integer("nt", 0), self.keys.positive("stept"))
+        steps = Steps(self.keys.integer("nt", 0, MOST_STEPS), self.keys.positive("stept"))
+        if not STEP_RANGE[0] <= steps.length <= STEP_RANGE[1]:
+            cause = "stept must be from {:g} to {:g} s, not {:g}".format(*STEP_RANGE, steps.length)
+            raise self.keys.error("stept", cause)
+        return steps
 
     @cached_property
     def absorbing_nodes(self) -> tuple[int, ...]:
@@ -118,10 +133,9 @@ class RunConf:
         for key, least in (("abs_velocity", 0), ("CFS_bmax", 1), ("CFS_amax", 0)):
             columns.append(self.keys.reals(key, 6))
             for face, count, value in zip(FACES, nodes, columns[-1], strict=True):
-                if count and value < least:
-                    raise self.keys.error(
-                        key, f"{key} of the {face} face must be at least {least}, not {value:g}"
-                    )
+                if count and not least <= value <= MOST_ABSORBING:
+                    rule = f"at least {least}" if value < least else f"at most {MOST_ABSORBING:g}"
+                    raise self.keys.error(key, f"{key} of the {face} face must be {rule}, not {value:g}")
         return Absorber(nodes, *columns)
 
     @cached_property
@@ -158,12 +172,17 @@ class RunConf:
         for number in range(1, keys.integer("number_of_recv", 0) + 1):
             x, y, z = keys.reals(f"recv_{number:03d}", 3)
             points.append((x, y, z))
+        total = len(points)
         for number in range(1, keys.integer("number_of_inline", 0) + 1):
             x, y, z, dx, dy, dz, _ = keys.reals(key := f"line_{number:03d}", 7)
             count = integer(keys.words(key, 7)[-1], f"the count of {key}", keys.name, keys.line(key))
             if count < 0:
                 raise keys.error(key, f"the count of {key} must be at least 0, not {count}")
             lines.append(Line((x, y, z), (dx, dy, dz), count))
+            if (total := total + count) > MOST_RECEIVERS:
+                raise keys.error(
+                    key, f"{key} makes {total:.10g} receivers, and the limit is {MOST_RECEIVERS}"
+                )
         interval = keys.integer("tinv_of_seismo", 1)
         return Receivers(tuple(points), tuple(lines), interval, keys.real("topo_hyper_height"))
 
@@ -208,7 +227,7 @@ def render(
         entry("dims", layout.dims, "ranks along each axis"),
         *(
             entry(key, size, f"nodes a rank; {count} in all")
-            for key, size, count in zip(("ni", "nj", "nk"), layout.sizes, layout.counts, strict=True)
+            for key, size, count in zip(_SIZES, layout.sizes, layout.counts, strict=True)
         ),
         entry("nt", steps.count, "time steps"),
         entry("stept", steps.length, "s"),

@@ -10,14 +10,17 @@ from numpy.typing import NDArray
 from legacy_io import text
 from legacy_io.errors import FormatError
 from legacy_io.listed import Lists
-from legacy_io.noise.conf import entry, unquoted
+from legacy_io.noise import columns
+from legacy_io.noise.conf import entry, first_word, unquoted
 
 CONF, LIST, TABLE, NO_FILTER = "TomoKernel.conf", "station_conf_list", "synthetic.vel.disp.dat", "none"
 #: For the components to the south, to the east and up: the key of the receiver's field, and the channel.
 AXES = {"SGT_STAX": "BHN", "SGT_STAY": "BHE", "SGT_STAZ": "BHZ"}
 PASSES = ("P2", "P1", "N")
+_LONGEST_DIRECTION = 1e3  # they are unit vectors
 Floats = NDArray[np.float64]
-_IN_COLUMNS = re.compile(r"([ \d-]{3}\.\d{16})(.{20})")
+_WORD = r"""(["']).+?\1(?!\S)|\S+"""
+_IN_COLUMNS = re.compile(r"([ \d-]{3}\.\d{16})([ \d-]{3}\.\d{16})(?!\S)")
 
 
 class Pick(NamedTuple):
@@ -38,15 +41,21 @@ class Group(NamedTuple):
     picks: Sequence[Pick]
 
 
+def _names(line: str, count: int, name: str, number: int) -> list[str]:
+    """The first words of a line. In quotes one may hold blanks."""
+    text.columns(re.sub(_WORD, "-", line), count, name, number)
+    return [unquoted(found[0]) for found in re.finditer(_WORD, line)][:count]
+
+
 def parse_list(content: str, name: str) -> list[tuple[str, str]]:
     """Each receiver, and the name of its picks' file."""
-    rows = (text.columns(line, 2, name, number) for number, line in text.data_lines(content))
-    return [(unquoted(words[0]), unquoted(words[1])) for words in rows]
+    rows = (_names(line, 2, name, number) for number, line in columns.lines_of_names(content))
+    return [(receiver, file) for receiver, file in rows]
 
 
 def _pick(line: str, direction: tuple[float, ...], name: str, number: int) -> Pick:
-    band, passes, *times, folder = map(unquoted, text.columns(line, 5, name, number)[:5])
-    start, end = (text.real(word, "the window", name, number) for word in times)
+    band, passes, *times, folder = _names(line, 5, name, number)
+    start, end = (columns.real(word, "the window", name, number) for word in times)
     if passes not in PASSES:
         raise FormatError(name, f"the filter must be one of {', '.join(PASSES)}, not {passes[:20]!r}", number)
     if end <= start:
@@ -55,7 +64,7 @@ def _pick(line: str, direction: tuple[float, ...], name: str, number: int) -> Pi
 
 
 def parse_picks(content: str, name: str) -> list[Group]:
-    lines, groups = text.data_lines(content), []
+    lines, groups = iter(text.table_lines(content)), []
 
     def following(what: str) -> tuple[int, str]:
         if (found := next(lines, None)) is None:
@@ -63,10 +72,13 @@ def parse_picks(content: str, name: str) -> list[Group]:
         return found
 
     for number, line in lines:
-        source, *words = text.columns(line.replace(",", " "), 16, name, number)[:16]
+        source, *words = text.columns(" ".join(columns.words(line)), 16, name, number)[:16]
         counts = [text.integer(word, "a number of picks", name, number) for word in words[:6]]
-        rotated = np.reshape([text.real(word, "a direction", name, number) for word in words[6:]], (3, 3))
-        tables, picks = [unquoted(following(f"a table of {source}")[1].split()[0]) for _ in AXES], []
+        rotated = np.reshape(
+            [columns.real(word, "a direction", name, number, _LONGEST_DIRECTION) for word in words[6:]],
+            (3, 3),
+        )
+        tables, picks = [first_word(following(f"a table of {source}")[1]) for _ in AXES], []
         for count, direction in zip(counts, np.vstack([np.eye(3), rotated]).tolist(), strict=True):
             if count < 0 or (count and not any(direction)):
                 raise FormatError(name, "picks need a number from 0, and a direction that is not 0", number)
@@ -95,8 +107,8 @@ def parse_filter(content: str, name: str) -> Floats:
     lists = Lists("\n".join(spaced), name)
     lists.skip_heading()
     count = lists.start().integer("the number of coefficients", 1, 100)
-    rows = [lists.start().reals(2, f"row {n + 1} of the coefficients") for n in range(count)]
-    if lists.doubts or not rows[0][0]:
+    rows = [lists.start().reals(2, f"row {n + 1} of the coefficients", columns.LARGEST) for n in range(count)]
+    if lists.finish(lists.doubts) or not rows[0][0]:
         raise FormatError(name, "needs decimal points, and a denominator that does not start with 0")
     return np.array(rows).T
 
@@ -105,20 +117,26 @@ def filter_name(label: str) -> str:
     return f"butter.bp.{label}.matlab.data"
 
 
+def _coefficients(denominator: float, numerator: float) -> str:
+    """If one is too wide for its 20 columns, a blank parts them."""
+    line = f"{denominator:20.16f}{numerator:z20.16f}"
+    return line if _IN_COLUMNS.fullmatch(line) else f"{denominator:.16f} {numerator:z.16f}"
+
+
 def render_filter(denominator: Floats, numerator: Floats) -> str:
     rows = zip(denominator, numerator, strict=True)
-    return f"{len(denominator)}\n" + "".join(f"{a:20.16f}{b:z20.16f}\n" for a, b in rows)
+    return f"{len(denominator)}\n" + "".join(f"{_coefficients(*row)}\n" for row in rows)
 
 
 def parse_table(content: str, name: str, frames: int, interval: float) -> Floats:
     """Rows of times, velocities and displacements."""
-    lines = list(text.data_lines(content))[:frames]
+    lines = text.table_lines(content)[:frames]
     if len(lines) < frames:
         raise FormatError(name, f"has {len(lines)} rows, and SGT_TIMEDIM_SIZE is {frames}")
     rows = [text.columns(line, 3, name, number)[:3] for number, line in lines]
     table = np.array(
         [
-            [text.real(word, "a value", name, at) for word in row]
+            [columns.real(word, "a value", name, at) for word in row]
             for (at, _), row in zip(lines, rows, strict=True)
         ]
     ).T

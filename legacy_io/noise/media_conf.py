@@ -32,9 +32,7 @@ def _model(conf: Conf, role: str, kind: str) -> ModelFile:
 
 
 def parse(conf: Conf) -> MediaConf:
-    i, j, k = conf.integers(key := "half_sample_point", 3, 0)
-    if max(i, j, k) > MOST_HALF_SAMPLES:
-        raise conf.error(key, f"{key} must be at most {MOST_HALF_SAMPLES}, not {max(i, j, k)}")
+    i, j, k = conf.integers("half_sample_point", 3, 0, MOST_HALF_SAMPLES)
     background = _model(conf, "background", conf.choice("background_type", FORMATS))
     kind = conf.choice("perturbed_type", ("none", "volume", "verpoly"))
     perturbation = None if kind == "none" else _model(conf, "perturbed", kind)

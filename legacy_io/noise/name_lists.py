@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 
 from legacy_io import text
 from legacy_io.errors import FormatError
+from legacy_io.noise.columns import lines_of_names
 from legacy_io.noise.measurements import Measurement
 
 RECEIVERS, SOURCES, BANDS = NUMBERED = "inv_st_list", "inv_ev_list", "inv_freq_list"
@@ -29,7 +30,7 @@ def names_of(own: Measurement) -> dict[str, str]:
 def parse(content: str, name: str, numbered: bool) -> dict[str, int]:
     """Names and their numbers, which are 0 in a list that has none."""
     found: dict[str, int] = {}
-    for number, line in text.data_lines(content):
+    for number, line in lines_of_names(content):
         words = text.columns(line.partition("#")[0], 1 + numbered, name, number)
         value = text.integer(words[1], f"the number of {words[0]}", name, number) if numbered else 0
         if found.setdefault(words[0], value) != value:

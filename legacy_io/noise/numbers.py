@@ -1,31 +1,9 @@
-"""Long columns of numbers, and numbers as GNU Fortran prints them."""
-
-from collections.abc import Sequence
+"""Numbers as GNU Fortran prints them."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from legacy_io import text
-
 _LEAST, _MOST = 1e-98, 1e98  # what a two-digit exponent holds
-
-
-def table(content: str) -> list[tuple[int, list[str]]]:
-    """Line numbers and words. Commas part words, unless they stand where decimal points should."""
-    if "," in content and "." in content:
-        content = content.replace(",", " ")
-    return [(number, line.split()) for number, line in text.data_lines(content)]
-
-
-def flattened(rows: Sequence[tuple[int, list[str]]], what: str, name: str) -> NDArray[np.float64]:
-    """All the numbers of a `table`."""
-    try:
-        values = np.array([word for _, words in rows for word in words], np.float64)
-        if np.isfinite(values).all():
-            return values
-    except ValueError:
-        pass
-    return np.array([text.real(word, what, name, number) for number, words in rows for word in words])
 
 
 def listed(value: float, double: bool = True) -> str:

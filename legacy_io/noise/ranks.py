@@ -15,6 +15,8 @@ from legacy_io.noise import netcdf
 
 HALO = 3  # nodes on each side, in coordinate, metric and media files
 MOST_RANKS = 100  # along an axis: a file's name has two digits for each
+#: Of a whole grid: its ranks, and its nodes along an axis. The manual's has 32, and 280.
+MOST_RANKS_IN_ALL, MOST_NODES = 50_000, 100_000
 Triple = tuple[int, int, int]
 Box = tuple[slice, slice, slice]
 

@@ -16,6 +16,7 @@ from legacy_io import text
 from legacy_io.errors import FormatError
 from legacy_io.files import PathLike, read_bytes
 from legacy_io.noise import netcdf
+from legacy_io.noise.fd3d import MOST_STEPS
 from legacy_io.noise.ranks import Layout
 from legacy_io.noise.records import STRESS_NAMES, VELOCITY_NAMES, Values
 
@@ -32,9 +33,12 @@ class Control(NamedTuple):
 
 
 def read_control(path: PathLike, name: str) -> Control:
-    number, line = next(text.data_lines(text.decode(read_bytes(path, name), name)), (1, ""))
+    number, line = next(iter(text.table_lines(text.decode(read_bytes(path, name), name))), (1, ""))
     words = text.columns(re.sub("[,#]", " ", line), 3, name, number)
-    return Control(*(text.integer(word, "a step", name, number) for word in words[:3]))
+    control = Control(*(text.integer(word, "a step", name, number) for word in words[:3]))
+    if max(control) > MOST_STEPS:
+        raise FormatError(name, f"a step must be at most {MOST_STEPS}, not {max(control):g}", number)
+    return control
 
 
 def paths(folder: PathLike, layout: Layout, step: int) -> list[str]:

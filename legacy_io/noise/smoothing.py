@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from legacy_io import text
 from legacy_io.errors import FormatError
 from legacy_io.listed import MOST_ITEMS
-from legacy_io.noise import numbers
+from legacy_io.noise.columns import flattened, table
 
 
 class Operator(NamedTuple):
@@ -22,16 +22,18 @@ class Operator(NamedTuple):
 
 
 def parse(content: str, name: str) -> Operator:
-    if not (rows := numbers.table(content)) or len(rows[0][1]) < 4:
+    if not (rows := table(content)) or len(rows[0][1]) < 4:
         raise FormatError(name, "must start with the numbers of blocks, rows, entries a row and entries")
     number, head = rows.pop(0)
     blocks, count = (text.integer(word, "a count", name, number) for word in head[:2])
     if not 0 < blocks <= MOST_ITEMS or count < 0:
-        raise FormatError(name, f"cannot have {blocks} blocks and {count} rows", number)
+        raise FormatError(
+            name, f"cannot have {blocks:.10g} blocks (from 1 to {MOST_ITEMS}) and {count:.10g} rows", number
+        )
     if len(rows) < count:
         raise FormatError(name, f"is cut short: it has {len(rows)} rows of {count}")
     del rows[count:]
-    values = numbers.flattened(rows, "an entry", name)
+    values = flattened(rows, "an entry", name)
     lengths = np.array([len(words) for _, words in rows], int)
     firsts, counts = lengths.cumsum() - lengths, lengths // 2
     if (wrong := 2 * values[firsts] + 1 != lengths).any() or (wrong := lengths % 2 == 0).any():

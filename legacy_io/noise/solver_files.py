@@ -11,11 +11,13 @@ from legacy_io.errors import FormatError
 from legacy_io.fixed import Layout
 from legacy_io.listed import Lists
 from legacy_io.noise import numbers
+from legacy_io.noise.columns import flattened, table
 
 TERMS = ("station", "event", "location")
 #: The solver's name for each result, and the start of the name under which it is kept.
 KEPT_AS = {"try.xyz": "try", **{f"try.{kind}": kind for kind in ("err", "sta", "evt", "loc", "sum")}}
 MOST_SPEEDS = 100
+HEAVIEST = 1e12  #: of the damping, the smoothing and the terms' weights
 _WEIGHTED, _PLAIN = Layout("{I5}{2F10.5}", apart=True), Layout("{I5}{F10.5}", apart=True)
 
 
@@ -25,7 +27,10 @@ def file_name(lists: Lists, item: str) -> str:
 
 
 def thresholds(lists: Lists) -> tuple[float, float]:
-    return lists.start().real("the kernels' threshold"), lists.real("the delays' threshold", 0)
+    """The last line."""
+    return lists.finish(
+        (lists.start().real("the kernels' threshold"), lists.real("the delays' threshold", 0))
+    )
 
 
 def _typed(value: float) -> str:
@@ -45,16 +50,23 @@ class Job(NamedTuple):
 
     @classmethod
     def parse(cls, lists: Lists) -> "Job":
+        lists.skip_heading()
         if (mode := lists.start().integer("the mode")) != 1:
             raise lists.error("the mode", f"the mode must be 1, not {mode}")
         files = file_name(lists, "the list of delays"), file_name(lists, "the smoothing file")
         speeds = lists.start().integer("the number of components", 1, MOST_SPEEDS)
         kinds = [
-            (lists.start().integer(f"the number of {kind} terms", 0, 1000), lists.real(f"the {kind} weight"))
+            (
+                lists.start().integer(f"the number of {kind} terms", 0, 1000),
+                lists.real(f"the {kind} weight", -HEAVIEST, HEAVIEST),
+            )
             for kind in TERMS
         ]
         counts, weights = zip(*kinds, strict=True)
-        damping, smoothing = lists.start().real("the damping", 0), lists.real("the smoothing", 0)
+        damping, smoothing = (
+            lists.start().real("the damping", 0, HEAVIEST),
+            lists.real("the smoothing", 0, HEAVIEST),
+        )
         return cls(*files, speeds, counts, weights, damping, smoothing, *thresholds(lists))
 
     def render(self) -> str:
@@ -84,7 +96,7 @@ def render_summary(values: Mapping[str, float]) -> str:
 
 def parse_model(content: str, name: str, size: int) -> NDArray[np.float64]:
     """One value a line, or a row of `model_statistics`."""
-    values = numbers.flattened(numbers.table(content), "a change of speed", name)
+    values = flattened(table(content), "a change of speed", name)
     if len(values) != size:
         raise FormatError(name, f"has {len(values)} values, and the blocks need {size}")
     return values

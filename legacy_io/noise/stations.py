@@ -1,16 +1,23 @@
-"""Station lists: `network station longitude latitude elevation_km`, or as a `#` heading orders them."""
+"""Station lists: `network station longitude latitude elevation_km`, or as a heading orders them."""
 
 import math
 import re
-from collections.abc import Mapping
-from itertools import takewhile
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from legacy_io.errors import FormatError
-from legacy_io.text import columns, data_lines, real
+from legacy_io.noise.columns import real
+from legacy_io.text import data_lines
 
 _SAME_DEG = 0.01
 _COORDINATE = re.compile(r"(?<![a-z])(?:sta?|station)?(lat|lon)(?:g|g?itude)?s?(?![a-z])")
+#: What a heading has beside the coordinates, unless it names the station's column before them.
+_OTHER_COLUMN = re.compile(r"(?:st)?el\w*|alt\w*|height|deg\w*|k?m|[nexyz]")
+_CODE_COLUMN = re.compile(
+    r"(?<![a-z])(?:k?net(?:wo?r?k)?|sta(?:tion)?|k?stnm|stn|code|name|site|id)(?![a-z])"
+)
+_SEPARATOR = re.compile(r"\s*[^\s,;|]+\s*([,;|])")
+_NUMBER = re.compile(r'(?<![^\s,;|"])[-+]?\.?\d')
 
 
 class Site(NamedTuple):
@@ -21,34 +28,62 @@ class Site(NamedTuple):
     elevation_m: float
 
 
-def parse(text: str, name: str) -> dict[str, Site]:
+def place_fault(latitude: float, longitude: float) -> str | None:
+    if abs(latitude) > 90:
+        return f"the latitude {latitude:g} is beyond 90: are it and the longitude exchanged?"
+    return f"the longitude {longitude:g} is beyond 360" if abs(longitude) > 360 else None
+
+
+def _has_latitude_first(above: list[str], name: str) -> bool:
+    """By the last heading among the lines above the data."""
+    doubtful = None
+    for number, line in reversed(list(enumerate(map(str.lower, above), 1))):
+        if {"lat", "lon"} <= set(found := _COORDINATE.findall(line)):
+            before, *_ = _COORDINATE.split(line)
+            others = re.findall("[a-z]+", _COORDINATE.sub("", line))
+            if _CODE_COLUMN.search(before) or all(map(_OTHER_COLUMN.fullmatch, others)):
+                return bool(found[0] == "lat")
+            doubtful = number if found[0] == "lat" else doubtful
+    if doubtful:
+        cause = "may or may not put the latitude first: add a heading such as `# net sta lon lat elevation`"
+        raise FormatError(name, cause, doubtful)
+    return False
+
+
+def _cells(line: str) -> list[str]:
+    """What follows the network's code parts them all."""
+    found = _SEPARATOR.match(line)
+    return [cell.strip(' \t"') for cell in line.split(found[1])] if found else line.split()
+
+
+def parse(text: str, name: str, warn: Callable[[str], object] = lambda _: None) -> dict[str, Site]:
     """By `NET.STA`. Under a heading with the latitude first, the elevation is in metres.
 
     A station that is listed at places over a kilometre apart is left out: the list gives it no one place.
     """
-    comments = takewhile(lambda line: line.strip()[:1] in "#", text.lower().split("\n"))
-    headings = [found for line in comments if {"lat", "lon"} <= set(found := _COORDINATE.findall(line))]
-    latitude_first = bool(headings) and headings[-1][0] == "lat"
-    sites, moved = dict[str, Site](), set()
-    widest = max((len(line.split()) for _, line in data_lines(text)), default=0)
-    for number, line in data_lines(text):
-        network, station, *words = columns(line, 4, name, number)
-        if len(words) < min(widest - 2, 3) and re.search(r"\t *\t", line.strip()):
-            raise FormatError(name, "a column is empty", number)
-        first, second, *rest = (real(word, "a coordinate", name, number) for word in words[:3])
-        height = rest[0] if rest else float("nan")
-        site = Site(first, second, height) if latitude_first else Site(second, first, 1000 * height)
-        if abs(site.latitude) > 90 or abs(site.longitude) > 360:
-            raise FormatError(
-                name,
-                f"latitude {site.latitude:g} is beyond 90, or the longitude beyond 360: are they exchanged?",
-                number,
-            )
-        earlier = sites.setdefault(f"{network}.{station}", site)
-        if max(abs(earlier.latitude - site.latitude), abs(earlier.longitude - site.longitude)) > _SAME_DEG:
-            moved.add(f"{network}.{station}")
-    if not sites:
+    lines = list(data_lines(text))
+    lines = lines[next((at for at, (_, line) in enumerate(lines) if _NUMBER.search(line)), len(lines)) :]
+    if not lines:
         raise FormatError(name, "lists no stations")
+    latitude_first = _has_latitude_first(text.split("\n")[: lines[0][0] - 1], name)
+    sites, moved = dict[str, Site](), dict[str, int]()
+    widest = max(len(line.split()) for _, line in lines)
+    for number, line in lines:
+        if len(cells := _cells(line.partition(" #")[0])) < 4:
+            raise FormatError(name, f"4 columns are needed, {len(cells)} found", number)
+        if not all(cells[1:4]) or (len(cells) < min(widest, 5) and re.search(r"\t *\t", line.strip())):
+            raise FormatError(name, "a column is empty", number)
+        first, second, *rest = (real(word, "a coordinate", name, number) for word in cells[2:5] if word)
+        height = rest[0] if rest else math.nan
+        site = Site(first, second, height) if latitude_first else Site(second, first, 1000 * height)
+        if fault := place_fault(*site[:2]):
+            raise FormatError(name, fault, number)
+        earlier = sites.setdefault(station := f"{cells[0]}.{cells[1]}", site)
+        east = math.remainder(earlier.longitude - site.longitude, 360)
+        if max(abs(earlier.latitude - site.latitude), abs(east)) > _SAME_DEG:
+            moved.setdefault(station, number)
+    for station, number in moved.items():
+        warn(f"{name}, line {number}: {station} is listed at two places, and is left out")
     return {station: site for station, site in sites.items() if station not in moved}
 
 

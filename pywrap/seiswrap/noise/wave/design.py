@@ -56,6 +56,12 @@ class Design(NamedTuple):
     longest_wavelength: float
 
 
+def require_medium(counts: Sequence[int], name: str = "") -> None:
+    """That a medium of so many nodes along each axis can be made. `name` is of the file that asks for it."""
+    what = f"{name}: " * bool(name) + "the medium of {:.10g} x {:.10g} x {:.10g} nodes".format(*counts)
+    require_memory(_MEDIUM_BYTES * math.prod(map(float, counts)), what)
+
+
 def _across(first: float, last: float, step: float, layers: int, ranks: int) -> tuple[float, float, int]:
     """The ends and the count of even nodes, two of which are the region's edges."""
     count = max(math.ceil((last - first) / step - 1e-9) + 1, FEWEST_NODES) + 2 * layers
@@ -113,6 +119,6 @@ def design(
     require(first >= 10, f"a vertical spacing of {first:.2g} m is too fine for radii in single precision")
     radius = SURFACE - _depths(survey, period, first, depth, layers, dims[2])[::-1]
     counts = axes[0][2], axes[1][2], len(radius)
-    require_memory(_MEDIUM_BYTES * math.prod(counts), "the medium of {} x {} x {} nodes".format(*counts))
+    require_medium(counts)
     grid = Grid(np.linspace(*axes[0]), np.linspace(*axes[1]), radius)
     return Design(grid, wavelength, float(lengths.min()), spacing, longest, reach)

@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from seiswrap.kernels.checks import Floats, Singles
+from seiswrap.kernels.checks import Floats, Singles, require
 from seiswrap.kernels.wave import PR, REACH, RR, STAGGER, TAPS, TR, VELOCITIES, Stencil, Wavefield
 from seiswrap.noise.wave.operators import Axis
 from seiswrap.noise.wave.sources import History, TimeFunction
 
 _SPAN = 12  # with no snapshots, so many steps are subdivided together
+MOST_SUBSTEPS = 10_000
 
 
 class Clock(NamedTuple):
@@ -33,6 +34,10 @@ class Clock(NamedTuple):
         A sharp source makes the grid ring at its highest frequencies, which interpolation between steps would
         turn into long periods. With one, every step that was asked for falls on one of the solver's.
         """
+        require(
+            step <= MOST_SUBSTEPS * limit,
+            f"a step of {step:g} s is over {MOST_SUBSTEPS} times the longest that is stable, {limit:.3g} s",
+        )
         known = {history for history in histories if isinstance(history, TimeFunction)}
         is_sharp = step > limit and any(history.is_sharp(limit) for history in known)
         span = 1 if is_sharp else math.gcd(*intervals) or _SPAN

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from legacy_io.errors import FormatError
+from legacy_io.memory import require_memory
 from legacy_io.noise import delay_lists, numbers, smoothing, solver_files, spool
 from legacy_io.noise.delay_lists import Line
 from legacy_io.noise.solver_files import TERMS, Job
@@ -20,6 +21,7 @@ from seiswrap.workflows.directory import RunDirectory
 
 LEGACY_DIGITS, DIGITS = 3, 7
 _ROWS_AT_ONCE = 64
+_BYTES_AN_UNKNOWN = 100  # in the solver's vectors, and in the text of its results
 
 
 class Result(NamedTuple):
@@ -130,6 +132,9 @@ class System:
             for kind in range(len(TERMS))
         ]
         self._firsts = np.cumsum([job.speeds * operator.blocks, *counts])  # columns, of each kind of term
+        require_memory(
+            _BYTES_AN_UNKNOWN * int(self._firsts[-1]), f"{name}: solving for {self._firsts[-1]} unknowns"
+        )
         #: (speed, block): whether any kernel reaches it.
         self.sampled = np.zeros((job.speeds, operator.blocks), bool)
         matrix = SparseRows(int(self._firsts[-1]))

@@ -1,14 +1,18 @@
 """The legacy's solver and its programs for resolution tests. Each takes what its standard input says."""
 
+import math
+
 import numpy as np
 
 from legacy_io.listed import Lists
+from legacy_io.memory import require_memory
 from legacy_io.noise import delay_lists, patterns, solver_files
 from seiswrap.noise.patterns import checkerboard
 from seiswrap.workflows.directory import RunDirectory
 from seiswrap.workflows.noise.loop.solver import LEGACY_DIGITS, System, kernel_row, within
 
 PATTERN = "block_ckb.dat"
+_PATTERN_BYTES = 200  # a block, as its text is made
 
 
 def _doubt(run: RunDirectory, lists: Lists) -> None:
@@ -32,6 +36,8 @@ def make_pattern(run: RunDirectory, lists: Lists) -> None:
         run.warn(
             "type 3 varies along x alone, as the legacy's does; `seiswrap noise resolution` has a sphere"
         )
+    blocks = math.prod(axis.blocks for axis in axes)
+    require_memory(_PATTERN_BYTES * blocks, f"{lists.name}: a pattern of {blocks} blocks")
     values = checkerboard(profile, peak, axes, legacy_quirks=True)
     run.write(PATTERN, patterns.render_pattern(values))
     run.say(f"{values.size} blocks written to {PATTERN}\n")
@@ -39,6 +45,7 @@ def make_pattern(run: RunDirectory, lists: Lists) -> None:
 
 def replace_delays(run: RunDirectory, lists: Lists, integral: bool = False) -> None:
     """By those of a test model; or, for `integral`, by the sum of the sizes of each row's entries."""
+    lists.skip_heading()
     speeds = lists.start().integer("the number of components", 1, solver_files.MOST_SPEEDS)
     pattern, observed, output = (
         solver_files.file_name(lists, item)

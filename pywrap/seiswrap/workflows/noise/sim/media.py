@@ -8,6 +8,7 @@ from legacy_io.noise.fd3d import RunConf
 from legacy_io.noise.materials import Attenuation, shear_unit_fault
 from legacy_io.noise.media_conf import ModelFile
 from legacy_io.noise.ranks import HALO
+from seiswrap.noise.wave.design import require_medium
 from seiswrap.noise.wave.grid import AXES, Grid, Medium
 from seiswrap.noise.wave.legacy_limit import legacy_limit
 from seiswrap.noise.wave.models import Interfaces, Layers, ModelError, Polynomials, Profile, Volume
@@ -68,6 +69,7 @@ def _check_position(run: RunDirectory, name: str, model: AnyModel, grid: Grid) -
 
 
 def _configured(run: RunDirectory, conf: RunConf, grid: Grid) -> tuple[Medium, Attenuation | None]:
+    require_medium(grid.shape[::-1], conf.keys.name)
     settings = media_conf.parse(read_keys(run, conf.path("MEDIA_CONF")))
     name, change, change_name = settings.background.path, None, ""
     model, loss = read_model(run, settings.background, settings.attenuation)

@@ -20,7 +20,6 @@ _FRAMES_A_PERIOD, _FRAMES_A_WIDTH = 8, 2
 _SAMPLES_A_WAVELENGTH = 4  # a kernel is the product of two waves, so it has half their wavelength
 _SLOWEST_GROUP, _GROUP_OVER_PHASE = 2000.0, 0.7  # m/s, as the measurement's windows take it
 _STRETCH, _FRAMES_A_FILE = 2.0, 10000
-_MOST_STEPS = 2**31 - 1  # that a Fortran integer holds
 
 
 @dataclass(frozen=True)
@@ -103,7 +102,7 @@ def timing(
     interval = max(math.floor(between / step + 1e-9), 1)
     slowest = min(_SLOWEST_GROUP, _GROUP_OVER_PHASE * own.wavelength / period)
     duration = choices.duration or region.diagonal / slowest + own.longest_period + 2 * delay
-    require(duration / step + interval < _MOST_STEPS, f"{duration:g} s are too many steps of {step:g} s")
+    require(duration / step + interval < fd3d.MOST_STEPS, f"{duration:g} s are too many steps of {step:g} s")
     return fd3d.Steps(interval * max(math.ceil(duration / step / interval - 1e-9), 1), step), interval
 
 

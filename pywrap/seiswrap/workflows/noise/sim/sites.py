@@ -34,14 +34,18 @@ def read_sites(project: str, warn: Callable[[str], object]) -> Sites:
     faults = []
     for path in glob.glob(f"{folder}/{_IN_PAIRS}") or sorted(glob.glob(f"{folder}/*.txt")):
         try:
-            sites = stations.parse(text.decode(read_bytes(path), path), path) | sites
+            sites = stations.parse(text.decode(read_bytes(path), path), path, warn) | sites
         except FormatError as error:
             faults.append(error)
     if faults and not sites:
         raise faults[0]
     for fault in faults:
         warn(f"{fault}; this list is left out")
-    names = sorted(sites)
+    if unfit := [name for name in sites if "/" in name]:
+        warn(
+            f"stations with a / in their codes cannot name folders, and are left out: {', '.join(unfit[:8])}"
+        )
+    names = sorted(set(sites).difference(unfit))
     return Sites(names, *np.reshape([sites[name][:2] for name in names], (-1, 2)).T)
 
 
