@@ -13,6 +13,7 @@ from seiswrap.cli.arguments import Parser, number
 from seiswrap.cli.messages import warn
 from seiswrap.workflows.noise import project as projects
 from seiswrap.workflows.noise.download import Result, download
+from seiswrap.workflows.noise.sections import Download
 
 _FORMAT_VERSION, _LINES_SHOWN = 1, 20
 
@@ -67,7 +68,7 @@ def _first_of(lines: list[str]) -> list[str]:
 
 def main(arguments: list[str]) -> None:
     given = _parser().parse_args(arguments)
-    options = {own.name: getattr(given, own.name, None) for own in fields(projects.Download)}
+    options = {own.name: getattr(given, own.name, None) for own in fields(Download)}
     for key in ("channels", "networks", "stations"):
         options[key] = [code for codes in options[key] or () for code in codes] or None
     changes = {f"download.{key}": value for key, value in options.items() if value is not None}
