@@ -20,7 +20,7 @@ PASSES = ("P2", "P1", "N")
 _LONGEST_DIRECTION = 1e3  # they are unit vectors
 Floats = NDArray[np.float64]
 _WORD = r"""(["']).+?\1(?!\S)|\S+"""
-_IN_COLUMNS = re.compile(r"([ \d-]{3}\.\d{16})([ \d-]{3}\.\d{16})(?!\S)")
+_IN_COLUMNS = re.compile(r"([ \d-]{3}\.\d{16})(.{20})")
 
 
 class Pick(NamedTuple):

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 from legacy_io.files import PathLike
 from seiswrap.noise.wave.api import Frames
 from seiswrap.noise.wave.grid import Grid, Medium
-from seiswrap.workflows.noise import chain, start
+from seiswrap.workflows.noise import chain, cluster, start
 from seiswrap.workflows.noise import project as projects
 from seiswrap.workflows.noise.loop import status as standing
 from seiswrap.workflows.noise.loop.iteration import Iteration
@@ -28,7 +28,6 @@ from seiswrap.workflows.noise.sim import setup as setting_up
 from seiswrap.workflows.noise.sim.report import Report
 from seiswrap.workflows.noise.sim.setup_summary import Setup
 from seiswrap.workflows.noise.summary import Summary
-from seiswrap.workflows.tasks import Pool
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -83,7 +82,7 @@ def correlate(
         figures: draw them too, if the run reaches its last step.
     """
     loaded = projects.load(project, settings)
-    summary = chain.run(loaded, Pool(scheduler, loaded.cluster), until)
+    summary = chain.run(loaded, cluster.pool(loaded, scheduler), until)
     if figures and until == "select":
         from seiswrap.workflows.noise.figures import draw
 
@@ -175,7 +174,7 @@ def iterate(
     Gives the status of each that was taken. Warnings are logged. The other arguments are as for `correlate`.
     """
     loaded = projects.load_or_default(project, settings)
-    with Runner(Pool(scheduler, loaded.cluster), _warn, figures) as runner:
+    with Runner(cluster.pool(loaded, scheduler), _warn, figures) as runner:
         return list(map(standing.status_of, runner.iterate(loaded, through)))
 
 
@@ -194,7 +193,7 @@ def step(
     """
     loaded = projects.load_or_default(project, settings)
     own = Iteration.of(loaded, None if iteration is None else str(iteration))
-    with Runner(Pool(scheduler, loaded.cluster), _warn, figures) as runner:
+    with Runner(cluster.pool(loaded, scheduler), _warn, figures) as runner:
         runner.take(own, name)
     return standing.status_of(own)
 

@@ -246,7 +246,7 @@ def test_every_type_of_model_can_give_q(run, kind):
         ("media", "model.txt", "7000 4000", "4000 7000", "line 10: Vp^2 must be above 2 Vs^2"),
         ("media", "model.txt", "7000 4000", "7000,,", "line 10: row 2 of <anchor_data> (4 of 4) is left out"),
         ("media", "model.txt", "7000", "nan", "must be a number, not 'nan'"),
-        ("media", "model.txt", "2900", "2900,5", "line 10: row 2 of <anchor_data>: write a decimal point"),
+        ("media", "model.txt", "2900", "2900,5", "line 10: '2900,5' may be one number or two"),
         ("source", "SeisSource.conf", "20000000000", "6365", "it looks like km"),
         ("source", "SeisSource.conf", "20000000000", "9e6", "only a radius above src_hyper_height"),
         ("source", "SeisSource.conf", "250.4", "-109.6", "longitudes are not wrapped"),

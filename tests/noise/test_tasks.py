@@ -93,20 +93,20 @@ def test_the_cluster_section_submits_its_workers_to_the_queue(plain, fresh, queu
         f'cp "$1" {tmp_path}/job; setsid bash {tmp_path}/job >/dev/null 2>&1 </dev/null &\n'
         'echo "Submitted batch job $!"'
     )
-    tomography.correlate(fresh)
+    tomography.correlate(fresh, {"cluster.trusted": True})
     assert ("#SBATCH" in (tmp_path / "job").read_text(), field.stacks(fresh)) == (True, field.stacks(plain))
 
 
 def test_a_queue_that_refuses_the_jobs_is_an_error_and_no_wait(fresh, queue):
     queue("echo no such partition >&2; exit 1")
     with pytest.raises(SeiswrapError, match=r"cannot be submitted: .*no such partition"):
-        tomography.correlate(fresh)
+        tomography.correlate(fresh, {"cluster.trusted": True})
 
 
 def test_a_cluster_without_its_extra_says_what_to_install(fresh, queue, monkeypatch):
     monkeypatch.setitem(sys.modules, "dask_jobqueue", None)
     with pytest.raises(SeiswrapError, match="pip install distributed dask-jobqueue"):
-        tomography.correlate(fresh)
+        tomography.correlate(fresh, {"cluster.trusted": True})
 
 
 def test_two_runs_cannot_share_a_project(plain):

@@ -7,10 +7,9 @@ from seiswrap.cli import noise_appraisal, noise_loop, noise_model, noise_simulat
 from seiswrap.cli.arguments import Parser
 from seiswrap.cli.messages import warn
 from seiswrap.cli.noise_options import Bar, add_settings
-from seiswrap.workflows.noise import chain, handover, start, summary
+from seiswrap.workflows.noise import chain, cluster, handover, start, summary
 from seiswrap.workflows.noise import project as projects
 from seiswrap.workflows.noise.project import DATA
-from seiswrap.workflows.tasks import Pool
 
 #: Each has `ACTIONS`, and a `main` of the action and its arguments.
 _LATER = noise_simulation, noise_loop, noise_appraisal, noise_model
@@ -71,7 +70,7 @@ def main(arguments: list[str]) -> None:
         return
     project = projects.load(given.project, changes)
     until = "select" if given.action == "correlate" else given.action
-    result = chain.run(project, Pool(given.scheduler, project.cluster, Bar()), until)
+    result = chain.run(project, cluster.pool(project, given.scheduler, Bar()), until)
     for line in result.warnings:
         warn(line)
     places = [f"{DATA}/", *[summary.SKIPPED] * bool(result.listing())]

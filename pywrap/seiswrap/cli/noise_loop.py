@@ -60,6 +60,7 @@ def _show(statuses: "Sequence[Status]", as_json: bool) -> None:
 
 def main(action: str, arguments: list[str]) -> None:
     given = _parse(action, arguments)
+    from seiswrap.workflows.noise import cluster
     from seiswrap.workflows.noise.loop import demo, status
     from seiswrap.workflows.noise.loop.iteration import Iteration
     from seiswrap.workflows.noise.loop.run import Runner
@@ -74,7 +75,7 @@ def main(action: str, arguments: list[str]) -> None:
     if action == "status":
         _show(status.status(project), given.json)
         return
-    with Runner(Pool(given.scheduler, project.cluster, Bar()), warn, not given.no_figures) as runner:
+    with Runner(cluster.pool(project, given.scheduler, Bar()), warn, not given.no_figures) as runner:
         if action == "iterate":
             taken = runner.iterate(project, given.through)
         else:

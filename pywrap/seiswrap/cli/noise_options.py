@@ -1,9 +1,10 @@
 """What the commands of `seiswrap noise` share: `--set`, and progress bars."""
 
 import argparse
-import tomllib
 
 from tqdm import tqdm
+
+from seiswrap.workflows.noise import toml_text
 
 
 def _setting(word: str) -> tuple[str, object]:
@@ -11,8 +12,8 @@ def _setting(word: str) -> tuple[str, object]:
     if not sign:
         raise argparse.ArgumentTypeError(f"{word!r} is not of the form section.key=value")
     try:
-        return key.strip(), tomllib.loads(f"value = {value}")["value"]
-    except tomllib.TOMLDecodeError:
+        return key.strip(), toml_text.loads(f"value = {value}")["value"]
+    except ValueError:
         return key.strip(), value  # text needs no quotes
 
 

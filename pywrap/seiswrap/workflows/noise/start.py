@@ -15,7 +15,8 @@ from legacy_io.noise import stations, tree
 from seiswrap.core import reading
 from seiswrap.workflows.noise import archive, chain, products
 from seiswrap.workflows.noise import project as projects
-from seiswrap.workflows.noise.project import Project, Sections
+from seiswrap.workflows.noise.project import Project
+from seiswrap.workflows.noise.sections import Sections
 
 _GLANCED = 3  # records
 _Finding = tuple[str, object, str]  # a setting, its value, and why
