@@ -11,7 +11,7 @@ from support.fdsn_server import Server
 
 def test_a_new_project_names_no_service(run, root):
     (root / project.FILE).write_text(project.render(project.Sections()))
-    assert (sections.Download().service, project.Download().event_service) == ("", "")
+    assert (sections.Download().service, sections.Download().event_service) == ("", "")
     assert run().error.startswith(f"{root / project.FILE}: set download.service")
     assert os.listdir(root) == [project.FILE]
 
