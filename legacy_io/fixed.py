@@ -127,6 +127,8 @@ class Lines:
     def maybe(self, layout: Layout) -> list[Any] | None:
         line = self._peek()
         values = None if line is None else layout.read(line)
+        if line and values is None and "," in line and layout.read(re.sub(r",(?=\d)", ".", line)):
+            raise FormatError(self.name, "a decimal needs a point, not a comma", self._next + 1)
         self._next += values is not None
         return values
 

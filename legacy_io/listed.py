@@ -26,6 +26,7 @@ _EXPONENT = re.compile(r"(?<=[\d.])(?:[qQ]|(?=[-+]\d+$))")  # 1q0, and 1.0-2 for
 _DECIMAL_COMMA = re.compile(r"(?<![^\s;*])[-+]?\d*,\d+([eEdD][-+]?\d+)?(?=,?(?!\S)|;)")
 _NUMBER = re.compile(r"(?<!\S)[-+]?[.,]?\d[-+.,*\deEdDqQ]*(?!\S)")
 _TWO_NUMBERS = re.compile(r"\s*([-+]?\.?\d[-+.*\deEdDqQ]*([\s,]+|$)){2}")
+_TITLE = re.compile(r"\s*([^\W\d]|\d{6})")  # a word or a date
 _TWO_ITEMS = "is read as two numbers: a decimal needs a point"
 #: Far above any real count, and small enough to allocate.
 MOST_ITEMS = 10**8
@@ -86,6 +87,11 @@ class Lists:
     def at_end(self) -> bool:
         return self._next_with_content() >= len(self._lines)
 
+    @property
+    def ahead(self) -> str:
+        """The line that would be read next."""
+        return "" if self.at_end else self._lines[self._next_with_content()]
+
     def skip_heading(self) -> None:
         """Pass over a title that someone has put above the numbers."""
         at = self._next_with_content()
@@ -106,7 +112,7 @@ class Lists:
             # If a list comes already where the last text should be, the first was one of those passed over.
             if at > self._next and _TWO_NUMBERS.match(last_text):
                 at = self._next
-            elif not self._next and first_list.lstrip()[:1].isalpha() and _TWO_NUMBERS.match(after):
+            elif not self._next and _TITLE.match(first_list) and _TWO_NUMBERS.match(after):
                 self.doubts.append(f"{self.name}, line {at + 1}: is passed over, as a note above {item}")
                 at = ahead[1]
         if at >= len(self._lines):
@@ -125,7 +131,7 @@ class Lists:
 
     def finish(self, value: _T) -> _T:
         """End the last list, and pass on what was made of the file."""
-        if self._ambiguous and not self.at_end and _NUMBER.search(self._lines[self._next_with_content()]):
+        if self._ambiguous and _NUMBER.search(self.ahead):
             self._doubt_comma(*self._ambiguous)
         self._close()
         return value

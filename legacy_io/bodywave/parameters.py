@@ -330,7 +330,7 @@ def read_file_name(lists: Lists, width: int, item: str = "the name of the file o
 
     So is a name in quotes.
     """
-    line = lists.text(item).strip()
+    line = lists.text(item, None if lists.line else 0).strip()
     if quoted := quoted_start(line):
         return quoted
     size = len(cut(line, width))

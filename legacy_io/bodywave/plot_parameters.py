@@ -98,7 +98,7 @@ class Plotw(NamedTuple):
         page = lists.real("penw", *NOT_NEGATIVE), lists.positive("dy", *PAGE_CM), lists.integer("ny", 1)
         normalisation = lists.integer("norm")
         common = lists.start().positive("Camp", *POSITIVE) if normalisation == 1 else 0.0
-        return lists.finish(cls(name, *scales, *times, *page, normalisation, common))
+        return lists.finish(cls._make([name, *scales, *times, *page, normalisation, common]))
 
     def render(self) -> str:
         return as_lines(self.record_file, self[1:-1], *[self[-1:]] * (self.normalisation == 1))
@@ -121,7 +121,9 @@ class Gregra(NamedTuple):
             lists.positive("height", *PAGE_CM),
             bool(lists.integer("line")),
         )
-        return lists.finish(cls(*first, *page, lists.positive("Amag", 1 / LARGEST_GAIN, LARGEST_GAIN)))
+        return lists.finish(
+            cls._make([*first, *page, lists.positive("Amag", 1 / LARGEST_GAIN, LARGEST_GAIN)])
+        )
 
     def render(self) -> str:
         return as_lines((self.length_s, *self.function.codes, *self[2:]))

@@ -154,6 +154,8 @@ def parse_responses(lists: Lists) -> dict[str, Response]:
     while not lists.at_end:
         if (file := lists.text("a file's name").strip()).startswith("Sensitivity"):
             continue  # the legacy script copies every such line
+        if not responses and len(file.split()) > 1 and re.fullmatch(r"\s*[^\s:]+\s*", lists.ahead):
+            continue  # a title, above the first name
         normalisation = _labelled(lists, f"A0 of {file}")
         counts = {
             kind: int(_labelled(lists, f"the number of {kind}s of {file}", True)) for kind in ("zero", "pole")

@@ -7,7 +7,7 @@ from legacy_io.errors import FormatError
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NAMED_DEPTHS_KM = {"normal": 33, "shallow": 10}
-_NUMBER = r"(\d+(?:\.\d+)?)"
+_NUMBER = r"(\d{1,4}(?:\.\d+)?)(?!\d)"
 
 
 class Notice(NamedTuple):
@@ -28,15 +28,19 @@ def _notice(words: str, name: str, line: int) -> Notice:
             raise FormatError(name, f"the message that starts here does not give the {what}", line)
         return found.groups()
 
+    if comma := re.search(r"(?i)(latitude|longitude|time|depth|magnitude) [\d :]{1,9},\d+", words):
+        raise FormatError(name, f"{comma[0][:40]!r} needs a decimal point, not a comma", line)
     first, month, last, region = find(
-        "date", rf"earthquake of (\d+) ({'|'.join(_MONTHS)})\w* (\d+) ?,? ?([^:]*):"
+        "date", rf"earthquake of (\d{{1,4}}) ({'|'.join(_MONTHS)})\w* (\d{{1,4}})(?!\d) ?,? ?([^:]*):"
     )
     year, day = (last, first) if len(last) == 4 else (first, last)
     latitude, north = find("latitude", rf"latitude {_NUMBER} degrees (north|south)")
     longitude, east = find("longitude", rf"longitude {_NUMBER} degrees (east|west)")
     hour, minute, second = find("origin time", rf"origin time (\d\d)[ :](\d\d)[ :]{_NUMBER} utc")
-    (depth,) = find("depth", r"depth (\d+(?:\.\d+)?|normal|shallow)")
+    (depth,) = find("depth", r"depth (\d{1,3}(?:\.\d+)?(?!\d)|normal|shallow)")
     magnitude = re.search(rf"magnitude {_NUMBER}", words, re.IGNORECASE)
+    if float(latitude) > 90 or float(longitude) > 360:
+        raise FormatError(name, "the latitude is beyond 90, or the longitude beyond 360", line)
     return Notice(
         (int(year), _MONTHS.index(month.lower()) + 1, int(day)),
         int(hour),
@@ -52,7 +56,9 @@ def _notice(words: str, name: str, line: int) -> Notice:
 
 def parse(text: str, name: str) -> list[Notice]:
     """Every message in the text, in order."""
-    blocks = list(re.finditer(r"^\s*the following .*?(?=^\s*stations used:|\Z)", text, re.I | re.M | re.S))
+    blocks = list(
+        re.finditer(r"^[ \t]*the following .*?(?=^[ \t]*stations used:|\Z)", text, re.I | re.M | re.S)
+    )
     if not blocks:
         raise FormatError(name, 'holds no QED message: no line starts with "The following"')
     return [_notice(" ".join(b[0].split()), name, text.count("\n", 0, b.start()) + 1) for b in blocks]

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from legacy_io.errors import FormatError
 
 _MOST_NODES = 900  # each way: more would not show in print
+_LONGEST_AXIS = 10**7
+_HIGHEST_M = 2e4  # beyond this is a mark for no value
 
 
 class Relief(NamedTuple):
@@ -38,7 +40,12 @@ def _part(grid: Any, path: str, west: float, east: float, south: float, north: f
     heights = _variable(grid, path, "z", "elevation")
     if heights.dimensions != (*up.dimensions, *across.dimensions) or min(heights.shape) < 2:
         raise FormatError(path, f"{heights.name} is not a grid of {up.name} by {across.name}")
+    if max(heights.shape) > _LONGEST_AXIS:
+        raise FormatError(path, f"has over {_LONGEST_AXIS} nodes along one side")
     longitude, latitude = np.asarray(across[:], np.float64), np.asarray(up[:], np.float64)
+    for axis, name in ((longitude, across.name), (latitude, up.name)):
+        if not (np.abs(axis) <= 720).all() or abs(np.sign(np.diff(axis)).sum()) != len(axis) - 1:
+            raise FormatError(path, f"{name} is not a row of rising or falling degrees")
     rows = _inside(latitude, south, north)
     parts = [
         (longitude[columns] + turn, np.ma.filled(heights[rows, columns].astype(np.float64), np.nan))
@@ -49,7 +56,8 @@ def _part(grid: Any, path: str, west: float, east: float, south: float, north: f
         xs, kept = np.unique(np.concatenate([x for x, _ in parts]), return_index=True)
         ys, order = np.unique(latitude[rows], return_index=True)
         if min(len(xs), len(ys)) > 1:
-            return Relief(xs, ys, np.hstack([z for _, z in parts])[np.ix_(order, kept)])
+            metres = np.hstack([z for _, z in parts])[np.ix_(order, kept)]
+            return Relief(xs, ys, np.where(np.abs(metres) < _HIGHEST_M, metres, np.nan))
     raise FormatError(path, "does not cover the map")
 
 
@@ -60,7 +68,8 @@ def read(path: str, west: float, east: float, south: float, north: float) -> Rel
     if not os.path.isfile(path):
         raise FormatError(path, "no such file")
     try:
-        with netCDF4.Dataset(os.path.abspath(path)) as grid:  # absolute, so as never to be taken for a URL
+        # The path is absolute, so as never to be taken for a URL.
+        with netCDF4.Dataset(os.path.abspath(path)) as grid, np.errstate(invalid="ignore"):
             return _part(grid, path, west, east, south, north)
-    except (OSError, RuntimeError, ValueError) as error:
+    except (OSError, RuntimeError, ValueError, OverflowError) as error:
         raise FormatError(path, f"cannot be read as netCDF ({getattr(error, 'strerror', error)})") from None

@@ -46,6 +46,8 @@ class Log:
 
     def numbers(self, key: str, least: int = 0, at: int = -1) -> list[float]:
         line = self.entries[key][at][0] if key in self.entries else None
+        if line and re.search(r"\d,\d", self.entries[key][at][1]):
+            raise FormatError(self.name, f"`{key}:` needs decimal points, not commas", line)
         if len(words := self.words(key, at)) < least:
             raise FormatError(self.name, f"`{key}:` needs {least} number{'s' * (least > 1)}", line)
         return [measured(word, key, self.name, line or 0) for word in words]
@@ -81,7 +83,7 @@ class Log:
     @property
     def unknowns(self) -> int:
         """Of the linear inversion: 5 with zero trace, or 6. It is 0 if the log does not say."""
-        found = re.search(r"(\d+) significant eigenvalues:.*\n.*\n(?:(\d+) removed)?", self.text)
+        found = re.search(r"(\d) significant eigenvalues:.*\n+.*\n+(?:(\d) removed)?", self.text)
         return int(found[1]) + int(found[2] or 0) if found else 0
 
     def rejected_files(self, reason: str = "") -> list[str]:

@@ -1,6 +1,7 @@
 """What holds for every format in `support.formats`."""
 
 import dataclasses
+import os
 import random
 
 import numpy as np
@@ -12,6 +13,8 @@ from support.mutation import damaged
 from support.savings import SAVINGS, with_a_decimal_comma
 
 FORMATS = every_format()
+if os.environ.get("SEISWRAP_EVERY_FORMAT"):
+    FORMATS = [form._replace(is_slow=False, trials=max(form.trials, 5)) for form in FORMATS]
 
 
 def each(wanted=lambda form: True):
@@ -44,7 +47,7 @@ def test_what_is_read_is_written_back(form):
     assert plain(form.read(form.write(meaning))) == plain(meaning)
 
 
-@each(lambda form: form.is_text)
+@each(lambda form: form.is_text and not form.is_slow)
 def test_the_way_a_text_is_saved_does_not_change_its_meaning(form):
     assert set(form.unlike) <= {*SAVINGS, "decimal comma"}
     text, clean = form.sample().decode(), plain(form.read(form.sample()))
@@ -52,7 +55,7 @@ def test_the_way_a_text_is_saved_does_not_change_its_meaning(form):
     assert {name: result for name, result in found.items() if result != clean} == {}
 
 
-@each(lambda form: form.is_text and "decimal comma" not in form.unlike)
+@each(lambda form: form.is_text and not form.is_slow and "decimal comma" not in form.unlike)
 def test_a_decimal_comma_is_named_wherever_it_would_change_the_meaning(form):
     clean = plain(form.read(form.sample()))
     for text in list(with_a_decimal_comma(form.sample().decode()))[: form.trials]:
@@ -60,7 +63,7 @@ def test_a_decimal_comma_is_named_wherever_it_would_change_the_meaning(form):
         assert result == clean or (isinstance(result, SeiswrapError) and "decimal" in str(result)), text
 
 
-@each()
+@each(lambda form: form.trials)
 def test_damage_gives_one_line_of_our_own_or_a_result(form):
     rng, sample = random.Random(form.name), form.sample()
     for content in (b"", *(damaged(rng, sample, form.is_text) for _ in range(form.trials))):

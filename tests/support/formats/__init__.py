@@ -22,6 +22,9 @@ class Format(NamedTuple):
     unlike: Mapping[str, str] = {}
     #: Damaged copies tried in the tests. Few, where `read` is a whole command.
     trials: int = 60
+    #: Leaves it out of the tests of savings and commas, and with no trials to `scripts/fuzz` alone, unless
+    #: SEISWRAP_EVERY_FORMAT is set.
+    is_slow: bool = False
 
 
 def every_format():

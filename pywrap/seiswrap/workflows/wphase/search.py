@@ -188,8 +188,10 @@ def _search(job: Job, greens: GreensFunctions, plan: Searches) -> _Searcher:
 
 def search(job: Job, greens: GreensFunctions, plan: Searches) -> None:
     greens._check_band(job.band.high_hz)
-    for each in filter(None, (plan.time, plan.position)):
-        each.check()
+    if plan.time:
+        plan.time.check()
+    if plan.position:
+        plan.position.check()
     kernel_files.warn_of_depth(job.run, greens, job.event.centroid.depth_km)
     searcher, options = _search(job, greens, plan), job.options
     for index in sorted(searcher.kernels.clamped):
