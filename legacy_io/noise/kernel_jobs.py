@@ -17,6 +17,7 @@ CONF, LIST, TABLE, NO_FILTER = "TomoKernel.conf", "station_conf_list", "syntheti
 #: For the components to the south, to the east and up: the key of the receiver's field, and the channel.
 AXES = {"SGT_STAX": "BHN", "SGT_STAY": "BHE", "SGT_STAZ": "BHZ"}
 PASSES = ("P2", "P1", "N")
+LARGEST = 1e12  #: of a filter's coefficients, and of a synthetic's values
 _LONGEST_DIRECTION = 1e3  # they are unit vectors
 Floats = NDArray[np.float64]
 _WORD = r"""(["']).+?\1(?!\S)|\S+"""
@@ -107,8 +108,8 @@ def parse_filter(content: str, name: str) -> Floats:
     lists = Lists("\n".join(spaced), name)
     lists.skip_heading()
     count = lists.start().integer("the number of coefficients", 1, 100)
-    rows = [lists.start().reals(2, f"row {n + 1} of the coefficients", columns.LARGEST) for n in range(count)]
-    if lists.finish(lists.doubts) or not rows[0][0]:
+    rows = [lists.start().reals(2, f"row {n + 1} of the coefficients", LARGEST) for n in range(count)]
+    if lists.finish(lists.doubts) or abs(rows[0][0]) < 1 / LARGEST:
         raise FormatError(name, "needs decimal points, and a denominator that does not start with 0")
     return np.array(rows).T
 
@@ -136,7 +137,7 @@ def parse_table(content: str, name: str, frames: int, interval: float) -> Floats
     rows = [text.columns(line, 3, name, number)[:3] for number, line in lines]
     table = np.array(
         [
-            [columns.real(word, "a value", name, at) for word in row]
+            [columns.real(word, "a value", name, at, LARGEST) for word in row]
             for (at, _), row in zip(lines, rows, strict=True)
         ]
     ).T

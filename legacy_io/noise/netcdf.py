@@ -128,14 +128,22 @@ class File:
         return values
 
 
-def _opened(path: PathLike, mode: Any = "r", kind: Any = "NETCDF4") -> "Dataset":  # noqa: ANN401
-    """Latin-1 carries a path's bytes whatever the locale, and an absolute one is never taken for a URL."""
+@contextmanager
+def _opened(path: PathLike, mode: Any = "r", kind: Any = "NETCDF4") -> Iterator["Dataset"]:  # noqa: ANN401
+    """The library takes some names for URLs and a backslash for a slash, and wants them in UTF-8."""
     import netCDF4
 
-    spelt = os.fsencode(os.path.join(os.getcwd(), path) if not os.path.isabs(path) else path).decode(
-        "latin-1"
-    )
-    return netCDF4.Dataset(spelt, mode, format=kind, encoding="latin-1")
+    whole = os.fsencode(path if os.path.isabs(path) else os.path.join(os.getcwd(), path))
+    with contextlib.ExitStack() as stack:
+        name, encoding = whole.decode("utf-8", "replace"), "utf-8"
+        if name.encode() != whole or name != os.fsdecode(whole) or "\\" in name:
+            name, encoding = (
+                whole.decode("latin-1"),
+                "latin-1",
+            )  # which carries any bytes, but only to a new file
+            if mode != "w":
+                name = f"/dev/fd/{stack.enter_context(open(whole, f'{mode}b')).fileno()}"
+        yield stack.enter_context(netCDF4.Dataset(name, mode, format=kind, encoding=encoding))
 
 
 def _is_classic(stream: BinaryIO, name: str) -> bool:
@@ -157,14 +165,13 @@ def reading(path: PathLike, name: str | None = None) -> Iterator[File]:
     name, path = name or os.fspath(path), os.fspath(path)
     with _ONE_THREAD, contextlib.ExitStack() as stack:
         try:
-            stream = stack.enter_context(open(path, "rb"))
-            is_classic = _is_classic(stream, name)
+            with open(path, "rb") as stream:
+                is_classic = _is_classic(stream, name)
         except OSError as error:
             raise FormatError(name, f"cannot be read ({error.strerror})") from None
         if not is_classic:
             with hdf5_files.reading(path, name, "a netCDF file, or is damaged"):
-                if "\\" in os.path.abspath(path):  # the library would take it for a slash
-                    path = f"/dev/fd/{stream.fileno()}"
+                pass  # it holds all its own data
         try:
             dataset = stack.enter_context(_opened(path))
             dataset.set_auto_mask(False)
@@ -196,11 +203,17 @@ def _changing(path: PathLike, name: str, *how: str) -> Iterator["Dataset"]:
             yield dataset
     except RuntimeError as error:
         raise WriteError(name, str(error)) from None
+    except UnicodeDecodeError:  # from the library, as it tries to name the file in its error
+        raise WriteError(name, "the netCDF library has failed") from None
 
 
-def _narrow(values: ArrayLike) -> NDArray[Any]:
+def _narrow(values: ArrayLike, path: PathLike, name: str) -> NDArray[Any]:
     array = np.asarray(values)
-    return array.astype(np.int32 if array.dtype.kind in "iu" else np.float32, copy=False)
+    try:
+        with np.errstate(over="raise"):
+            return array.astype(np.int32 if array.dtype.kind in "iu" else np.float32, copy=False)
+    except FloatingPointError:
+        raise WriteError(os.fspath(path), f"{name} is too large for single precision") from None
 
 
 def write(
@@ -212,10 +225,12 @@ def write(
     """A whole file of 32-bit numbers, all in the order given. A dimension of None is unlimited."""
     with creating(path, sum(4 * np.size(values) for _, values in variables.values()) > 2e9) as dataset:
         dataset.set_fill_off()
-        dataset.setncatts({k: v if isinstance(v, str) else _narrow(v) for k, v in (attributes or {}).items()})
+        dataset.setncatts(
+            {k: v if isinstance(v, str) else _narrow(v, path, k) for k, v in (attributes or {}).items()}
+        )
         for name, size in dimensions.items():
             dataset.createDimension(name, size)
-        arrays = {name: _narrow(values) for name, (_, values) in variables.items()}
+        arrays = {name: _narrow(values, path, name) for name, (_, values) in variables.items()}
         for name, (axes, _) in variables.items():
             dataset.createVariable(name, arrays[name].dtype, tuple(axes))
         for name, array in arrays.items():

@@ -1,17 +1,24 @@
 """Numbers as GNU Fortran prints them."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
 _LEAST, _MOST = 1e-98, 1e98  # what a two-digit exponent holds
+_MOST_SINGLE = float(np.finfo(np.float32).max)
 
 
 def listed(value: float, double: bool = True) -> str:
     """As `print *` writes a real."""
     digits, width, tail = (17, 26, 5) if double else (9, 17, 4)
-    mantissa, _, exponent = f"{value if double else float(np.float32(value)):.{digits - 1}E}".partition("E")
+    if not double and abs(value) < _MOST_SINGLE:
+        value = float(np.float32(value))
+    if not math.isfinite(value):
+        return ("NaN" if math.isnan(value) else "-" * (value < 0) + "Infinity").rjust(width)
+    mantissa, _, exponent = f"{value:.{digits - 1}E}".partition("E")
     if -1 <= (power := int(exponent)) < digits:
-        fixed = f"{value if double else float(np.float32(value)):#.{digits - 1 - power}f}"
+        fixed = f"{value:#.{digits - 1 - power}f}"
         return (fixed + " " * tail).rjust(width)
     return f"{mantissa}E{power:+0{tail - 1}d}".rjust(width)
 

@@ -249,7 +249,7 @@ def test_every_type_of_model_can_give_q(run, kind):
         ("media", "model.txt", "2900", "2900,5", "line 10: '2900,5' may be one number or two"),
         ("source", "SeisSource.conf", "20000000000", "6365", "it looks like km"),
         ("source", "SeisSource.conf", "20000000000", "9e6", "only a radius above src_hyper_height"),
-        ("source", "SeisSource.conf", "250.4", "-109.6", "longitudes are not wrapped"),
+        ("source", "SeisSource.conf", "250.4", "109.6", "its longitude is 109.6"),
         ("source", "SeisSource.conf", "= gauss", "= B(shift)", "force_stf_type must be one of"),
         ("source", "SeisSource.conf", "freqfactor = 2", "freqfactor = 0", "must be above 0 for gauss"),
         ("source", "SeisSource.conf", "force_source = 1", "force_source = 2", "the file ends where row 2"),

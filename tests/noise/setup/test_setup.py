@@ -110,13 +110,13 @@ def test_the_absorbing_layers_lie_outside_the_region(given, west, east):
         ("--region 0 10 80 88", "too near a pole"),
         ("--region 0 10 -84.9 -80", "absorbing layers reach"),
         ("--region 260 250 35 42", "350 degrees wide"),
-        ("--region 35 42 250 260", "within 90 degrees"),
+        ("--region 35 42 250 260", "a latitude beyond 90"),
         ("", "no station list"),
         ("--region 0 1 0 1 --model ak136", "neither a file nor one of"),
         ("--region 0 1 0 1 --step -1", "step must be a number above 0"),
         ("--region 0 1 0 1 --dims 0 1 1", "dims must be three whole"),
         ("--region 0 1 0 1 --longest-period 5", "below the shortest"),
-        ("--region 0 90 0 60 --spacing 0.1", "GB of memory"),
+        ("--region 0 90 0 60 --spacing 0.2", "GB of memory"),
     ],
 )
 def test_bad_options_get_one_line(command, tmp_path, options, cause):

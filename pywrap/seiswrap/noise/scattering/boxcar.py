@@ -7,11 +7,14 @@ import numpy as np
 from seiswrap.kernels.checks import Complexes, Floats, require
 from seiswrap.noise.scattering.fields import one_sided, transform_length
 
+MOST_FRAMES = 100_000  # the manual's project has 1500
+
 
 class Recursive:
     """A filter as FWANT applies it to records of so many samples: `P1` is causal, and `P2` has two passes."""
 
     def __init__(self, denominator: Floats, numerator: Floats, samples: int) -> None:
+        require(samples <= MOST_FRAMES, f"a filter takes at most {MOST_FRAMES} frames, not {samples}")
         order = len(denominator) - 1
         self._margin, self._size = 3 * order, transform_length(samples + 6 * order)
         require(samples > self._margin, f"a filter of order {order} needs more than {self._margin} frames")

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from legacy_io.errors import SeiswrapError
 from legacy_io.memory import require_memory
+from legacy_io.noise.ranks import MOST_NODES
 from seiswrap.kernels.checks import Floats, require
 from seiswrap.noise.wave.grid import FEWEST_NODES, Grid
 from seiswrap.noise.wave.models import Profile, Volume
@@ -58,14 +60,20 @@ class Design(NamedTuple):
 
 def require_medium(counts: Sequence[int], name: str = "") -> None:
     """That a medium of so many nodes along each axis can be made. `name` is of the file that asks for it."""
-    what = f"{name}: " * bool(name) + "the medium of {:.10g} x {:.10g} x {:.10g} nodes".format(*counts)
-    require_memory(_MEDIUM_BYTES * math.prod(map(float, counts)), what)
+    what = f"{name}: " * bool(name) + "the medium of {} x {} x {} nodes".format(*counts)
+    require_memory(_MEDIUM_BYTES * math.prod(counts), what)
+
+
+def _require_count(count: int) -> None:
+    if count > MOST_NODES:
+        raise SeiswrapError(f"the spacing makes {count} nodes along an axis, and the limit is {MOST_NODES}")
 
 
 def _across(first: float, last: float, step: float, layers: int, ranks: int) -> tuple[float, float, int]:
     """The ends and the count of even nodes, two of which are the region's edges."""
     count = max(math.ceil((last - first) / step - 1e-9) + 1, FEWEST_NODES) + 2 * layers
     count += -count % ranks
+    _require_count(count)
     beyond = layers * (last - first) / (count - 2 * layers - 1)
     return first - beyond, last + beyond, count
 
@@ -75,6 +83,7 @@ def _depths(survey: Survey, period: float, first: float, depth: float, layers: i
     depths, step = [0.0], first
     while depths[-1] < depth or len(depths) < FEWEST_NODES or (len(depths) + layers) % ranks:
         depths.append(depths[-1] + step)
+        _require_count(len(depths) + layers)
         speed = np.interp(depths[-1], survey.depths[1:], slowest_below)
         step = max(min(_GROWTH * step, speed * period / NODES_A_WAVELENGTH), step)
     return np.round([*depths, *(depths[-1] + (depths[-1] - depths[-2]) * np.arange(1, layers + 1))])

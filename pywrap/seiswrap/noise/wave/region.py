@@ -29,7 +29,10 @@ class Region(NamedTuple):
         """From `west` eastwards to `east`, each in either convention."""
         west, east, south, north = checked(bounds, "the region", np.float64, (4,)).tolist()
         name = f"the region {west:g} {east:g} {south:g} {north:g} (west, east, south, north)"
-        require(-90 <= south < north <= 90, f"{name} must have south below north, and both within 90 degrees")
+        require(
+            max(abs(south), abs(north)) <= 90, f"{name} has a latitude beyond 90: are the pairs exchanged?"
+        )
+        require(south < north, f"{name} must have south below north")
         require(max(abs(west), abs(east)) <= 360, f"{name} has a longitude beyond 360 degrees")
         width = (east - west) % 360
         require(0 < width <= 180, f"{name} is {width:g} degrees wide, and must be above 0 and at most 180")

@@ -12,7 +12,7 @@ REGION: Rule = (
     lambda x: (
         not x or (len(x) == 4 and x[0] != x[1] and max(map(abs, x)) <= 360 and -90 <= x[2] < x[3] <= 90)
     ),
-    "empty, or west, east, south and north in degrees",
+    "empty, or west, east, south and north in degrees, in that order and with latitudes within 90",
 )
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from legacy_io.errors import FormatError
+from legacy_io.memory import require_memory
 from legacy_io.noise import delay_lists, solver_files
 from seiswrap.kernels.checks import Floats, require
 from seiswrap.workflows.noise.loop import pictures
@@ -21,7 +22,7 @@ from seiswrap.workflows.noise.sim.sites import iterations
 
 #: Wraps the solutions to come, as a progress bar does.
 Track = Callable[[Sequence[int]], Iterable[int]]
-SUBSETS, SHARE = 50, 0.7
+SUBSETS, SHARE, MOST_SUBSETS = 50, 0.7, 10_000
 SPEED_NAMES = "Vp", "Vs"
 _STEPS = 0.25, 0.5, 1, 2, 4  # times the settings
 _DAMPINGS_AT_ONCE = 16
@@ -76,6 +77,10 @@ def tradeoff(
     dampings = sorted({*(dampings or [own.damping * step for step in _STEPS])})
     smoothings = sorted({*(smoothings or [own.smoothing * step for step in _STEPS])})
     require(min(*dampings, *smoothings) >= 0, "the damping and the smoothing must be 0 or more")
+    heaviest = solver_files.HEAVIEST
+    require(
+        max(*dampings, *smoothings) <= heaviest, f"the damping and the smoothing must be at most {heaviest:g}"
+    )
     system, folder, points = load(iteration, warn), result_folder(iteration), []
     inverted = set(map(iteration.path, Ledger(iteration, "invert").entries))
     for number in track(range(len(smoothings))):
@@ -115,6 +120,7 @@ def subsample(
 ) -> Spread:
     """The statistics of the models of random subsets of the delays, each drawn without replacement."""
     require(subsets > 1, "there must be two subsets or more")
+    require(subsets <= MOST_SUBSETS, f"there can be at most {MOST_SUBSETS} subsets, not {subsets}")
     require(0 < share < 1, "the share of the delays in a subset must be above 0 and below 1")
     require(seed >= 0, "the seed must be 0 or more")
     system, random = load(iteration, warn), np.random.default_rng(seed)
@@ -123,6 +129,7 @@ def subsample(
     require(0 < rows < total, f"a share of {share:g} of the {total} delays is all of them or none")
     lines = delay_lists.render(line.seen_from("../..") for line in system.lines).splitlines(keepends=True)
     moved = job._replace(smoothing_file=os.path.join("../..", job.smoothing_file))
+    require_memory(16 * subsets * system.sampled.size, f"keeping the models of {subsets} subsets")
     models = np.empty((subsets, *system.sampled.shape))
     for number in track(range(subsets)):
         chosen, folder = random.permutation(total) < rows, f"subsamples/{number + 1}"

@@ -19,7 +19,7 @@ from seiswrap.workflows.noise.loop.iteration import (
 )
 from seiswrap.workflows.noise.loop.ledger import DONE, Ledger, Unit, digest
 from seiswrap.workflows.noise.loop.lists import DELAYS
-from seiswrap.workflows.noise.sim.sites import INPUT
+from seiswrap.workflows.noise.sim.sites import INPUT, read_sites
 
 _SAMPLED_ROWS = 16  # whose contents go into the inversion's key, beside the sizes of all
 
@@ -34,6 +34,7 @@ class Plan:
 
     @cached_property
     def stations(self) -> list[str]:
+        read_sites(self.iteration.project.root, self._warn)  # tells what the lists leave out
         return runs.stations_of(self.iteration, self._warn)
 
     @cached_property

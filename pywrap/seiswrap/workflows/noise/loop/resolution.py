@@ -24,7 +24,7 @@ from seiswrap.workflows.noise.loop.inversion import SPEEDS, load, result_folder
 from seiswrap.workflows.noise.loop.iteration import STRUCTURE, Iteration, Warn
 
 FOLDER = f"{STRUCTURE}/ckb"
-BOX, PEAK = "box", 0.05
+BOX, PEAK, MOST_NOISE = "box", 0.05, 1e3
 _PREFIX = "block_ckb_all_"
 _CELLS_ACROSS, _CELLS_DOWN = 6, 4
 
@@ -108,6 +108,7 @@ def resolve(
 ) -> Resolved:
     """Each delay gets Gaussian noise of `noise` times its error."""
     require(noise >= 0 and seed >= 0, "the noise and the seed must be 0 or more")
+    require(noise <= MOST_NOISE, f"the noise must be at most {MOST_NOISE:g} times the errors, not {noise:g}")
     system, run = load(iteration, warn), iteration.directory(FOLDER, warn)
     way_back = os.path.relpath(system.run.root, run.root)
     observed = [line.seen_from(way_back) for line in system.lines]

@@ -17,8 +17,14 @@ _LINES: Rule = (
 class Simulation:
     """The stations' runs. Their physics is in sim.station/skel/fx."""
 
-    threads: int = setting(0, "for each run; if 0, the cores are shared out among the runs", NOT_NEGATIVE)
-    attempts: int = setting(2, "at each task, of this step and the later ones", POSITIVE)
+    threads: int = setting(
+        0,
+        "for each run; if 0, the cores are shared out among the runs",
+        (lambda x: 0 <= x <= 4096, "from 0 to 4096"),
+    )
+    attempts: int = setting(
+        2, "at each task, of this step and the later ones", (lambda x: 1 <= x <= 100, "from 1 to 100")
+    )
 
 
 @dataclass(frozen=True)

@@ -134,6 +134,8 @@ def _report(run: RunDirectory, project: str | None, warnings: list[str]) -> Repo
     has_grid = _stored_or_configured(run, conf, "GRID", "coord")
     has_medium = _stored_or_configured(run, conf, "MEDIA", "media")
     grid = (inputs.stored_grid if has_grid else inputs.configured_grid)(run, conf)
+    if _MEDIUM_BYTES * np.prod(grid.shape, dtype=float) > (free_memory := available_memory()):
+        require_memory(cost.memory(grid.shape, layers), f"{run.root}: the simulation")
     functions, (receivers, interval) = _sources(run, conf, grid), _receivers(run, conf, grid)
     sites = read_sites(project, run.warn) if project else Sites([], np.zeros(0), np.zeros(0))
     placement.check_snapshots(run, conf)
@@ -141,9 +143,6 @@ def _report(run: RunDirectory, project: str | None, warnings: list[str]) -> Repo
     if project and functions:
         compare_source(project, functions[0][0], run.warn)
 
-    free_memory = available_memory()
-    if _MEDIUM_BYTES * np.prod(grid.shape, dtype=float) > free_memory:
-        require_memory(cost.memory(grid.shape, layers), f"{run.root}: the simulation")
     medium = media.stored_medium(run, conf) if has_medium else media.configured_medium(run, conf, grid)
     legacy = legacy_limit(grid, medium)
     try:

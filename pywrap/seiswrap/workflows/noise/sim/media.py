@@ -17,6 +17,7 @@ from seiswrap.workflows.directory import RunDirectory
 from seiswrap.workflows.noise.sim.inputs import folder, read_conf, read_keys, stored_grid
 
 AnyModel = Profile | Layers | Interfaces | Volume | Polynomials
+_SLACK = 1e-4  # degrees: the rounding of the coordinate files
 
 
 def read_model(
@@ -54,6 +55,13 @@ def _check_position(run: RunDirectory, name: str, model: AnyModel, grid: Grid) -
                     f"{name}: its {axis} ({own[0]:g} to {own[-1]:g}) misses the grid's ({nodes[0]:g} to "
                     f"{nodes[-1]:g}), so its edge fills the grid; {hint}"
                 )
+        west, east = model.longitude[[0, -1]]
+        is_beyond = (grid.longitude < west - _SLACK) | (grid.longitude > east + _SLACK)
+        if not is_beyond.all() and (is_beyond & ((grid.longitude - west) % 360 < east - west)).any():
+            run.warn(
+                f"{name}: the grid crosses the end of its longitudes ({west:g} to {east:g}), and its edge "
+                "holds beyond; longitudes are not wrapped, except by `seiswrap noise setup`"
+            )
         if isinstance(model, Layers):
             return
         level = float(model.radii.max()) if isinstance(model, Interfaces) else model.sea_level

@@ -20,6 +20,9 @@ _FRAMES_A_PERIOD, _FRAMES_A_WIDTH = 8, 2
 _SAMPLES_A_WAVELENGTH = 4  # a kernel is the product of two waves, so it has half their wavelength
 _SLOWEST_GROUP, _GROUP_OVER_PHASE = 2000.0, 0.7  # m/s, as the measurement's windows take it
 _STRETCH, _FRAMES_A_FILE = 2.0, 10000
+#: Of any time in seconds, and of any length in km.
+SMALLEST, LARGEST = 1e-6, 1e6
+MOST_ABSORBING_NODES = 1000
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,8 @@ class Choices:
                 )
                 require(holds, f"the {name} must be three whole numbers from 1 to {MOST_RANKS}")
             elif own.name == "absorbing_nodes":
-                require(isinstance(value, Integral) and int(value) >= 4, f"the {name} must be 4 or more")
+                holds = isinstance(value, Integral) and 4 <= int(value) <= MOST_ABSORBING_NODES
+                require(holds, f"the {name} must be from 4 to {MOST_ABSORBING_NODES}")
             elif value is not None:
                 require_positive(value, name)
 
@@ -58,6 +62,8 @@ def require_positive(value: object, name: str) -> None:
         isinstance(value, Real) and 0 < float(value) < math.inf,
         f"the {name} must be a number above 0, not {value}",
     )
+    holds = isinstance(value, Real) and SMALLEST <= float(value) <= LARGEST
+    require(holds, f"the {name} must be from {SMALLEST:g} to {LARGEST:g}, not {value}")
 
 
 def designed(region: Region, period: float, survey: Survey, choices: Choices) -> Design:

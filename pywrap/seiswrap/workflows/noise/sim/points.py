@@ -37,16 +37,26 @@ class _Located(NamedTuple):
     """(point, axis) arrays. Positions are as the files hold them."""
 
     asked: Floats
+    meant: Floats  #: in the grid's convention of longitude, and on the surface where that is asked for
     nodes: NDArray[np.intp]
     at_nodes: Floats
     shifts: Floats
     inside: NDArray[np.bool_]
 
 
+def _turned(grid: Grid, longitudes: Floats) -> Floats:
+    """In the grid's convention."""
+    offset = grid.longitude[[0, -1]].mean() - longitudes
+    return np.asarray(
+        longitudes + 360 * np.sign(offset) * ((np.abs(offset) > 180) & (np.abs(longitudes) <= 360))
+    )
+
+
 def _locate(grid: Grid, places: Floats, on_surface: NDArray[np.bool_]) -> _Located:
     """The nearest node along each axis of the whole grid, whatever the ranks; midway, the first."""
-    asked = stored(*np.clip(places, -_LARGEST, _LARGEST).T)
-    wanted = asked[0], asked[1], np.where(on_surface, coordinates_of(grid)[2][-1], asked[2])
+    places = np.clip(places, -_LARGEST, _LARGEST)
+    asked, turned = stored(*places.T), stored(0, _turned(grid, places[:, 1]), 0)[1]
+    wanted = asked[0], turned, np.where(on_surface, coordinates_of(grid)[2][-1], asked[2])
     found = []
     for given, points, nodes in zip(asked, wanted, coordinates_of(grid), strict=True):
         within = np.clip(points, nodes[0], nodes[-1])
@@ -54,7 +64,7 @@ def _locate(grid: Grid, places: Floats, on_surface: NDArray[np.bool_]) -> _Locat
         offset = within - nodes[nearest]
         cell = np.pad(np.diff(nodes), 1, "edge")[nearest + (offset > 0)]
         inside = np.abs(points - within) <= _ROUNDING * np.abs(nodes).max()
-        found.append((given, nearest, nodes[nearest], offset / cell, inside))
+        found.append((given, points, nearest, nodes[nearest], offset / cell, inside))
     return _Located._make(np.stack(column, axis=1) for column in zip(*found, strict=True))
 
 
@@ -64,8 +74,8 @@ def _why_outside(grid: Grid, place: Floats, inside: NDArray[np.bool_], surface_k
     hint = ""
     if axis == 0 and first <= 90 - value <= last:
         hint = "; colatitude is 90 less the latitude"
-    elif axis == 1 and (value - first) % 360 <= last - first:
-        hint = "; longitudes are not wrapped"
+    elif axis == 0 and (value - grid.longitude[0]) % 360 <= np.ptp(grid.longitude):
+        hint = "; are it and the longitude exchanged?"
     elif axis == 2 and value < LARGEST_IN_KM:
         hint = "; it looks like km or a depth, and must be a radius in metres, whatever distance2meter says"
     elif axis == 2 and value > last:
@@ -102,9 +112,8 @@ def configured_receivers(run: RunDirectory, conf: RunConf, grid: Grid) -> Statio
     parts = [np.reshape(given.points, (-1, 3))]
     ids = [(n + 1, 0) for n in range(len(given.points))]
     for number, line in enumerate(given.lines, 1):
-        axes = [
-            stepped(first, step, line.count) for first, step in zip(line.first, line.increment, strict=True)
-        ]
+        with np.errstate(over="ignore"):  # such a point is outside the grid
+            axes = [stepped(*own, line.count) for own in zip(line.first, line.increment, strict=True)]
         parts.append(np.stack(axes, axis=1))
         ids += [(n + 1, number) for n in range(line.count)]
     names = [f"line_{line:03d} point {n}" if line else f"recv_{n:03d}" for n, line in ids]
@@ -137,7 +146,6 @@ def _group(
 ) -> Group:
     on_surface = listed.places[:, 2] > max(keys.real("src_hyper_height"), grid.radius[-1])
     found, sources = _locate(grid, listed.places, on_surface), []
-    found.asked[on_surface, 2] = found.at_nodes[on_surface, 2]
     for n, line in enumerate(listed.lines):
         if not found.inside[n].all():
             why = _why_outside(grid, listed.places[n], found.inside[n], "src_hyper_height")
@@ -147,7 +155,7 @@ def _group(
             raise FormatError(keys.name, f"{group} {n + 1} is too large for single precision", line)
         if not amplitudes.any():
             run.warn(f"{keys.name}, line {line}: {group} {n + 1} is zero")
-        node, shift, axis = (tuple(a[n].tolist()) for a in (found.nodes, found.shifts, found.asked))
+        node, shift, axis = (tuple(a[n].tolist()) for a in (found.nodes, found.shifts, found.meant))
         sources.append(Source(node, shift, axis, float(listed.start_times[n]), amplitudes))
     warn_if_absorbed(run, conf, keys.name, [f"{group} {n + 1}" for n in range(len(sources))], found.nodes)
     kind, at_top = listed.time_function.kind, (found.nodes[:, 2] == len(grid.radius) - 1).any()
