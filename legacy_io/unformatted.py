@@ -60,7 +60,8 @@ class Reader:
     def array(self, kind: np.dtype[Any], count: int, what: str) -> NDArray[Any]:
         """One record of `count` items, which may have fields."""
         self._require(length := kind.itemsize * count, what)
-        values = np.frombuffer(self._content, kind.newbyteorder(self._order), count, self._at + self._width)
+        stored = kind.newbyteorder("<" if self._order == "<" else ">")
+        values = np.frombuffer(self._content, stored, count, self._at + self._width)
         self._at, self._number = self._at + length + 2 * self._width, self._number + 1
         return values.astype(kind, copy=False)
 

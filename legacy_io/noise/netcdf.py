@@ -6,7 +6,6 @@ import os
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import zip_longest
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
@@ -29,7 +28,6 @@ _ONE_THREAD = threading.RLock()  # the library may not be entered by two
 #: What the library raises for a damaged file.
 _FAULTS = OSError, RuntimeError, ValueError, TypeError, LookupError, AttributeError
 _COPIES = 3  # of a variable, as it is read, checked and converted
-_ALL = slice(None)
 Variables = Mapping[str, tuple[Sequence[str], ArrayLike]]
 
 
@@ -83,16 +81,16 @@ class File:
         variable = self.dataset.variables[name]
         if getattr(variable.datatype, "kind", "O") not in "iuf":
             raise self.error(f"{name} does not hold numbers")
-        shape = [
-            len(range(size)[own]) for size, own in zip_longest(variable.shape, part or (), fillvalue=_ALL)
-        ]
+        pieces = part or [slice(None)] * variable.ndim
+        shape = [len(range(size)[own]) for size, own in zip(variable.shape, pieces, strict=True)]
         what = f"{self.name}: {name}, of {' x '.join(map(str, shape))} values,"
         require_memory(_COPIES * variable.dtype.itemsize * math.prod(shape), what)
         try:
             with np.errstate(all="ignore"):  # scale_factor may overflow, which the checks then find
-                return np.asanyarray(variable[... if part is None else part])
+                values: NDArray[Any] = np.asanyarray(variable[... if part is None else part])
         except _FAULTS as error:
             raise self.error(f"{name} cannot be read ({' '.join(str(error).split())})") from None
+        return values
 
     def with_gaps(self, name: str) -> NDArray[np.float32]:
         """NaN stands where the variable's attributes say that a value is missing."""
@@ -201,6 +199,7 @@ def _changing(path: PathLike, name: str, *how: str) -> Iterator["Dataset"]:
     try:
         with writing(name), _ONE_THREAD, _opened(path, *how) as dataset:
             yield dataset
+            dataset.sync()  # closing would not tell if the last write failed
     except RuntimeError as error:
         raise WriteError(name, str(error)) from None
     except UnicodeDecodeError:  # from the library, as it tries to name the file in its error
