@@ -21,6 +21,7 @@ TIME_FUNCTIONS = {
 }
 #: The `src_hyper_height` that is written, and a radius that then means the surface.
 SURFACE_ABOVE, ON_THE_SURFACE = 1e10, 2e10
+_FORCES, _ROWS_AWAITED = "<anchor_force>", 10
 
 
 class TimeFunction(NamedTuple):
@@ -50,9 +51,8 @@ class Listed(NamedTuple):
     places: NDArray[np.float64]  #: colatitude and longitude in degrees, radius in metres
     start_times: NDArray[np.float64]  #: s
     scales: NDArray[np.float64]  #: (source, window): f0 in N, or m0 in N m
-    mechanisms: NDArray[
-        np.float64
-    ]  #: (source, window, n): a direction, six elements, or strike, dip and rake
+    #: (source, window, n): a direction, six elements, or strike, dip and rake.
+    mechanisms: NDArray[np.float64]
     lines: list[int]
 
 
@@ -83,6 +83,18 @@ def parse(conf: Conf) -> SourceConf:
     return SourceConf(conf.real("src_hyper_height"), _group(conf, "force"), _group(conf, "moment"))
 
 
+def is_template(text: str) -> bool:
+    """Whether it ends where its one force is to be added."""
+    words = [word for line in text.split("\n") for word in line.partition("#")[0].split()]
+    return words[-1:] == [_FORCES]
+
+
+def template_function(text: str, name: str) -> TimeFunction | None:
+    """That of the forces, whether or not their rows have been added."""
+    forces = parse(Conf(text + "\n0 0 0 0 0 0 0 0" * _ROWS_AWAITED, name)).forces
+    return forces.time_function if forces else None
+
+
 def render(function: TimeFunction, forces: Sequence[ArrayLike] = (), count: int | None = None) -> str:
     """A file of forces, each row `colatitude longitude radius start_time f0 fx fy fz`.
 
@@ -101,6 +113,6 @@ def render(function: TimeFunction, forces: Sequence[ArrayLike] = (), count: int 
         ),
         entry("force_stf_freqfactor", function.frequency_factors, "the width in s; for ricker, Hz"),
         "\n# colatitude, longitude, radius (m), start time (s), force (N), its direction (south, east, up)\n",
-        block("<anchor_force>", forces),
+        block(_FORCES, forces),
     ]
     return "".join(lines)

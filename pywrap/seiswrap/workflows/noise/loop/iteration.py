@@ -108,10 +108,10 @@ class Iteration:
     def source(self) -> source_conf.TimeFunction:
         """The force's history."""
         name = self.path(TEMPLATE, self.conf.path("SOURCE_CONF"))
-        forces = source_conf.parse(Conf(self.read_text(name) + "\n0 0 0 0 0 0 0 0" * 10, name)).forces
-        if not forces or len(forces.time_function.time_factors) != 1:
+        function = source_conf.template_function(self.read_text(name), name)
+        if not function or len(function.time_factors) != 1:
             raise FormatError(name, "must describe one force, with one window")
-        return forces.time_function
+        return function
 
     @cached_property
     def _kernel_keys(self) -> Conf:

@@ -9,7 +9,6 @@ from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import PathLike
 from legacy_io.memory import available_memory, require_memory, shortage
 from legacy_io.noise import fd3d, rank_sources, rank_stations, records, source_conf
-from legacy_io.noise.conf import Conf
 from legacy_io.noise.fd3d import RunConf
 from seiswrap.noise.wave import cost
 from seiswrap.noise.wave.grid import Grid
@@ -27,7 +26,6 @@ from seiswrap.workflows.noise.sim.wave import absorber_of
 
 _MEDIUM_BYTES = 12  # a node
 _WEAK = 0.05  # of the source's peak
-_ANCHOR = "<anchor_force>"
 
 
 def _locate(folder: str) -> tuple[str, str | None]:
@@ -57,16 +55,6 @@ def _stored_or_configured(run: RunDirectory, conf: RunConf, group: str, kind: st
     return root
 
 
-def _template_function(run: RunDirectory, conf: RunConf) -> source_conf.TimeFunction | None:
-    """That of a source file which waits for its one line."""
-    text = run.read_text(name := conf.path("SOURCE_CONF"))
-    words = [word for line in text.split("\n") for word in line.partition("#")[0].split()]
-    if words[-1:] != [_ANCHOR]:
-        return None
-    forces = source_conf.parse(Conf(text + "\n0 0 0 0 0 0 0 0" * 10, name)).forces
-    return forces.time_function if forces else None
-
-
 def _sources(run: RunDirectory, conf: RunConf, grid: Grid) -> list[tuple[source_conf.TimeFunction, float]]:
     """Of the forces and of the moments: the time function, and when the first of them starts."""
     if root := _stored(run, conf, "SOURCE_ROOT", "source"):
@@ -74,7 +62,9 @@ def _sources(run: RunDirectory, conf: RunConf, grid: Grid) -> list[tuple[source_
     elif not run.exists(name := conf.path("SOURCE_CONF")):
         run.warn(f"there is no {name}, which seis3d_source needs, so no source is checked")
         return []
-    elif function := _template_function(run, conf):
+    elif source_conf.is_template(text := run.read_text(name)) and (
+        function := source_conf.template_function(text, name)
+    ):
         return [(function, 0.0)]
     else:
         sources = points.configured_sources(run, conf, grid)
