@@ -41,7 +41,7 @@ def lines_of_names(content: str) -> list[tuple[int, str]]:
 
 def table(content: str) -> list[tuple[int, list[str]]]:
     """Line numbers and words."""
-    return [(number, words(line)) for number, line in text.table_lines(content)]
+    return [(number, own) for number, line in text.table_lines(content) if (own := words(line))]
 
 
 def flattened(rows: Sequence[tuple[int, list[str]]], what: str, name: str) -> NDArray[np.float64]:

@@ -147,6 +147,7 @@ def test_the_spheres_longer_path_is_allowed_for_except_by_the_legacy(root):
     assert delays_of(root, ellipticity=False) == pytest.approx([lag, lag], abs=0.005)
     assert delays_of(root) == pytest.approx([0, 0], abs=0.03)
     assert delays_of(root, legacy_quirks=True, least_snr=3) == pytest.approx([0.2, 0.2], abs=0.001)
+    assert "is not corrected for ellipticity" in measured(root, legacy_quirks=True).warnings[0]
 
 
 def test_the_error_of_identical_substacks_is_the_time_across_half_a_cell(root):

@@ -27,6 +27,10 @@ UNCOVERED = "the receiver is outside the surface's snapshot"
 ABSORBED = "a station or the path is in the absorbing layers"
 FEW = "there are too few substacks"
 UNREADABLE = "a file cannot be used"
+AS_LEGACY = (
+    "measurement.legacy_quirks: a delay is the mean of both sides even if one is noise, "
+    "and is not corrected for ellipticity"
+)
 _LEGACY_RADIUS_M, _LEGACY_ECCENTRICITY = 6378140.0, 0.0818
 _SAME_KM, _SAME_SHARE = 1.0, 0.01  # two distances of one pair agree within the sum of these
 _LEAST_ERROR_S = 0.01  # that the file can hold
@@ -183,6 +187,8 @@ def measure_source(iteration: Iteration, source: str, pairs: Iterable[Pair]) -> 
     A pair with a bad file is left out, with a warning.
     """
     shared, done, bands = _Source(iteration, source), Measured([], [], []), iteration.bands
+    if shared.own.legacy_quirks:
+        done.warnings.append(AS_LEGACY)
     for pair in pairs:
         try:
             found = shared.measure(pair)
