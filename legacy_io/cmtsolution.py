@@ -3,6 +3,7 @@
 An event in NDK is read wherever one of these is.
 """
 
+import math
 import re
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
@@ -68,6 +69,12 @@ class CmtSolution(NamedTuple):
     event_name: str
     centroid: Centroid
     tensor: tuple[float, ...] | None = None
+
+
+def is_isotropic(tensor: Sequence[float]) -> bool:
+    """To the digits of a file. Such a source has no fault planes."""
+    mean = sum(tensor[:3]) / 3
+    return all(abs(value) <= 1e-6 * abs(mean) for value in (*(x - mean for x in tensor[:3]), *tensor[3:]))
 
 
 def _check_place(latitude: float, longitude: float, name: str, number: int) -> None:
@@ -207,9 +214,10 @@ def first_line(
 
 def render(solution: CmtSolution) -> str:
     lines = [solution.hypocentre.text, f"event name:   {solution.event_name:>15}"]
-    lines += [
-        f"{x + ':':<14}{value:9.4f}" for x, value in zip(_CENTROID_LABELS, solution.centroid, strict=True)
-    ]
+    centroid = solution.centroid
+    if abs(centroid.longitude) > 360:  # a search has crossed Greenwich
+        centroid = centroid._replace(longitude=math.fmod(centroid.longitude, 360))
+    lines += [f"{x + ':':<14}{value:9.4f}" for x, value in zip(_CENTROID_LABELS, centroid, strict=True)]
     if solution.tensor is not None:
         lines += [f"M{x}:     {value:14.6e}" for x, value in zip(ELEMENTS, solution.tensor, strict=True)]
     return "\n".join(lines) + "\n"

@@ -60,6 +60,12 @@ class Block(NamedTuple):
         return Codes.of(self.word("NETWORK") or "", station, self.word("LOCATION") or "", channel)
 
     @property
+    def points_down(self) -> bool | None:
+        """Up is 0 as SAC's inclination and -90 as SEED's dip; either may stand under the label DIP."""
+        dip = to_real(self.word("DIP") or "")
+        return None if dip is None or abs(dip) > 360 else dip > 45
+
+    @property
     def epoch(self) -> Epoch:
         return Epoch(to_time(self.field("START|EFFECTIVE")), to_time(self.field("END|ENDDATE")))
 
@@ -84,7 +90,8 @@ def codes_in_name(base_name: str) -> Codes | None:
 
 def epoch_in_name(base_name: str) -> Epoch:
     found = _NAME.match(base_name)
-    return Epoch(to_time(found[5]), to_time(found[6])) if found else Epoch()
+    span = Epoch(to_time(found[5]), to_time(found[6])) if found else Epoch()
+    return Epoch() if span.start == span.end else span  # `tgz2DATA_org.py` puts the record's time for both
 
 
 def entries(blocks: Sequence[Block], name: str) -> list[Entry]:

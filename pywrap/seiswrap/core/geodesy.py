@@ -56,7 +56,10 @@ def bearings(
     east, north = cos1 * sine, cos0 * sin1 - sin0 * cos1 * cosine
     distance = np.arctan2(np.hypot(east, north), sin0 * sin1 + cos0 * cos1 * cosine)
     back = np.arctan2(-cos0 * sine, cos1 * sin0 - sin1 * cos0 * cosine)
-    return Bearings(np.degrees(distance), np.degrees(np.arctan2(east, north)) % 360, np.degrees(back) % 360)
+    # The first remainder of a tiny negative angle is rounded to 360.
+    return Bearings(
+        np.degrees(distance), np.degrees(np.arctan2(east, north)) % 360 % 360, np.degrees(back) % 360 % 360
+    )
 
 
 def section_length_km(

@@ -84,8 +84,7 @@ def _from_file(path: str) -> Hypocentre:
     return Hypocentre(first.time, first.latitude, first.longitude, first.depth_km, first.magnitude)
 
 
-def catalogue_tensor(source: object) -> tuple[float, ...] | None:
-    """The moment tensor (rr, tt, pp, rt, rp, tp; dyne cm) of what `as_hypocentre` takes, if it has one."""
+def _tensor(source: object) -> tuple[float, ...] | None:
     if isinstance(source, str | os.PathLike):
         name = os.fspath(source)
         if isinstance(source := read_event(name), str):
@@ -97,6 +96,12 @@ def catalogue_tensor(source: object) -> tuple[float, ...] | None:
         if None not in elements and any(elements):
             return tuple(_DYNE_CM_PER_NM * (element or 0) for element in elements)
     return None
+
+
+def catalogue_tensor(source: object) -> tuple[float, ...] | None:
+    """The tensor (rr, tt, pp, rt, rp, tp; dyne cm) of what `as_hypocentre` takes, if it has planes."""
+    tensor = _tensor(source)
+    return tensor if tensor and not cmtsolution.is_isotropic(tensor) else None
 
 
 def region_of(source: object) -> str:

@@ -15,11 +15,13 @@ from legacy_io.sac import UNDEFINED, Sac
 from legacy_io.text import real
 from seiswrap.core import geodesy, stages
 from seiswrap.core.hypocentre import utc
-from seiswrap.core.response import IN_VOLTS, SAME_GAIN, PolesZeros, block_unit, from_block, is_volts
+from seiswrap.core.response import IN_VOLTS, SAME_GAIN, PolesZeros, block_unit, from_block, is_volts, joined
 
 if TYPE_CHECKING:
     import obspy
 
+#: Opens a channel's comment in a StationXML of ours, so that a doubt of its source is not lost.
+CARRIED = "seiswrap: "
 NO_HEIGHT = 123456  # ObsPy's mark
 _COMPARED_HZ = 0.003, 0.03, 0.1
 _POSSIBLE_GAINS = 1e-30, 1e30  # counts a metre
@@ -92,7 +94,7 @@ def _of_block(block: polezero.Block, name: str) -> tuple[PolesZeros, str]:
         remarks.append(f"its pole-zero file {polezero.NO_CONSTANT}")
     if is_volts(block.word("OUTPUT UNITS?")):
         remarks.append(IN_VOLTS)
-    return response, "; ".join(filter(None, remarks))
+    return response, joined(remarks)
 
 
 def _stated(block: polezero.Block, key: str, name: str) -> float | None:
@@ -108,18 +110,18 @@ def from_polezero(blocks: Sequence[polezero.Block], name: str) -> Iterator[Chann
             raise FormatError(name, "neither its name nor its comments say which channel it is for")
         try:
             response, remark = _of_block(block, name)
-            latitude, longitude, azimuth, dip = (
+            latitude, longitude, azimuth, _ = (
                 _stated(block, key, name)
                 for key in ("LATITUDE|LAT-SEED", "LONGITUDE|LONG-SEED", "AZIMUTH", "DIP")
             )
         except FormatError as error:
             yield ChannelInfo(codes, Trust.RESPONSE_FILE, epoch, str(error))
             continue
-        # Up is 0 as SAC's inclination and -90 as SEED's dip; either may stand under the label DIP.
-        down = None if dip is None else dip > 45
         # What is made from a RESP file has no geometry, and its writers put the channel at 0 N 0 E.
         place = _place(latitude, longitude) if latitude or longitude else None
-        yield ChannelInfo(codes, Trust.RESPONSE_FILE, epoch, response, place, azimuth, down, remark)
+        yield ChannelInfo(
+            codes, Trust.RESPONSE_FILE, epoch, response, place, azimuth, block.points_down, remark
+        )
 
 
 def _of_channel(
@@ -141,10 +143,12 @@ def _of_channel(
     is_placed = site.latitude or site.longitude or (has_places and channel.elevation != NO_HEIGHT)
     place = _place(site.latitude, site.longitude) if is_placed else None
     has_height = place and channel.elevation not in (None, NO_HEIGHT)
-    if channel.dip is not None:
-        remark = "; ".join(
-            filter(None, (remark, _tilt(codes, float(channel.dip) + 90, f"dip of {channel.dip:g}")))
-        )
+    tilt = "" if channel.dip is None else _tilt(codes, float(channel.dip) + 90, f"dip of {channel.dip:g}")
+    carried = (
+        words.removeprefix(CARRIED)
+        for own in channel.comments
+        if (words := own.value or "").startswith(CARRIED)
+    )
     return ChannelInfo(
         codes,
         Trust.INVENTORY,
@@ -153,7 +157,7 @@ def _of_channel(
         place,
         None if channel.azimuth is None else float(channel.azimuth),
         None if channel.dip is None else bool(channel.dip > 45),
-        remark,
+        joined([*carried, remark, tilt]),
         float(channel.elevation) if has_height else None,
     )
 
@@ -167,13 +171,14 @@ def from_inventory(inventory: "obspy.Inventory") -> Iterator[ChannelInfo]:
 
 
 class Description(NamedTuple):
-    """A `Sensor` whose place and azimuth may be unknown, with the epoch of its response."""
+    """A `Sensor` whose place and azimuth may be unknown, with the epoch and source of its response."""
 
     response: PolesZeros
     remark: str
     epoch: Epoch
     place: tuple[float, float] | None
     azimuth: float | None
+    source: ChannelInfo
 
 
 class Sensor(NamedTuple):
@@ -282,11 +287,18 @@ class Catalogue:
             (i.points_down for i in infos if i.points_down is not None), False
         ):
             response = response._replace(constant=-response.constant)
-        return Description(response, "; ".join(filter(None, remarks)), chosen.epoch, place, azimuth)
+        return Description(response, joined(remarks), chosen.epoch, place, azimuth, chosen)
+
+    def throughout(self, codes: Codes, start: datetime, end: datetime) -> Description:
+        """As `description`, for a day's record, over which it must hold."""
+        early, late = self.description(codes, start), self.description(codes, end)
+        if early.response != late.response:
+            raise SeiswrapError("its response changes during the day")
+        return early
 
     def sensor(self, codes: Codes, time: datetime) -> Sensor:
         """Raises, with the cause alone, if something needed is not known for this time."""
-        response, remark, _, _, azimuth = self.description(codes, time)
+        response, remark, _, _, azimuth, _ = self.description(codes, time)
         place = self.place(codes, time)
         if codes.component != "Z" and azimuth is None:
             raise SeiswrapError("no azimuth (cmpaz) in its header or its metadata")

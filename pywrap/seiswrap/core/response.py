@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -59,6 +59,14 @@ class PolesZeros(NamedTuple):
             for own in (zeros, poles)
         ):
             yield "its complex roots are not in conjugate pairs: is a sign wrong?"
+
+
+def joined(remarks: Iterable[str]) -> str:
+    """As one remark, with nothing said twice."""
+    whole = ""
+    for remark in remarks:
+        whole += "" if remark in whole else "; " * bool(whole) + remark
+    return whole
 
 
 def ground_unit(unit: str | None) -> tuple[int, float] | None:

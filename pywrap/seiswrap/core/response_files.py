@@ -1,6 +1,7 @@
 """What StationXML, SEED, RESP and pole-zero files say of their channels."""
 
 import io
+import os
 import re
 from collections.abc import Callable, Iterator
 from datetime import datetime
@@ -8,11 +9,12 @@ from typing import TYPE_CHECKING
 
 from legacy_io import epochs, polezero, resp, text
 from legacy_io.codes import Codes
+from legacy_io.errors import FormatError
 from legacy_io.memory import require_memory
 from seiswrap.core import metadata, stages
 from seiswrap.core.foreign import obspy_reading
 from seiswrap.core.metadata import ChannelInfo
-from seiswrap.core.response import PolesZeros
+from seiswrap.core.response import PolesZeros, joined
 
 if TYPE_CHECKING:
     import obspy
@@ -74,15 +76,25 @@ def _of_resp(content: bytes, name: str) -> Iterator[ChannelInfo]:
         yield ChannelInfo(own.codes, metadata.Trust.INVENTORY, own.epoch, response, remark=remark)
 
 
+def _of_polezero(content: bytes, name: str, warn: Callable[[str], object]) -> list[ChannelInfo]:
+    try:
+        blocks = polezero.parse(_decoded(content, name), name)
+    except FormatError as error:
+        if not (codes := polezero.codes_in_name(base := os.path.basename(name))):
+            raise
+        warn(str(error))
+        return [ChannelInfo(codes, metadata.Trust.RESPONSE_FILE, polezero.epoch_in_name(base), str(error))]
+    if any(block.constant is None for block in blocks):
+        warn(f"{name}: {polezero.NO_CONSTANT}")
+    return list(metadata.from_polezero(blocks, name))
+
+
 def infos(content: bytes, kind: str, name: str, warn: Callable[[str], object]) -> list[ChannelInfo]:
     """Raises if the file cannot be read at all. A channel that cannot be used says why in its `response`."""
     if kind == RESP:
         return list(_of_resp(content, name))
     if kind == POLEZERO:
-        blocks = polezero.parse(_decoded(content, name), name)
-        if any(block.constant is None for block in blocks):
-            warn(f"{name}: {polezero.NO_CONSTANT}")
-        return list(metadata.from_polezero(blocks, name))
+        return _of_polezero(content, name, warn)
     if kind == SEED and not re.search(rb"\d{6}S 050", content):
         return []
     found, spoilt = _read(content, kind, name)
@@ -98,7 +110,5 @@ def resp_channel(
         raise best.problem
     response, remark = stages.reduce(best.stages, best.total)
     if any((own.stages, own.total) != (best.stages, best.total) for own in others):
-        remark = "; ".join(
-            filter(None, (f"of {len(others) + 1} responses, that of {best.epoch} is used", remark))
-        )
+        remark = joined([f"of {len(others) + 1} responses, that of {best.epoch} is used", remark])
     return best, response, remark

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from legacy_io.resp import DIGITAL, HERTZ, RADIANS, Stage
-from seiswrap.core.response import IN_VOLTS, ORIGIN, SAME_GAIN, PolesZeros, ground_unit, is_volts
+from seiswrap.core.response import IN_VOLTS, ORIGIN, SAME_GAIN, PolesZeros, ground_unit, is_volts, joined
 
 if TYPE_CHECKING:
     import obspy
@@ -167,7 +167,7 @@ def reduce(stages: Sequence[Stage], total: Stage | None) -> Reduced:
     zeros = [*whole.zeros, *(z for own in filters for z in own.zeros), *[0j] * found[0]]
     poles = [*whole.poles, *(p for own in filters for p in own.poles)]
     sign = math.prod(math.copysign(1, own.constant or 1) for own in shapes)
-    return Reduced(PolesZeros(zeros, poles, sign * constant * found[1]), "; ".join(remarks))
+    return Reduced(PolesZeros(zeros, poles, sign * constant * found[1]), joined(remarks))
 
 
 class FirstStage(NamedTuple):

@@ -12,7 +12,7 @@ from legacy_io import polezero, text
 from legacy_io.errors import FormatError
 from legacy_io.files import read_bytes
 from seiswrap import kernels
-from seiswrap.core.response import PolesZeros, block_unit
+from seiswrap.core.response import PolesZeros, block_unit, ground_unit
 from seiswrap.kernels.checks import Complexes, Floats
 from seiswrap.sac import fields
 from seiswrap.sac.errors import NO_FILE, RANGE, SacError, require
@@ -99,9 +99,15 @@ def _from_stages(state: State, trace: Trace, name: str | None, frequencies: Floa
         raise SacError(_NO_CHANNEL, str(error)) from None
     if isinstance(reduced, str) and reduced != NO_ROOTS:
         raise SacError(_NO_CHANNEL, f"{name}: {trace.codes}: {reduced}")
+    order, per_metre = ground_unit(
+        next((own.input_unit for own in channel.stages if own.input_unit), "")
+    ) or (0, 0)
     with obspy_reading("a response", name):
-        stages = obspy.read_inventory(io.BytesIO(channel.text.encode("ascii", "replace")), format="RESP")
-        response = stages[0][0][0].response.get_evalresp_response_for_frequencies(frequencies, "DISP")
+        whole = obspy.read_inventory(io.BytesIO(channel.text.encode("ascii", "replace")), format="RESP")
+        stages = whole[0][0][0].response
+        if per_metre:  # ObsPy knows fewer units, and takes any other for metres a second
+            stages.response_stages[0].input_units = ("M", "M/S", "M/S**2")[order]
+        response = stages.get_evalresp_response_for_frequencies(frequencies, "DISP") * (per_metre or 1)
     if remark:
         state.warn(f"{name}: {trace.codes}: {remark}")
     return np.asarray(response / _NM_PER_M)

@@ -75,15 +75,17 @@ class Archive:
         return [self._listed(codes, time) for codes in sorted(channels, key=str)]
 
     def _original(self, codes: Codes, time: datetime) -> list[Any]:
-        """With every stage, if it comes from StationXML or SEED."""
-        for name, info in self._infos[codes]:
-            if info.trust == Trust.INVENTORY and info.place and info.response and info.epoch.covers(time):
-                with fdsn.CODEC, contextlib.suppress(FormatError):
-                    if name not in self._inventories:
-                        content = read_bytes(name)
-                        kind = "SEED" if content[6:7] == b"V" else "STATIONXML"
-                        self._inventories[name] = response_files.inventory(content, kind, name)
-                    return stationxml.only(self._inventories[name], [codes], time)
+        """With every stage, if the response that the catalogue takes comes whole from StationXML or SEED."""
+        own = self._catalogue.description(codes, time).source
+        name = next((name for name, info in self._infos.get(codes, ()) if info is own), None)
+        if not (name and own.trust == Trust.INVENTORY and own.place):
+            return []
+        with fdsn.CODEC, contextlib.suppress(FormatError):
+            if name not in self._inventories:
+                content = read_bytes(name)
+                kind = response_files.SEED if content[6:7] == b"V" else response_files.STATIONXML
+                self._inventories[name] = response_files.inventory(content, kind, name)
+            return stationxml.only(self._inventories[name], [codes], time)
         return []
 
     def responses(self, channels: Sequence[Codes], time: datetime) -> obspy.Inventory:
@@ -91,7 +93,8 @@ class Archive:
         for codes in channels:
             with contextlib.suppress(SeiswrapError):  # another source has listed it
                 sensor = self._catalogue.sensor(codes, time)
-                networks += self._original(codes, time) or [stationxml.from_poles_and_zeros(codes, sensor)]
+                own = self._original(codes, time) or [stationxml.from_poles_and_zeros(codes, sensor)]
+                networks += stationxml.with_remark(own, sensor.remark)
         return obspy.Inventory(networks)
 
     def _read(self, path: str, only: miniseed.Selection) -> list[obspy.Trace]:

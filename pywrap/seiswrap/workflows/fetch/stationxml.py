@@ -11,7 +11,7 @@ from obspy.core import inventory
 
 from legacy_io.codes import Codes
 from seiswrap.core.geodesy import east_of_greenwich
-from seiswrap.core.metadata import Sensor
+from seiswrap.core.metadata import CARRIED, Sensor
 from seiswrap.workflows import fdsn
 
 _GAIN_HZ = 0.05
@@ -32,6 +32,16 @@ def only(whole: obspy.Inventory, channels: Sequence[Codes], time: datetime) -> l
             networks.append(copy.copy(network))
             networks[-1].stations = [copy.copy(station)]
             networks[-1].stations[0].channels = epochs
+    return networks
+
+
+def with_remark(networks: list[inventory.Network], remark: str) -> list[inventory.Network]:
+    """In a comment on each channel, where the commands that read the folder will find it."""
+    legible = "".join(filter(str.isprintable, remark))
+    for station in (station for network in networks for station in network if remark):
+        station.channels = [copy.copy(channel) for channel in station]
+        for channel in station:
+            channel.comments = [*channel.comments, inventory.Comment(CARRIED + legible)]
     return networks
 
 

@@ -8,9 +8,10 @@ import posixpath
 import tarfile
 import zlib
 from collections.abc import Iterator
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from legacy_io import polezero, sac, text
+from legacy_io import epochs, polezero, sac, sac_file, text
 from legacy_io.codes import Codes
 from legacy_io.epochs import Epoch
 from legacy_io.errors import FormatError
@@ -20,7 +21,7 @@ from seiswrap.workflows.wphase import originals
 
 MODES = ("wilber", "nied")
 _NIED_NETWORK = "BO"
-_LARGEST_MEMBER = 2**30
+_LARGEST_MEMBER, _LATEST_BEGIN_S = 2**30, 1e9
 
 
 class _Response(NamedTuple):
@@ -58,42 +59,56 @@ def _responses(content: bytes, member: str, is_nied: bool) -> Iterator[tuple[Cod
             yield codes, _Response(epoch, content)
 
 
-def _record(content: bytes, member: str, is_nied: bool) -> tuple[sac.Sac, Content] | None:
+class _Record(NamedTuple):
+    header: sac.Sac
+    start: datetime
+    content: Content
+
+
+def _record(run: RunDirectory, content: bytes, member: str, is_nied: bool) -> _Record | None:
     if not (sac.is_sac(content) and "/" not in member if is_nied else member.endswith((".SAC", ".sac"))):
         return None
-    record = sac.parse(content, member)
+    record = sac_file.parse_record(content, member, run.warn)
     if is_nied:
         record.knetwk, record.khole = _NIED_NETWORK, str(sac.UNDEFINED)
     if not originals.can_name(record.codes):
         raise FormatError(member, f"its codes {str(record.codes)!r} cannot be used in file names")
-    _ = record.reference_time
-    return record, record if is_nied else content
+    begin_s = record.b if record.b != sac.UNDEFINED and abs(record.b) < _LATEST_BEGIN_S else 0
+    return _Record(record, record.reference_time + timedelta(seconds=begin_s), record if is_nied else content)
 
 
 def unpack(run: RunDirectory, archive: str, mode: str, destination: str) -> None:
-    """Each channel's last record, with its last response that covers the record's time."""
-    records: dict[Codes, tuple[sac.Sac, Content]] = {}
+    """Each channel's last record, with the latest of its responses that cover the record's start."""
+    records: dict[Codes, _Record] = {}
     responses: dict[Codes, list[_Response]] = {}
+    files, dropped, doubts = dict[str, Content](), {}, {}
     for member, content in _members(run.path(archive), archive):
         try:
-            if found := _record(content, member, mode == "nied"):
-                records[found[0].codes] = found
+            if found := _record(run, content, member, mode == "nied"):
+                if found.header.codes in records:
+                    doubts[str(found.header.codes)] = "it is in several files, and only the last is kept"
+                records[found.header.codes] = found
             for codes, response in () if found else _responses(content, member, mode == "nied"):
                 responses.setdefault(codes, []).append(response)
         except FormatError as error:
             run.drop(f"{archive}: {ascii(str(error))[1:-1]}")
-    files, dropped = dict[str, Content](), {}
-    for codes, (record, waveform) in records.items():
-        time = originals.stamp(record.reference_time)
-        if covering := [own for own in responses.get(codes, ()) if own.epoch.covers(record.reference_time)]:
+    for codes, (record, start, waveform) in records.items():
+        time, own = originals.stamp(record.reference_time), responses.get(codes, [])
+        if covering := [response for response in reversed(own) if response.epoch.covers(start)]:
             files[f"{time}.{codes}.X.SAC"] = waveform
-            files[originals.response_name(codes, time, time)] = covering[-1].content
+            chosen = min(covering, key=lambda response: response.epoch.age).content
+            files[originals.response_name(codes, time, time)] = chosen
+            if any(response.content != chosen for response in covering):
+                doubts[str(codes)] = "several files of responses cover its time, and the latest is kept"
         else:
-            dropped[str(codes)] = "the archive has no response for its time"
+            has = f" (there is one for {epochs.spans([response.epoch for response in own])})" * bool(own)
+            dropped[str(codes)] = f"the archive has no response for its time{has}"
     if not files:
         raise FormatError(
             archive, f"holds no record with a response, as {mode} names them{reasons.examples(dropped)}"
         )
     for line in reasons.doubts(dropped):
         run.drop(line)
+    for line in reasons.doubts(doubts):
+        run.warn(line)
     originals.replace(run, destination, files)

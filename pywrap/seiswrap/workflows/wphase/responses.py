@@ -54,7 +54,9 @@ def _read(run: RunDirectory, entry: _Named, time: datetime | None) -> response.P
     blocks = polezero.parse(run.read_text(entry.file), entry.file)
     block, doubt = polezero.choose(blocks, entry.codes, time, entry.file)
     found = response.from_block(block, entry.file)
-    slips = found.doubts("")  # the fit tells of a missing zero
+    slips = list(found.doubts(entry.codes.channel))
+    if entry.codes.component == "Z" and block.points_down:
+        slips.append("its comments say that it points down, but only the record's cmpinc turns the sign")
     for words in filter(None, (doubt, block.doubt, polezero.NO_CONSTANT * (block.constant is None), *slips)):
         run.warn(f"{entry.file}: {words}")
     return found
