@@ -1,8 +1,17 @@
 """The one exception family. It lives here because `legacy_io` imports nothing of `seiswrap`."""
 
+#: A message may quote a damaged file, which must not break its line or steer the terminal.
+_CONTROLS = dict.fromkeys([*range(9), *range(10, 32), *range(127, 160), 0x2028, 0x2029], "?")
+
 
 class SeiswrapError(Exception):
     """Something that the user can put right. The message is one line: what, where and why."""
+
+    def _message(self) -> str:
+        return super().__str__()
+
+    def __str__(self) -> str:
+        return self._message().translate(_CONTROLS)
 
 
 class FormatError(SeiswrapError):
@@ -12,7 +21,7 @@ class FormatError(SeiswrapError):
         super().__init__(name, cause, line)
         self.name, self.cause, self.line = name, cause, line
 
-    def __str__(self) -> str:
+    def _message(self) -> str:
         place = "" if self.line is None else f", line {self.line}"
         return f"{self.name}{place}: {self.cause}"
 
@@ -24,5 +33,5 @@ class WriteError(SeiswrapError):
         super().__init__(name, cause, verb)
         self.name, self.cause, self.verb = name, cause, verb
 
-    def __str__(self) -> str:
+    def _message(self) -> str:
         return f"{self.name}: cannot be {self.verb} ({self.cause})"
