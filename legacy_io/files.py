@@ -183,3 +183,16 @@ def write_with_folders(path: str, content: bytes) -> None:
     """As `write_bytes`, after making any folder that is missing."""
     make_folder(os.path.dirname(path))
     write_bytes(path, content)
+
+
+def copy_as_it_is(source: str, target: str) -> None:
+    """A file, a link or a folder, to where nobody can see it yet. The first failure ends it."""
+    import shutil
+
+    make_folder(os.path.dirname(target))
+    if os.path.isdir(source) and not os.path.islink(source):
+        os.mkdir(target)
+        for name in os.listdir(source):
+            copy_as_it_is(os.path.join(source, name), os.path.join(target, name))
+    else:
+        shutil.copy2(source, target, follow_symlinks=False)

@@ -60,11 +60,11 @@ def _is_abandoned(path: str, machine: str, process: int) -> bool:
         return isinstance(error, ProcessLookupError)
 
 
-def sweep(folder: str, is_locked: bool = False) -> None:
-    """Remove what dead processes left. With `is_locked`, the caller knows that no other is writing here."""
+def sweep(folder: str, locked: str | None = None) -> None:
+    """Remove what dead processes left. A lock keeps all others from files whose names start with `locked`."""
     with contextlib.suppress(OSError):
         for name in os.listdir(folder or "."):
             if name.endswith(_SUFFIX) and (writer := _writer(name)):
                 path = os.path.join(folder, name)
-                if is_locked or _is_abandoned(path, *writer):
+                if (locked is not None and name.startswith(locked, 1)) or _is_abandoned(path, *writer):
                     discard(path)

@@ -55,14 +55,6 @@ def steps_in(folder: PathLike) -> list[int]:
     return sorted(int(match[1]) for match in found if match)
 
 
-def remove_unfinished(folder: PathLike) -> None:
-    """What a run was writing when it was killed."""
-    for name in _names(folder):
-        if re.fullmatch(r"\.rest_t\d+_mpi\d{6}\.nc\.\d+\.part", name):
-            with contextlib.suppress(OSError):
-                os.unlink(os.path.join(folder, name))
-
-
 def remove(folder: PathLike, layout: Layout, step: int) -> None:
     for path in paths(folder, layout, step):
         with contextlib.suppress(OSError):

@@ -4,6 +4,7 @@ import json
 import os
 
 from legacy_io.bodywave.parameters import Row
+from legacy_io.locks import in_turn
 from seiswrap.bodywave.api import read_structure
 from seiswrap.bodywave.settings import Settings
 from seiswrap.cli import write_out
@@ -84,13 +85,16 @@ def main(arguments: list[str]) -> None:
     )
     solve.check_output(given.out)
     solution = solve.solve_folder(given.data, given.event, settings, warn, given.exclude)
-    solve.write_solution(solution, given.out)
-    report(solution.dropped, solution.warnings, solve.DETAILS)
-    files = (
-        f"files       {solve.FSP}, {solve.GEOJSON}, figures and a "
-        f"legacy run in {os.path.join(given.out, '')}\n"
-    )
-    write_out(
-        json.dumps(exports.as_object(solution)) + "\n" if given.json else exports.summary(solution) + files
-    )
-    solve.write_figures(solution, given.out)
+    with in_turn(given.out):  # or another run's figure could come to lie beside this solution
+        solve.write_solution(solution, given.out)
+        report(solution.dropped, solution.warnings, solve.DETAILS)
+        files = (
+            f"files       {solve.FSP}, {solve.GEOJSON}, figures and a "
+            f"legacy run in {os.path.join(given.out, '')}\n"
+        )
+        write_out(
+            json.dumps(exports.as_object(solution)) + "\n"
+            if given.json
+            else exports.summary(solution) + files
+        )
+        solve.write_figures(solution, given.out)

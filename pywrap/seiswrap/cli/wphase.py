@@ -3,6 +3,7 @@
 import json
 import os
 
+from legacy_io.locks import in_turn
 from legacy_io.wphase.master import Filter
 from seiswrap.cli import sources, write_out
 from seiswrap.cli.arguments import Parser, event_parser, number
@@ -55,10 +56,13 @@ def main(arguments: list[str]) -> None:
     solve.check_output(given.out, given.event)
     greens, _ = sources.from_environment(as_database=False)
     solution = solve.solve_folder(given.data, given.event, greens, settings, warn, given.exclude)
-    solve.write_solution(solution, given.out)
-    report(solution.dropped, solution.warnings, solve.DETAILS)
-    # The figure takes longer than the inversion, so the answer does not wait for it.
-    names = ", ".join((solve.SOLUTION, solve.DETAILS, solve.FIGURE))
-    files = f"files     {names} in {os.path.join(given.out, '')}\n"
-    write_out(json.dumps(solve.as_object(solution)) + "\n" if given.json else solve.summary(solution) + files)
-    solve.write_figure(solution, given.out)
+    with in_turn(given.out):  # or another run's figure could come to lie beside this solution
+        solve.write_solution(solution, given.out)
+        report(solution.dropped, solution.warnings, solve.DETAILS)
+        # The figure takes longer than the inversion, so the answer does not wait for it.
+        names = ", ".join((solve.SOLUTION, solve.DETAILS, solve.FIGURE))
+        files = f"files     {names} in {os.path.join(given.out, '')}\n"
+        write_out(
+            json.dumps(solve.as_object(solution)) + "\n" if given.json else solve.summary(solution) + files
+        )
+        solve.write_figure(solution, given.out)

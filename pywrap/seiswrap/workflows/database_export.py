@@ -3,11 +3,13 @@
 import math
 import os
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 
 import numpy as np
 
 from legacy_io.errors import FormatError, SeiswrapError
-from legacy_io.files import write_bytes
+from legacy_io.files import make_folder, replacing, write_bytes
+from legacy_io.locks import in_turn
 from legacy_io.wphase import database as layout
 from seiswrap.greens.computed import DEPTHS_KM, Computed, ModeSum
 from seiswrap.greens.source import Layer
@@ -53,6 +55,15 @@ def _write(layer: Layer, folder: str, indices: range, vertical: bool) -> None:
             write_bytes(layout.trace_path(folder, trace, _GRID.label(index)), bytes(file))
 
 
+def _write_depth(layer: Layer, folder: str, indices: range, advance: Callable[[int], object]) -> None:
+    for element, _ in layout.HORIZONTAL_TRACES:
+        make_folder(os.path.join(folder, element))
+    for start in range(0, len(indices), _BATCH):
+        for vertical in (False, True):
+            _write(layer, folder, indices[start : start + _BATCH], vertical)
+        advance(len(indices[start : start + _BATCH]))
+
+
 def export(
     computed: Computed,
     root: str,
@@ -70,10 +81,8 @@ def export(
     for folder in folders.values():
         _refuse_foreign_files(folder, indices)
     source = ModeSum(computed, SHARP)
-    for depth, folder in folders.items():
-        for element, _ in layout.HORIZONTAL_TRACES:
-            os.makedirs(os.path.join(folder, element), exist_ok=True)
-        for start in range(0, len(indices), _BATCH):
-            for vertical in (False, True):
-                _write(source._layer(depth), folder, indices[start : start + _BATCH], vertical)
-            advance(len(indices[start : start + _BATCH]))
+    # New depths appear when all are whole: a reader would settle for the nearest one that is there.
+    with in_turn(root), ExitStack() as stack:
+        for depth, folder in folders.items():
+            place = folder if os.path.lexists(folder) else stack.enter_context(replacing(folder))
+            _write_depth(source._layer(depth), place, indices, advance)

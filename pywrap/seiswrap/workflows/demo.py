@@ -6,8 +6,9 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from legacy_io import cmtsolution
+from legacy_io import cmtsolution, text, unfinished
 from legacy_io.errors import FormatError
+from legacy_io.files import write_with_folders, writing
 from seiswrap.bodywave import synthetic as rupture
 from seiswrap.core.geodesy import bearings
 from seiswrap.core.hypocentre import Hypocentre
@@ -84,6 +85,7 @@ def make_earthquake(
     root: str, greens: GreensFunctions, warn: Callable[[str], object]
 ) -> cmtsolution.CmtSolution:
     """Returns the truth. The folder must be new, empty, or that of an earlier demonstration."""
+    unfinished.sweep(root)
     if os.path.isdir(root) and os.listdir(root) and not os.path.exists(os.path.join(root, TRUTH)):
         raise FormatError(root, "holds other files; name a new folder")
     rng = np.random.default_rng(2030)
@@ -93,14 +95,15 @@ def make_earthquake(
     first = cmtsolution.first_line(_ORIGIN, *_HYPOCENTRE, _FIRST_MAGNITUDE)
     first = first._replace(text=f"{first.text} {_MARK} EARTHQUAKE")
     truth = cmtsolution.CmtSolution(first, _MARK, _CENTROID, _TENSOR.elements)
+    write_with_folders(os.path.join(root, TRUTH), text.encode(cmtsolution.render(truth)))  # marks it as ours
     with RunDirectory(root, warn, warn) as run:
-        run.write(TRUTH, cmtsolution.render(truth))
         write_run(run, recordings, first, _TENSOR.mw)
         new_run.write_records(
             run, f"{RECORDS}/broadband", _broadband(recordings, rng), _ORIGIN, _MARK, rupture.DELTA_S
         )
         if not os.path.lexists(link := run.path(f"{RECORDS}/long_period")):
-            os.symlink(f"../{new_run.ORIGINALS}", link)
+            with writing(link):
+                os.symlink(f"../{new_run.ORIGINALS}", link)
     return truth
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import TracebackType
 
-from legacy_io import sac, text
+from legacy_io import sac, sac_file, text
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import Pieces, make_folder, read_bytes, together, write_bytes
 from legacy_io.listed import Lists
@@ -105,7 +105,8 @@ class RunDirectory:
         if isinstance(held, sac.Sac):
             return held
         self._records.add(name)
-        return sac.parse(self._from_disk(name) if held is None else _to_bytes(held), name)
+        content = self._from_disk(name) if held is None else _to_bytes(held)
+        return sac_file.parse_record(content, name, self.warn)
 
     def require_folder(self, folder: str) -> None:
         key = os.path.normpath(folder)

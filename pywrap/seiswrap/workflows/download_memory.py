@@ -29,7 +29,7 @@ class Memory:
                 raise FormatError(path, f"is of version {version!r}, and this release reads {STATE_VERSION}")
             if all(isinstance(value, of) for value in table[kind].values()):
                 return dict(table[kind])
-        except (ValueError, LookupError, TypeError, AttributeError):
+        except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
             pass
         raise FormatError(path, "is damaged; delete it, and run the command again")
 

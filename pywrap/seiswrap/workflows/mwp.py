@@ -124,10 +124,10 @@ def write(result: Result, out: str, with_details: bool = True) -> None:
 
     with RunDirectory(out, lambda _: None, lambda _: None) as run, style.drawing():
         run.make_folder("")
-        if with_details:
-            run.write(DETAILS, json.dumps(as_object(result), indent=1) + "\n")
         for name, draw in zip(FIGURES, (mwp.section, mwp.against_time), strict=True):
             run.write(name, style.png(draw(result)))
+        if with_details:
+            run.write(DETAILS, json.dumps(as_object(result), indent=1) + "\n")
 
 
 def check_output(out: str) -> None:

@@ -8,7 +8,8 @@ from typing import Any
 
 from legacy_io.cmtsolution import ELEMENTS
 from legacy_io.errors import FormatError
-from legacy_io.files import write_bytes
+from legacy_io.files import together, write_bytes
+from legacy_io.locks import in_turn
 from seiswrap.core import reading, reasons
 from seiswrap.core.hypocentre import as_hypocentre
 from seiswrap.core.metadata import Catalogue
@@ -96,9 +97,11 @@ def check_output(out: str, event: str) -> None:
 
 
 def write_solution(solution: Solution, out: str) -> None:
-    os.makedirs(out, exist_ok=True)
-    write_bytes(os.path.join(out, DETAILS), (json.dumps(as_object(solution), indent=1) + "\n").encode())
-    write_bytes(os.path.join(out, SOLUTION), solution.to_cmtsolution().encode())
+    """An earlier solution's figure goes with it."""
+    with in_turn(out), together() as batch:
+        batch.remove(os.path.join(out, FIGURE))
+        write_bytes(os.path.join(out, DETAILS), (json.dumps(as_object(solution), indent=1) + "\n").encode())
+        write_bytes(os.path.join(out, SOLUTION), solution.to_cmtsolution().encode())
 
 
 def write_figure(solution: Solution, out: str, title: str = "", truth: MomentTensor | None = None) -> None:

@@ -56,7 +56,7 @@ def check_output(out: str) -> None:
     if os.path.exists(out) and not os.path.isdir(out):
         raise FormatError(out, "is not a folder")
     written = {}
-    with contextlib.suppress(FormatError, ValueError, KeyError, TypeError):
+    with contextlib.suppress(FormatError, ValueError, KeyError, TypeError, RecursionError):
         written = dict(json.loads(read_bytes(os.path.join(out, DETAILS)))["written_sha256"])
     for name in (*_INPUTS, *(() if written else (DETAILS, FSP, GEOJSON, *FIGURES, *_RESULTS))):
         if os.path.exists(path := os.path.join(out, name)) and _digest(read_bytes(path)) != written.get(name):
@@ -86,15 +86,18 @@ def write_solution(solution: Solution, out: str) -> None:
     files = _legacy_inputs(solution)
     with RunDirectory(out, lambda _: None, lambda _: None) as run:
         run.make_folder("")
-        for name, content in files.items():
-            run.write(name, content)
-        run.write(FSP, exports.as_fsp(solution))
-        run.write(GEOJSON, json.dumps(exports.as_geojson(solution)) + "\n")
+        for name in FIGURES:
+            run.remove(name)
+        # It comes first and goes last, so that no kill leaves inputs which could be taken for the user's.
         digests = {"written_sha256": {name: _digest(encode(content)) for name, content in files.items()}}
         run.write(DETAILS, json.dumps(exports.as_object(solution) | digests, indent=1) + "\n")
+        for name, content in files.items():
+            run.write(name, content)
         for program in (greens.green, inversions.inversion, inversions.mom3):
             program(run, run.read_lists(f"i_{program.__name__}"))
         inversions.write_slip_grid(run, Gr3.parse(run.read_lists("i_gr3")).rigidity_gpa)
+        run.write(GEOJSON, json.dumps(exports.as_geojson(solution)) + "\n")
+        run.write(FSP, exports.as_fsp(solution))
 
 
 def write_figures(solution: Solution, out: str) -> None:

@@ -60,6 +60,7 @@ def as_object(result: Result) -> dict[str, Any]:
         },
         **{stage: stage_object(result, stage) for stage in STAGES},
         "missing": dict(result.missing),
+        "pending": [stage for stage in STAGES if not getattr(result, stage) and stage not in result.missing],
         "dropped": {stage: dict(own) for stage, own in result.dropped.items()},
         "history": [own._asdict() for own in result.history],
         "warnings": list(result.warnings),

@@ -12,8 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from legacy_io import unfinished
 from legacy_io.errors import FormatError
-from legacy_io.files import read_bytes, write_with_folders
+from legacy_io.files import read_bytes, write_with_folders, writing
 from legacy_io.locks import alone
 from seiswrap import __version__
 from seiswrap.workflows.event import exports
@@ -68,7 +69,7 @@ def record_of(parameters: Mapping[str, Any], inputs: Iterable[str]) -> dict[str,
 
 
 def is_ours(root: str) -> bool:
-    with suppress(FormatError, ValueError, LookupError, TypeError):
+    with suppress(FormatError, ValueError, LookupError, TypeError, RecursionError):
         return bool(json.loads(read_bytes(os.path.join(root, RECORD)))["format"] == RECORD_FORMAT)
     return False
 
@@ -93,15 +94,24 @@ class Folder:
     def _present(self) -> list[str]:
         return [name for name in _OURS if os.path.lexists(self.path(name))]
 
+    def _move_aside(self) -> None:
+        """The record goes last, so a place that lacks it is one which a killed run was filling."""
+        present, places = self._present(), (self.path(EARLIER, str(n)) for n in itertools.count(1))
+        aside = next(
+            place for place in places if not any(os.path.lexists(f"{place}/{name}") for name in present)
+        )
+        for name in present:
+            for inner, _, _ in os.walk(self.path(name)):
+                unfinished.sweep(inner)
+            with writing(aside):
+                os.makedirs(aside, exist_ok=True)
+                os.rename(self.path(name), os.path.join(aside, name))
+
     @contextmanager
     def begun(self, record: Mapping[str, Any]) -> Iterator[None]:
         """An earlier run's results are moved aside, so that none passes for this one's and none is lost."""
         with alone(self.path(".lock"), f"{self.root}: another run is writing its results here"):
-            places = (self.path(EARLIER, str(number)) for number in itertools.count(1))
-            aside = next(place for place in places if not os.path.lexists(place))
-            for name in self._present():
-                os.makedirs(aside, exist_ok=True)
-                os.rename(self.path(name), os.path.join(aside, name))
+            self._move_aside()
             write_with_folders(self.path(RECORD), _json(record))
             yield
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
-from legacy_io.errors import SeiswrapError
+from legacy_io.errors import SeiswrapError, WriteError
 from seiswrap.core import reading
 from seiswrap.core.hypocentre import as_hypocentre, catalogue_tensor, region_of
 from seiswrap.core.metadata import Catalogue
@@ -47,6 +47,8 @@ class _Faults(list[str]):
     def noting(self, what: str) -> Iterator[None]:
         try:
             yield
+        except WriteError as error:
+            self.append(str(error))
         except Exception as error:
             cause = error if isinstance(error, SeiswrapError | OSError) else repr(error)
             self.append(f"{what} could not be written: {cause}")
@@ -113,6 +115,8 @@ def run(
                     known.wphase,
                     SYNTHETIC if known.synthetic else None,
                 )
+            except WriteError as error:
+                faults.append(str(error))
             except SeiswrapError as error:
                 warn(f"{place.path(folder.LEGACY_RUN)}: the legacy's run does not finish: {error}")
     if faults:

@@ -60,7 +60,7 @@ class Folder(Memory):
         if event != held or not self._load("run", "event", str):
             self._save("run", "event", {"line": event.line.text, "id": event.id or ""})
         for inner in _RECORDS, _RESPONSES:  # what a run that was killed has left
-            unfinished.sweep(os.path.join(self.path, inner), is_locked=True)
+            unfinished.sweep(os.path.join(self.path, inner), locked="")
         for name, render in (CMTSOLUTION, events.as_cmtsolution), (QUAKEML, events.as_quakeml):
             if not self.write(path := os.path.join(self.path, name), render(event)):
                 try:

@@ -242,6 +242,8 @@ def run(project: Project, pool: Pool, until: str = "select") -> Summary:
         raise FormatError(project.folder, "there is no such folder; set data.folder, or download the records")
     chain = _Chain(project, pool, until)
     with _alone(project), pool:
+        if hands_over := chain.reaches("convolve"):
+            products.save(project.path(products.UNFINISHED), b"")
         result, records = chain.summary, chain.day_records()
         days = chain.correlate(records) if chain.reaches("normalise") else list(records)
         if chain.reaches("stack"):
@@ -255,4 +257,6 @@ def run(project: Project, pool: Pool, until: str = "select") -> Summary:
             raise FormatError(project.folder, f"no {what} is left{why or '; it holds no continuous records'}")
         if chain.reaches("select"):
             chain.select()
+        if hands_over:
+            os.unlink(project.path(products.UNFINISHED))
     return result

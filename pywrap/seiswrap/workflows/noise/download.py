@@ -280,7 +280,7 @@ class _Run:
         codes, names = channel.codes, set[str]()
         for year in {day.year for day in channel.days}:
             if os.path.isdir(folder := os.path.dirname(self._day_file(codes, date(year, 1, 1)))):
-                unfinished.sweep(folder, is_locked=True)
+                unfinished.sweep(folder, locked="")
                 names.update(os.listdir(folder))
         absent = {day for day in channel.days if f"{codes}.D.{day:%Y.%j}" not in names}
         empty = () if retry_empty else self.state.empty_days(codes, self.service.address)

@@ -22,6 +22,8 @@ from seiswrap.workflows.noise.project import DATA, WORK, Project
 MARK = "swrap 1"
 FOREIGN, _DAMAGED = "", "damaged"
 CONVOLVED = "convolved"
+#: Exists while the Green's functions are being made, when some may still be of earlier records or settings.
+UNFINISHED = f"{WORK}/unfinished"
 
 
 def key(*parts: object) -> str:

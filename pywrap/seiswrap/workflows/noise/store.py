@@ -66,7 +66,7 @@ def _chunk(path: str) -> Chunk | None:
         if head["version"] > FORMAT_VERSION:
             raise FormatError(path, f"is of version {head['version']}, which needs a later release")
         chunk = Chunk(path, head["names"], head["keys"], head["lags"], head["rows"], len(line))
-    except (ValueError, KeyError, TypeError):
+    except (ValueError, KeyError, TypeError, RecursionError):
         return None
     return (
         chunk
@@ -95,7 +95,7 @@ class Day:
         return dict(json.loads(read_bytes(os.path.join(self.folder, _CURRENT))))
 
     def set_current(self, keys: Mapping[str, str]) -> None:
-        with contextlib.suppress(FormatError, ValueError, TypeError):
+        with contextlib.suppress(FormatError, ValueError, TypeError, RecursionError):
             if self.current() == keys:
                 return
         products.save(os.path.join(self.folder, _CURRENT), json.dumps(keys).encode())

@@ -11,8 +11,8 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from legacy_io.errors import FormatError, SeiswrapError
-from legacy_io.files import read_bytes, write_with_folders
+from legacy_io.errors import FormatError
+from legacy_io.files import read_bytes, write_with_folders, writing
 from seiswrap.workflows.noise.loop.iteration import Iteration
 
 FOLDER, VERSION = ".seiswrap", 1
@@ -54,7 +54,7 @@ class Ledger:
                     raise FormatError(
                         self.path, f"is of version {entry['version']}, and this release reads {VERSION}"
                     )
-            except (ValueError, LookupError, TypeError):
+            except (ValueError, LookupError, TypeError, RecursionError):
                 raise FormatError(self.path, "is damaged: remove the line, or the file", number) from None
 
     def state(self, unit: Unit) -> str:
@@ -77,12 +77,10 @@ class Ledger:
             return
         if not self._is_tidy:
             write_with_folders(self.path, _lines([{"version": VERSION}, *self.entries.values()]))
-            self._is_tidy = True
-        try:
-            with open(self.path, "ab") as file:
-                file.write(_lines(entries))
-        except OSError as error:
-            raise SeiswrapError(f"{self.path}: cannot be written ({error.strerror})") from None
+        self._is_tidy = False  # if this fails, part of a line may be left
+        with writing(self.path), open(self.path, "ab") as file:
+            file.write(_lines(entries))
+        self._is_tidy = True
         self.entries |= {str(entry["unit"]): entry for entry in entries}
 
 

@@ -6,10 +6,13 @@ from functools import cache
 
 from legacy_io.errors import SeiswrapError
 from legacy_io.locks import alone
+from seiswrap.workflows.noise.loop import strain
 from seiswrap.workflows.noise.loop.iteration import Iteration, Warn
+from seiswrap.workflows.noise.loop.ledger import Ledger
 from seiswrap.workflows.noise.loop.steps import Steps
 from seiswrap.workflows.noise.loop.update import refuse_existing
 from seiswrap.workflows.noise.project import Project
+from seiswrap.workflows.noise.sim.sites import iterations
 from seiswrap.workflows.tasks import Pool
 
 STEPS = ("prepare", "simulate", "synthetics", "measure", "filter", "picks", "kernels", "invert", "update")
@@ -57,6 +60,9 @@ class Runner(ExitStack):
     def iterate(self, project: Project, through: int | None = None) -> list[Iteration]:
         """Those taken: from the latest, until the one numbered `through` has made its successor."""
         iteration, taken = Iteration.of(project), list[Iteration]()
+        for name in iterations(project.root)[-2:-1]:
+            if not Ledger(former := Iteration(project, name), "update").entries:  # killed as it ended
+                strain.remove_all(former)
         last = iteration.number if through is None else through
         while iteration.number <= last:
             self.take(iteration, "update")

@@ -3,12 +3,11 @@
 import contextlib
 import glob
 import os
-import shutil
 from collections.abc import Callable, Sequence
 
 from legacy_io import text
 from legacy_io.errors import FormatError, SeiswrapError
-from legacy_io.files import read_bytes, replacing, write_bytes
+from legacy_io.files import copy_as_it_is, read_bytes, replacing, write_bytes
 from legacy_io.locks import alone
 from legacy_io.noise import fd3d
 from legacy_io.noise.conf import spell
@@ -65,16 +64,6 @@ def link(target: str, path: str) -> None:
         os.symlink(os.path.relpath(os.path.realpath(target), os.path.realpath(folder)), path)
 
 
-def _copy(source: str, target: str) -> None:
-    """Links stay links. Unlike `shutil.copytree`, it stops at the first error, and raises that."""
-    if os.path.isdir(source) and not os.path.islink(source):
-        os.mkdir(target)
-        for name in os.listdir(source):
-            _copy(os.path.join(source, name), os.path.join(target, name))
-    else:
-        shutil.copy2(source, target, follow_symlinks=False)
-
-
 def prepare(iteration: Iteration, station: str) -> None:
     """A copy of the template with the station's force. Its configuration comes last, to mark it whole."""
     folder, template = iteration.run_folder(station), iteration.path(TEMPLATE)
@@ -92,7 +81,7 @@ def prepare(iteration: Iteration, station: str) -> None:
         old, new = os.path.join(template, name), os.path.join(folder, name)
         if name != os.path.normpath(iteration.conf.path("fnm_log")):
             with replacing(new) as hidden:
-                _copy(old, hidden)
+                copy_as_it_is(old, hidden)
     for key in _SHARED:
         link(iteration.path(INPUT), os.path.normpath(os.path.join(folder, iteration.conf.path(key))))
     for own in (
@@ -112,7 +101,9 @@ def write_work_lists(iteration: Iteration, stations: Sequence[str]) -> None:
 
 
 def log_of(iteration: Iteration, station: str) -> str:
-    return os.path.join(iteration.run_folder(station), iteration.conf.path("fnm_log"))
+    if os.path.normpath(name := iteration.conf.path("fnm_log")).startswith(("..", "/")):
+        raise iteration.conf.keys.error("fnm_log", "fnm_log must lie in the run's own directory")
+    return os.path.join(iteration.run_folder(station), name)
 
 
 def is_finished(iteration: Iteration, station: str) -> bool:
@@ -161,10 +152,12 @@ def simulate(
             raise SeiswrapError(
                 f"its MEDIA_ROOT leads to {media}, which is not the model of {iteration.name}"
             )
-        for key in ("SOURCE_ROOT", "OUTPUT_ROOT"):
-            if not os.path.realpath(own := inputs.folder(run, conf, key)).startswith(
-                os.path.realpath(folder) + os.sep
-            ) and station not in os.path.realpath(own):
+        written = {key: inputs.folder(run, conf, key) for key in ("SOURCE_ROOT", "OUTPUT_ROOT")}
+        if conf.checkpoints.interval <= conf.steps.count:
+            written["CHECKPOINT_ROOT"] = run.path(conf.checkpoints.folder)
+        for key, own in written.items():
+            real = os.path.realpath(own)
+            if not (real + os.sep).startswith(os.path.realpath(folder) + os.sep) and station not in real:
                 raise conf.keys.error(key, f"{key} must be a folder of the station's own, not {own}")
         points.seis3d_source(run)
         seis3d_wave(run, threads=threads)

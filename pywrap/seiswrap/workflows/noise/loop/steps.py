@@ -10,6 +10,7 @@ from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.noise.measurements import Measurement
 from seiswrap.kernels.checks import Floats
 from seiswrap.noise.wave import cost
+from seiswrap.workflows.noise import products
 from seiswrap.workflows.noise.loop import (
     inversion,
     kernels,
@@ -111,6 +112,11 @@ class Steps:
         if plan.has_users_measurements:
             self._warn(f"{quality.measured_file(iteration)} is used as it is; move it away to measure anew")
             return
+        if os.path.exists(mark := iteration.project.path(products.UNFINISHED)):
+            self._warn(
+                "`seiswrap noise correlate` has not finished, so Green's functions may be missing or out of "
+                f"date; run it again, or remove {mark}"
+            )
         sources = self._ours("measure", plan.measure(everyone := sorted(plan.pairs)))
         if sources and not iteration.project.settings.measurement.legacy_quirks:
             measure.refuse_hopeless(iteration, plan.pairs)
@@ -208,6 +214,6 @@ class Steps:
 
     def update(self, change: Floats) -> None:
         about = update.update(self.iteration, change, self._warn)._asdict()
+        strain.remove_all(self.iteration)
         with contextlib.suppress(SeiswrapError):  # the work is done, even if it cannot be noted
             self.plan.ledger("update").note([Unit(self.iteration.next.name, "", True)], DONE, about)
-        strain.remove_all(self.iteration)

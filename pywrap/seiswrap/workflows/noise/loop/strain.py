@@ -74,7 +74,11 @@ class Strain:
         return spectra.Stored.at(f"{self._path}.spectra", self.key, self._bundles)
 
     def stored(self) -> spectra.Stored | None:
-        return self._spectra() if os.path.exists(self._waves_file) else None
+        try:
+            np.load(self._waves_file, mmap_mode="r")
+        except (OSError, ValueError, EOFError):  # missing or damaged
+            return None
+        return self._spectra()
 
     def velocities(self) -> dict[str, Floats]:
         """At each station, from time 0 at the frames' interval, for the nominal force."""

@@ -101,7 +101,7 @@ def _write(iteration: Iteration, medium: Medium, halos: bool, warn: Warn) -> Non
     names = [f"{kind}_{iteration.name}" for kind in (fd3d.NAME, "input", "updated_input")]
     with alone(os.path.join(folder, ".lock"), f"{folder}: another update is being written here"):
         refuse_existing(iteration)
-        unfinished.sweep(folder, is_locked=True)
+        unfinished.sweep(folder, locked="")
         unfinished.discard(iteration.project.path(f".{iteration.next.name}.part"))  # of an earlier release
         with (
             replacing(iteration.project.path(iteration.next.name)) as hidden,

@@ -14,6 +14,7 @@ from legacy_io.files import write_with_folders
 from legacy_io.listed import Lists
 from legacy_io.locks import alone
 from legacy_io.noise import kernel_files, kernel_jobs, records, spool
+from legacy_io.noise.conf import first_word
 from legacy_io.noise.kernel_jobs import AXES, Group, Pick
 from legacy_io.noise.records import Share
 from seiswrap.kernels.checks import Floats, KernelError, Singles
@@ -25,6 +26,7 @@ from seiswrap.workflows.noise.sensitivity.tiles import Stress, Tiling
 from seiswrap.workflows.noise.sim import inputs
 
 _SIDE = 12  # receivers, and sources, whose fields are transformed together
+_LARGEST = 1e30  # of a factor or a threshold
 _SCALE = (
     "as in the legacy, kernels are divided by SGT_M0 whatever force acted, and hold the source's spectrum "
     "once too often; `seiswrap noise kernels` mends both"
@@ -70,7 +72,7 @@ class Job:
 
 
 def _file_name(given: Lists, item: str) -> str:
-    return given.text(item).split()[0].strip("'\"")
+    return first_word(given.text(item))
 
 
 @contextlib.contextmanager
@@ -183,9 +185,11 @@ def si_ker2assm(job: Job, given: Lists) -> None:
     """The rest of the input is the block file, the output directory, four factors and four thresholds."""
     run = job.run
     blocks, folder = (_file_name(given, item) for item in ("the block file", "the output directory"))
-    factors, thresholds = (given.start().reals(4, item)[::2] for item in ("the factors", "the thresholds"))
-    if given.doubts:
-        raise FormatError(given.name, "write a decimal point, not a comma", given.line)
+    factors, thresholds = (
+        given.start().reals(4, item, _LARGEST)[::2] for item in ("the factors", "the thresholds")
+    )
+    for doubt in given.finish(given.doubts):
+        run.warn(doubt)
     sums = assembly.Sums(kernel_files.read_blocks(run.path(blocks), job.snapshot.count), factors, thresholds)
     for entry in job.entries:
         place = run.path(entry.pick.folder)

@@ -29,7 +29,10 @@ class Stored(NamedTuple):
     @classmethod
     def at(cls, path: str, key: str, bundles: int) -> "Stored | None":
         """If the file is whole, is made from what `key` stands for, and has enough frequencies."""
-        with contextlib.suppress(OSError, ValueError, LookupError, TypeError), open(path, "rb") as file:
+        with (
+            contextlib.suppress(OSError, ValueError, LookupError, TypeError, RecursionError),
+            open(path, "rb") as file,
+        ):
             head = json.loads(file.read(_HEADER))
             size = _HEADER + head["nodes"] * spectra_bytes(head["bundles"])
             found = head["format"], head["version"], head["key"], os.fstat(file.fileno()).st_size

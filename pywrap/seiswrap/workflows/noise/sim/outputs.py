@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from legacy_io.errors import SeiswrapError
+from legacy_io.files import writing
 from legacy_io.memory import shortage
 from legacy_io.noise import records
 from legacy_io.noise.fd3d import RunConf
@@ -35,11 +36,9 @@ def require_writable(folder: str) -> None:
     if os.path.lexists(folder) and not os.path.isdir(folder):
         what = "a file" if os.path.exists(folder) else f"a link to {os.readlink(folder)}, which is missing"
         raise SeiswrapError(f"{folder}: must be a folder, and is {what}")
-    try:
+    with writing(folder):
         os.makedirs(folder, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
-    except OSError as error:
-        raise SeiswrapError(f"{folder}: cannot be written ({error.strerror})") from None
 
 
 class _Output(NamedTuple):

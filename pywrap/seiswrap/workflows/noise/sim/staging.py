@@ -1,6 +1,7 @@
 """New folders of a project that appear all together, or not at all."""
 
 import contextlib
+import glob
 import itertools
 import os
 from collections.abc import Callable, Iterator, Sequence
@@ -9,13 +10,19 @@ from legacy_io import unfinished
 from legacy_io.errors import WriteError
 from legacy_io.locks import in_turn
 
-_REPLACED = "replaced"
+_REPLACED, _STAGING = "replaced", "setup"
+
+
+def was_cut_short(project: str, last: str) -> bool:
+    """Whether a kill came between the renames, so that the `last` of the new folders is still hidden."""
+    hidden = glob.glob(f".{_STAGING}.*.part/{last}", root_dir=project)
+    return bool(hidden) and not os.path.lexists(os.path.join(project, last))
 
 
 @contextlib.contextmanager
 def staged(project: str, names: Sequence[str], warn: Callable[[str], object]) -> Iterator[str]:
     """A hidden folder in which to make `names`. Any that the project has are moved aside, never deleted."""
-    staging, moved = unfinished.name_for(os.path.join(project, "setup")), list[tuple[str, str]]()
+    staging, moved = unfinished.name_for(os.path.join(project, _STAGING)), list[tuple[str, str]]()
     made = []  # folders that go again if they stay empty, from the inside out
     folder = os.path.abspath(project)
     while not os.path.lexists(folder):

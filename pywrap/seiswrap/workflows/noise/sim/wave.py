@@ -11,7 +11,10 @@ from typing import Any
 
 import numpy as np
 
+from legacy_io import unfinished
 from legacy_io.errors import FormatError, SeiswrapError
+from legacy_io.files import writing
+from legacy_io.locks import alone
 from legacy_io.memory import shortage
 from legacy_io.noise import rank_media, rank_sources, rank_stations, restart
 from legacy_io.noise.fd3d import RunConf
@@ -203,7 +206,7 @@ class _Simulation:
             for remark in self._remarks:
                 self.run.warn(remark)
             self._outputs.start(solver.step)
-            restart.remove_unfinished(self._restarts)
+            unfinished.sweep(self._restarts, locked="rest_t")
         flushed = time.monotonic()
         try:
             while solver.step < self.last_step:
@@ -254,25 +257,26 @@ def seis3d_wave(
             pass
         return
     path, first, began = run.path(conf.path("fnm_log")), simulation.solver.step, time.monotonic()
-    try:
-        os.makedirs(os.path.dirname(path) or ".", exist_ok=True)
-        with open(path, "w", buffering=1) as log:
-            log.write(f"begins at {datetime.now():%F %T}, from step {first}\n{simulation.describe()}\n")
-            run.say(simulation.describe() + "\n")
-            try:
-                with contextlib.closing(simulation.steps()) as steps:
-                    for step in steps:
-                        spent = time.monotonic() - began
-                        left = spent / (step - first) * (simulation.last_step - step)
-                        log.write(f"step {step:6d}: {spent:9.2f} s passed, {left:9.2f} s left\n")
-                        if progress:
-                            progress(step, simulation.last_step)
-            except (KeyboardInterrupt, SeiswrapError):
-                run.say(simulation.farewell() + "\n")
-                with contextlib.suppress(OSError):  # a full disk must not hide the first error
-                    os.write(log.fileno(), f"{simulation.farewell()}\n".encode())
-                raise
-            log.write(f"finish at {datetime.now():%F %T}\n")
-    except OSError as error:
-        raise SeiswrapError(f"{path}: cannot be written ({error.strerror})") from None
+    # The log serves as the lock, so that the directory gets no file that the legacy's lacks.
+    with (
+        alone(path, f"{path}: another simulation is at work here"),
+        writing(path),
+        open(path, "w", buffering=1) as log,
+    ):
+        log.write(f"begins at {datetime.now():%F %T}, from step {first}\n{simulation.describe()}\n")
+        run.say(simulation.describe() + "\n")
+        try:
+            with contextlib.closing(simulation.steps()) as steps:
+                for step in steps:
+                    spent = time.monotonic() - began
+                    left = spent / (step - first) * (simulation.last_step - step)
+                    log.write(f"step {step:6d}: {spent:9.2f} s passed, {left:9.2f} s left\n")
+                    if progress:
+                        progress(step, simulation.last_step)
+        except (KeyboardInterrupt, SeiswrapError):
+            run.say(simulation.farewell() + "\n")
+            with contextlib.suppress(OSError):  # a full disk must not hide the first error
+                os.write(log.fileno(), f"{simulation.farewell()}\n".encode())
+            raise
+        log.write(f"finish at {datetime.now():%F %T}\n")
     run.say(f"done in {time.monotonic() - began:.1f} s\n")
