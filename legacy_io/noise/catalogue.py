@@ -10,12 +10,12 @@ from itertools import dropwhile
 from typing import NamedTuple
 
 from legacy_io.errors import FormatError
-from legacy_io.noise.columns import real
+from legacy_io.noise.columns import cells, filled_lines, real
 from legacy_io.noise.stations import place_fault
-from legacy_io.text import data_lines
 
 _TIME = re.compile(
-    r'\s*"?(\d{4})[-/](\d\d?)[-/](\d\d?)[T\s,]+(\d\d?):(\d\d):(\d\d(?:\.\d*)?)(?:Z|\+00:?00)?"?(?=[\s,])'
+    r'\s*"?(\d{4})[-/](\d\d?)[-/](\d\d?)[T\s,]+(\d\d?):(\d\d):(\d\d(?:\.\d*)?)'
+    r'(?:Z|([-+])([01]\d):?([0-5]\d))?"?(?=[\s,;])'
 )
 _EXCHANGED = re.compile(r"(?i)(?:time|date)\W+lon(?:g|gitude)?\W+lat(?:itude)?\b")
 _LONGEST_MINUTE = 61  # s, with a leap second
@@ -36,13 +36,15 @@ def _earthquake(line: str, name: str, number: int) -> Earthquake:
     year, month, day, hour, minute = map(int, found.groups()[:5])
     try:
         time = datetime(year, month, day, hour, minute, tzinfo=UTC) + timedelta(seconds=float(found[6]))
+        if sign := found[7]:
+            time -= timedelta(hours=int(sign + found[8]), minutes=int(sign + found[9]))
     except (ValueError, OverflowError) as error:
         raise FormatError(name, f"the time is impossible ({error})", number) from None
     if float(found[6]) >= _LONGEST_MINUTE:
         raise FormatError(name, f"the time is impossible (a minute has no second {found[6][:9]})", number)
     if re.match(r",\d+Z?\s+[-+.\d]", rest := line[found.end() :]):
         raise FormatError(name, "the seconds need a decimal point, not a comma", number)
-    words = [word.strip(' "') for word in rest[1:].split(",")] if rest[0] == "," else rest.split()
+    words = cells(rest[1:], rest[0]) if rest[0] in ",;" else rest.split()
     if len(words) < 2:
         raise FormatError(name, "a latitude and a longitude must follow the time", number)
     labels = "the latitude", "the longitude", "the depth", "the magnitude"
@@ -54,7 +56,7 @@ def _earthquake(line: str, name: str, number: int) -> Earthquake:
 
 def parse(text: str, name: str) -> list[Earthquake]:
     """A title and a heading, which have no digits, may come first."""
-    lines = list(dropwhile(lambda own: not re.search(r"\d", own[1]), data_lines(text)))
+    lines = list(dropwhile(lambda own: not re.search(r"\d", own[1]), filled_lines(text)))
     for number, line in enumerate(text.split("\n")[: lines[0][0] - 1] if lines else (), 1):
         if _EXCHANGED.search(line):
             raise FormatError(name, "the columns are exchanged: the latitude must come first", number)

@@ -32,6 +32,17 @@ def words(line: str) -> list[str]:
     ]
 
 
+def cells(line: str, separator: str) -> list[str]:
+    """Of a spreadsheet's row. In double quotes one may hold the separator."""
+    found = re.finditer(rf'\s*(?:"([^"]*)"\s*|([^{separator}]*)){re.escape(separator)}', line + separator)
+    return [(own[2] if own[1] is None else own[1]).strip() for own in found]
+
+
+def filled_lines(content: str) -> list[tuple[int, str]]:
+    """Less comments, and a spreadsheet's empty rows."""
+    return [(number, line) for number, line in text.data_lines(content) if line.strip(" \t,;")]
+
+
 def lines_of_names(content: str) -> list[tuple[int, str]]:
     """Those of a list that need have no numbers, less a title: three plain words or more, above the rest."""
     lines = list(text.data_lines(content))

@@ -6,8 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from legacy_io.errors import FormatError
-from legacy_io.noise.columns import real
-from legacy_io.text import data_lines
+from legacy_io.noise import columns
 
 _SAME_DEG = 0.01
 _COORDINATE = re.compile(r"(?<![a-z])(?:sta?|station)?(lat|lon)(?:g|g?itude)?s?(?![a-z])")
@@ -34,14 +33,17 @@ def place_fault(latitude: float, longitude: float) -> str | None:
     return f"the longitude {longitude:g} is beyond 360" if abs(longitude) > 360 else None
 
 
-def _has_latitude_first(above: list[str], name: str) -> bool:
-    """By the last heading among the lines above the data."""
+def _has_latitude_first(above: list[str], width: int, name: str) -> bool:
+    """By the last heading among the lines above the data, whose rows have `width` cells."""
     doubtful = None
     for number, line in reversed(list(enumerate(map(str.lower, above), 1))):
         if {"lat", "lon"} <= set(found := _COORDINATE.findall(line)):
             before, *_ = _COORDINATE.split(line)
             others = re.findall("[a-z]+", _COORDINATE.sub("", line))
             if _CODE_COLUMN.search(before) or all(map(_OTHER_COLUMN.fullmatch, others)):
+                cells = _cells(re.sub(r"^[#\s]*(\w+:)?|[(\[][^)\]]*[)\]]", "", line))
+                if len(cells) == width and not all(map(_COORDINATE.search, cells[2:4])):
+                    raise FormatError(name, "the coordinates must be the third and fourth columns", number)
                 return bool(found[0] == "lat")
             doubtful = number if found[0] == "lat" else doubtful
     if doubtful:
@@ -53,7 +55,7 @@ def _has_latitude_first(above: list[str], name: str) -> bool:
 def _cells(line: str) -> list[str]:
     """What follows the network's code parts them all."""
     found = _SEPARATOR.match(line)
-    return [cell.strip(' \t"') for cell in line.split(found[1])] if found else line.split()
+    return columns.cells(line, found[1]) if found else line.split()
 
 
 def parse(text: str, name: str, warn: Callable[[str], object] = lambda _: None) -> dict[str, Site]:
@@ -61,11 +63,11 @@ def parse(text: str, name: str, warn: Callable[[str], object] = lambda _: None) 
 
     A station that is listed at places over a kilometre apart is left out: the list gives it no one place.
     """
-    lines = list(data_lines(text))
+    lines = columns.filled_lines(text)
     lines = lines[next((at for at, (_, line) in enumerate(lines) if _NUMBER.search(line)), len(lines)) :]
     if not lines:
         raise FormatError(name, "lists no stations")
-    latitude_first = _has_latitude_first(text.split("\n")[: lines[0][0] - 1], name)
+    latitude_first = _has_latitude_first(text.split("\n")[: lines[0][0] - 1], len(_cells(lines[0][1])), name)
     sites, moved = dict[str, Site](), dict[str, int]()
     widest = max(len(line.split()) for _, line in lines)
     for number, line in lines:
@@ -73,7 +75,9 @@ def parse(text: str, name: str, warn: Callable[[str], object] = lambda _: None) 
             raise FormatError(name, f"4 columns are needed, {len(cells)} found", number)
         if not all(cells[1:4]) or (len(cells) < min(widest, 5) and re.search(r"\t *\t", line.strip())):
             raise FormatError(name, "a column is empty", number)
-        first, second, *rest = (real(word, "a coordinate", name, number) for word in cells[2:5] if word)
+        first, second, *rest = (
+            columns.real(word, "a coordinate", name, number) for word in cells[2:5] if word
+        )
         height = rest[0] if rest else math.nan
         site = Site(first, second, height) if latitude_first else Site(second, first, 1000 * height)
         if fault := place_fault(*site[:2]):

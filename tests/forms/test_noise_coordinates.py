@@ -136,6 +136,8 @@ def test_exchanged_columns_are_named_in_a_source_a_catalogue_and_a_project_file(
         "#Network | Station | Latitude | Longitude | Elevation | SiteName\nXX|A|10|20|500|Hill 2, Peru\n",
         '"net";"sta";"lon";"lat";"elev"\n"XX";"A";20;10;0.5\n',
         "# lat lon elev\nXX A 10 20 500 # moved in May\n",
+        "# columns: net sta lat (deg) lon (deg) elev (m)\nXX A 10 20 500\n",
+        'net,sta,lat,lon,elev,site\n,,,,,\nXX,A,10,20,500,"Hill, Peru"\n,,,,,\n',
         "# lon/lat are from the survey\nXX A 20 10 0.5\n",
     ],
 )
@@ -146,6 +148,16 @@ def test_a_station_list_may_come_from_a_spreadsheet_or_a_data_centre(text):
 def test_a_remark_on_latitude_and_longitude_does_not_exchange_the_columns():
     with pytest.raises(SeiswrapError, match="list, line 1: may or may not put the latitude first"):
         stations.parse("# lat/lon checked against the survey\nXX A 20 10 0.5\n", "list")
+
+
+def test_a_heading_with_the_coordinates_elsewhere_is_refused():
+    with pytest.raises(SeiswrapError, match="line 1: the coordinates must be the third and fourth"):
+        stations.parse("net,sta,elevation,latitude,longitude\nXX,A,35,10,20\n", "list")
+
+
+def test_a_catalogue_may_have_semicolons_and_local_times():
+    (local,) = catalogue.parse("time;latitude;longitude\n2011-03-10T20:16:24-09:30;38;142\n;;\n", "")
+    assert local == catalogue.parse("2011-03-11 05:46:24 38 142", "")[0]
 
 
 def test_a_station_at_two_places_is_named():
