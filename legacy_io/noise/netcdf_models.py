@@ -65,6 +65,8 @@ def _map(file: netcdf.File) -> tuple[Floats, Floats]:
 
 
 def _each(file: netcdf.File, suffix: str, dimensions: tuple[str, ...], with_q: bool) -> Properties:
+    if empty := [name for name in dimensions if not file.size(name)]:
+        raise file.error(f"the dimension {empty[0]} is empty")
     return np.stack([file.finite(name + suffix, dimensions) for name in _PROPERTIES[: 3 + with_q]])
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from legacy_io.errors import FormatError
 from legacy_io.noise.conf import Conf, block, entry
 
 #: The time functions, with the numbers by which the source files know them.
@@ -21,6 +22,7 @@ TIME_FUNCTIONS = {
 }
 #: The `src_hyper_height` that is written, and a radius that then means the surface.
 SURFACE_ABOVE, ON_THE_SURFACE = 1e10, 2e10
+LONGEST_S = 1e6  #: of a source's start, delay and width
 _FORCES, _ROWS_AWAITED = "<anchor_force>", 10
 
 
@@ -37,6 +39,9 @@ class TimeFunction(NamedTuple):
             return f"{group}_stf_type must be one of {', '.join(TIME_FUNCTIONS)}, not {self.kind[:40]!r}"
         if (self.kind, group) == ("delta", "moment"):
             return "moment_stf_type cannot be delta, which has no rate; step releases a moment at once"
+        for name, factors in (("time", self.time_factors), ("freq", self.frequency_factors)):
+            if (largest := max(map(abs, factors))) > LONGEST_S:
+                return f"{group}_stf_{name}factor must be at most {LONGEST_S:g} in size, not {largest:g}"
         if self.kind not in ("step", "delta") and (least := min(self.frequency_factors)) <= 0:
             return f"{group}_stf_freqfactor must be above 0 for {self.kind}, not {least:g}"
         if self.kind == "gauss" and (least := min(self.time_factors)) < 0:
@@ -72,6 +77,10 @@ def _group(conf: Conf, group: str) -> Listed | None:
         raise conf.error(fault.split()[0], fault)
     width = 6 if group == "moment" and conf.word("moment_mech_input") == "moment" else 3
     table, lines = conf.table(f"<anchor_{group}>", count * windows, 5 + width)
+    if (late := np.abs(table[:, 3]) > LONGEST_S).any():
+        raise FormatError(
+            conf.name, f"a start time must be at most {LONGEST_S:g} s in size", lines[late.argmax()]
+        )
     rows = table.reshape(count, windows, -1)
     last = rows[:, -1]
     return Listed(

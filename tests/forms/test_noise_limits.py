@@ -140,6 +140,11 @@ CLAIMS = {
     "not valid TOML: it is nested": (MEASURED, settings("a." * 90000 + "a = 1"), ("status",)),
     "over 1000000 bytes": (MEASURED, lambda: os.truncate("noise.toml", TWO_BILLION), ("status",)),
     "not 1e+30": (MEASURED, None, ("invert", "--set", "inversion.damping=1e30")),
+    "0.001 to 100 km/s": (
+        MEASURED,
+        None,
+        ("correlate", ".", "--set", "earthquakes.speeds_km_s=[14500, 1500]"),
+    ),
     "not nan": (MEASURED, None, ("invert", "--set", "inversion.damping=nan")),
     "not -1": (MEASURED, None, ("invert", "--set", "inversion.damping=-1")),
     "not 0": (MEASURED, None, ("update", "--set", "update.step=0")),

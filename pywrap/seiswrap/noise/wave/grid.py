@@ -12,6 +12,7 @@ from seiswrap.kernels.checks import Floats, Singles, checked
 AXES = ("colatitude", "longitude", "radius")
 #: A grid whose top is below this radius (m) has been given in kilometres.
 LARGEST_IN_KM = 1e4
+_FARTHEST_LONGITUDE = 720  # a grid may run on past 360
 FEWEST_NODES = 6  # along an axis: the reach of the differences at both of its ends
 
 
@@ -47,6 +48,8 @@ class Grid:
             object.__setattr__(self, name, nodes)
         if self.colatitude[0] <= 0 or self.colatitude[-1] >= 180:
             raise SeiswrapError("the grid reaches a pole")
+        if np.abs(self.longitude).max() > _FARTHEST_LONGITUDE:
+            raise SeiswrapError(f"the grid's longitudes go beyond {_FARTHEST_LONGITUDE} degrees")
         if self.radius[0] <= 0:
             raise SeiswrapError("the grid reaches the centre of the Earth")
 

@@ -11,7 +11,7 @@ from seiswrap.workflows.noise.loop.settings import (
     Simulation,
     Update,
 )
-from seiswrap.workflows.noise.setting import NOT_NEGATIVE, POSITIVE, REGION, setting
+from seiswrap.workflows.noise.setting import NOT_NEGATIVE, POSITIVE, REGION, SPEEDS, setting
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class Earthquakes:
     speeds_km_s: tuple[float, ...] = setting(
         (14.5, 1.5),
         "of the first and the last waves",
-        (lambda x: len(x) == 2 and x[0] > x[1] > 0, "the faster speed, then the slower"),
+        SPEEDS,
         float,
     )
 
@@ -218,6 +218,9 @@ def conflict(sections: Sections) -> str:
         "correlation.max_lag_s must be ten or more whole steps of days.delta_s": lags >= 10
         and abs(lags - round(lags)) < 1e-6,
         "source.width_s must be at least days.delta_s": sections.source.width_s >= sections.days.delta_s,
+        "source.width_s must be less than correlation.max_lag_s": sections.source.width_s
+        < sections.correlation.max_lag_s,
+        "days.low_pass_hz must be above normalisation.lowest_hz": sections.days.low_pass_hz > bands.lowest_hz,
         "source.shift_s must be less than correlation.max_lag_s": sections.source.shift_s
         < sections.correlation.max_lag_s,
     }

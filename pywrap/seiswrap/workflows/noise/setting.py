@@ -8,6 +8,10 @@ Rule = tuple[Callable[[Any], object], str]
 ANY: Rule = lambda _: True, ""
 POSITIVE: Rule = lambda x: x > 0, "above 0"
 NOT_NEGATIVE: Rule = lambda x: x >= 0, "0 or more"
+SPEEDS: Rule = (
+    lambda x: len(x) == 2 and 100 >= x[0] > x[1] >= 0.001,
+    "the faster speed, then the slower, from 0.001 to 100 km/s",
+)
 REGION: Rule = (
     lambda x: (
         not x or (len(x) == 4 and x[0] != x[1] and max(map(abs, x)) <= 360 and -90 <= x[2] < x[3] <= 90)

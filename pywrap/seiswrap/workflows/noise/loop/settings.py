@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from seiswrap.workflows.noise.setting import NOT_NEGATIVE, POSITIVE, Rule, setting
+from seiswrap.workflows.noise.setting import NOT_NEGATIVE, POSITIVE, SPEEDS, Rule, setting
 
 CONVOLVED, RAW, ZERO_PHASE = STATES = ("convolved", "raw", "zero_phase")
 DROP_METHODS = ("none", "flat", "norm", "nfalc", "dv", "draw")
@@ -47,7 +47,7 @@ class Measurement:
     speeds_km_s: tuple[float, ...] = setting(
         (5.5, 2.0),
         "of the first and the last waves in a window",
-        (lambda x: len(x) == 2 and x[0] > x[1] > 0, "the faster speed, then the slower"),
+        SPEEDS,
         float,
     )
     least_periods: float = setting(
@@ -154,7 +154,11 @@ class Update:
         (lambda x: len(x) == 2 and 2**0.5 <= x[0] < x[1], "two rising ratios, from 1.415 up"),
         float,
     )
-    water_vp_km_s: float = setting(1.5, "a node with no higher Vp is taken for water, and kept", NOT_NEGATIVE)
+    water_vp_km_s: float = setting(
+        1.5,
+        "a node with no higher Vp is taken for water, and kept",
+        (lambda x: 0 <= x <= 100, "from 0 to 100 km/s"),
+    )
     legacy_quirks: bool = setting(
         False, "as FWANT: average the whole model over 7 x 7 nodes, and end one spacing above the top blocks"
     )

@@ -31,7 +31,10 @@ class Sums:
                 raise FormatError(
                     name, "its kernels were not computed at all the blocks' nodes: see sub_start"
                 )
-            row = np.bincount(block, values * volume, blocks) * self._factors[speed]
+            with np.errstate(over="ignore", invalid="ignore"):
+                row = np.bincount(block, values * volume, blocks) * self._factors[speed]
+            if (np.abs(row) > netcdf.UNWRITTEN).any():
+                raise FormatError(name, "its sums over the blocks are too large for single precision")
             row = np.nan_to_num(row).astype(np.float32)
             columns = np.flatnonzero(np.abs(row) > self._thresholds[speed]).astype(np.int32)
             own = spool.Row(blocks, float(self._thresholds[speed]), columns, row[columns])

@@ -129,6 +129,7 @@ def _report(run: RunDirectory, project: str | None, warnings: list[str]) -> Repo
     functions, (receivers, interval) = _sources(run, conf, grid), _receivers(run, conf, grid)
     sites = read_sites(project, run.warn) if project else Sites([], np.zeros(0), np.zeros(0))
     placement.check_snapshots(run, conf)
+    placement.check_absorber(run, conf)
     misplaced = placement.check_stations(run, conf, grid, sites)
     if project and functions:
         compare_source(project, functions[0][0], run.warn)

@@ -1,5 +1,7 @@
 """The medium of a run directory: `seis3d_media`."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from legacy_io.errors import FormatError
@@ -17,6 +19,7 @@ from seiswrap.workflows.directory import RunDirectory
 from seiswrap.workflows.noise.sim.inputs import folder, read_conf, read_keys, stored_grid
 
 AnyModel = Profile | Layers | Interfaces | Volume | Polynomials
+_BELOW_ANY_MODEL = 12_742e3  # m: the Earth's diameter
 _SLACK = 1e-4  # degrees: the rounding of the coordinate files
 
 
@@ -41,6 +44,12 @@ def read_model(
         return Polynomials(*netcdf_models.verpoly(file, with_q)), loss
 
 
+def warn_if_too_deep(name: str, deepest: float, warn: Callable[[str], object]) -> None:
+    """Metres that are taken for km make the top layer fill the grid."""
+    if deepest > _BELOW_ANY_MODEL:
+        warn(f"{name}: its deepest level is {deepest / 1e3:g} km down, through the Earth: check the unit")
+
+
 def _check_position(run: RunDirectory, name: str, model: AnyModel, grid: Grid) -> None:
     """A model's edge holds beyond it, so one in other units or conventions would fill the grid in silence."""
     if isinstance(model, Profile):
@@ -63,6 +72,7 @@ def _check_position(run: RunDirectory, name: str, model: AnyModel, grid: Grid) -
                 "holds beyond; longitudes are not wrapped, except by `seiswrap noise setup`"
             )
         if isinstance(model, Layers):
+            warn_if_too_deep(name, float(model.bases.max()), run.warn)
             return
         level = float(model.radii.max()) if isinstance(model, Interfaces) else model.sea_level
         if not 0.1 < level / grid.radius[-1] < 10:
@@ -72,6 +82,7 @@ def _check_position(run: RunDirectory, name: str, model: AnyModel, grid: Grid) -
         if isinstance(model, Interfaces):
             return
         deepest = model.depth[-1] if isinstance(model, Volume) else model.tops.max()
+    warn_if_too_deep(name, deepest, run.warn)
     if 0 < deepest < (grid.radius[-1] - grid.radius[0]) / 100:
         run.warn(f"{name}: its deepest level is only {deepest:g} m down; are its depths in km?")
 

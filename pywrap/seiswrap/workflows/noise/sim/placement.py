@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from legacy_io.noise import records
-from legacy_io.noise.fd3d import RunConf
+from legacy_io.noise.fd3d import FACES, RunConf
+from legacy_io.noise.materials import SPEEDS
 from seiswrap.kernels.checks import Floats
 from seiswrap.noise.wave.grid import Grid
 from seiswrap.noise.wave.region import Region
@@ -68,6 +69,13 @@ def check_snapshots(run: RunDirectory, conf: RunConf) -> None:
         if any(count > kept for count, kept in zip(asked, snapshot.count, strict=True)):
             cause = "{} runs past the end of the grid, and is cut to {} x {} x {} nodes"
             run.warn(str(conf.keys.error(key, cause.format(key, *snapshot.count))))
+
+
+def check_absorber(run: RunDirectory, conf: RunConf) -> None:
+    faces = zip(FACES, conf.absorber.nodes, conf.absorber.velocity, strict=True)
+    if idle := [face for face, nodes, speed in faces if nodes and speed < SPEEDS[0]]:
+        cause = f"abs_velocity is in m/s, and is too low to absorb anything at these faces: {', '.join(idle)}"
+        run.warn(str(conf.keys.error("abs_velocity", cause)))
 
 
 def check_recorded(

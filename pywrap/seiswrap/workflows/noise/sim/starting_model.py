@@ -15,6 +15,7 @@ from seiswrap.noise.wave.design import DEEPEST
 from seiswrap.noise.wave.grid import Grid
 from seiswrap.noise.wave.models import Profile, Volume
 from seiswrap.noise.wave.region import SURFACE, Region
+from seiswrap.workflows.noise.sim.media import warn_if_too_deep
 
 #: The medium is the mean of four samples in depth, so that a boundary between two nodes counts where it lies.
 HALF_SAMPLES = (0, 0, 2)
@@ -65,6 +66,7 @@ class StartingModel:
         model, bottom = self._model, SURFACE - grid.radius[0] if grid else DEEPEST
         if 0 < model.depth[-1] < bottom / 100 and not self._variables:
             warn(f"{self.name}: its deepest level is only {model.depth[-1]:g} m down; are its depths in km?")
+        warn_if_too_deep(self.name, model.depth[-1], warn)
         if isinstance(model, Volume):
             model = self._volume(
                 earth.cropped(model, _extent(grid) if grid else region), region, bottom, warn
