@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from legacy_io.errors import FormatError
 from legacy_io.files import PathLike, read_bytes
+from legacy_io.text import encode
 from seiswrap.workflows.compare import formats, general
 from seiswrap.workflows.compare.measures import File, Measure
 from seiswrap.workflows.compare.report import Difference, Report
@@ -48,10 +49,11 @@ def _damage(old: File, new: File, row: formats.Format) -> Iterator[Measure]:
     if old.content and not new.content:
         yield Measure("NEW is empty")
     elif b"\0" not in old.content:
-        if row.chain and old.content.endswith(b"\n") and not new.content.endswith(b"\n"):
+        content = encode(new.text)  # however it was saved
+        if row.chain and old.content.endswith(b"\n") and not content.endswith(b"\n"):
             yield Measure("NEW is truncated: it ends within a line")
         # A station may be called NAN, but then both files have it, in capitals.
-        words = set(_NOT_A_NUMBER.findall(new.content))
+        words = set(_NOT_A_NUMBER.findall(content))
         if row.stage != formats.INPUT and words - ({b"NAN"} & set(_NOT_A_NUMBER.findall(old.content))):
             yield Measure("NEW holds NaN")
 

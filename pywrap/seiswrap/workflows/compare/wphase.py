@@ -12,6 +12,7 @@ from legacy_io.errors import FormatError
 from legacy_io.files import read_bytes
 from legacy_io.wphase import lists, matrices, search_tables
 from legacy_io.wphase.logs import Log
+from seiswrap.core.geodesy import east_of_greenwich
 from seiswrap.core.tensor import MomentTensor
 from seiswrap.workflows.compare import general
 from seiswrap.workflows.compare.measures import (
@@ -88,8 +89,18 @@ def _eased(tolerance: float, is_constrained: bool, limits: Tolerances) -> float:
     return max(tolerance, limits.double_couple) if is_constrained else tolerance
 
 
+def _event(file: File) -> cmtsolution.CmtSolution:
+    """With its longitudes in one convention."""
+    event = cmtsolution.parse(file.text, file.name)
+    first, centroid = event.hypocentre, event.centroid
+    return event._replace(
+        hypocentre=first._replace(longitude=east_of_greenwich(first.longitude)),
+        centroid=centroid._replace(longitude=east_of_greenwich(centroid.longitude)),
+    )
+
+
 def solution(old: File, new: File, limits: Tolerances) -> Measures:
-    a, b = (cmtsolution.parse(file.text, file.name) for file in (old, new))
+    a, b = _event(old), _event(new)
     yield equal("origin time", a.hypocentre.time, b.hypocentre.time)
     yield equal("hypocentre", a.hypocentre[2:], b.hypocentre[2:])
     for label, x, y in zip(_CENTROID, a.centroid, b.centroid, strict=True):

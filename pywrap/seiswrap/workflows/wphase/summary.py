@@ -34,6 +34,11 @@ def _tidied(plane: Plane) -> Plane:
     return plane._replace(dip=90.0) if upward < _NEARLY else plane
 
 
+def _planes(tensor: MomentTensor) -> list[Plane]:
+    """An explosion has none."""
+    return [] if cmtsolution.is_isotropic(tensor.elements) else [*map(_tidied, tensor.planes)]
+
+
 def read_solution(run: RunDirectory, name: str) -> tuple[cmtsolution.CmtSolution, MomentTensor]:
     event = cmtsolution.parse(run.read_text(name), name)
     if event.tensor is None:
@@ -75,7 +80,7 @@ def describe(run: RunDirectory, name: str) -> None:
         "3.(P)     {:6.3f} ;      {:3.0f} ;     {:3.0f}\n".format(*p),
         f"Best Double Couple: M0={tensor.moment:8.2E} dyn.cm",
     ]
-    for number, (strike, dip, rake) in enumerate(map(_tidied, tensor.planes), 1):
+    for number, (strike, dip, rake) in enumerate(_planes(tensor), 1):
         lines.append(f"NP{number}: Strike={strike:5.1f} ; Dip={dip:4.1f} ; Slip={rake:6.1f} ")
     run.say("\n".join(lines) + "\n\n" + text_ball(tensor))
 
@@ -118,6 +123,6 @@ def bulletin(run: RunDirectory, name: str, channel_list: str, agency: str, minut
         "3.(P)     {:7.3f};    {:2.0f};    {:3.0f}".format(*p),
         f"BEST DBLE.COUPLE:M0= {mantissa}*10**{int(power)} ",
     ]
-    for number, plane in enumerate(map(_tidied, tensor.planes), 1):
+    for number, plane in enumerate(_planes(tensor), 1):
         lines.append("NP{}: STRIKE={:3.0f};DIP={:2.0f};SLIP={:4.0f}".format(number, *plane))
     run.say("\n".join(lines) + "\n\n" + text_ball(tensor, 16, 9))
