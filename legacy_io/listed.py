@@ -26,7 +26,7 @@ _EXPONENT = re.compile(r"(?<=[\d.])(?:[qQ]|(?=[-+]\d+$))")  # 1q0, and 1.0-2 for
 _DECIMAL_COMMA = re.compile(r"(?<![^\s;*])[-+]?\d*,\d+([eEdD][-+]?\d+)?(?=,?(?!\S)|;)")
 _NUMBER = re.compile(r"(?<!\S)[-+]?[.,]?\d[-+.,*\deEdDqQ]*(?!\S)")
 _TWO_NUMBERS = re.compile(r"\s*([-+]?\.?\d[-+.*\deEdDqQ]*([\s,]+|$)){2}")
-_TITLE = re.compile(r"\s*([^\W\d]|\d{6})")  # a word or a date
+_TITLE = re.compile(r"\s*(\d{6,}\S*\s+)?[^\W\d]")  # a word, perhaps after a date
 _TWO_ITEMS = "is read as two numbers: a decimal needs a point"
 #: Far above any real count, and small enough to allocate.
 MOST_ITEMS = 10**8
@@ -114,7 +114,7 @@ class Lists:
                 at = self._next
             elif not self._next and _TITLE.match(first_list) and _TWO_NUMBERS.match(after):
                 self.doubts.append(f"{self.name}, line {at + 1}: is passed over, as a note above {item}")
-                at = ahead[1]
+                self._hint, at = f" (line {at + 1} is taken for a note above {item})", ahead[1]
         if at >= len(self._lines):
             raise self._ended(item)
         self._next = self._places[item] = at + 1
@@ -191,7 +191,7 @@ class Lists:
         word = self._word(item)
         self._places[item] = self._next
         if not word:
-            return self._former.get(item, 0)
+            return self._former.get(item, 0.0)
         if to_real(word) is None and to_real(spelt := _EXPONENT.sub("e", word, 1)) is not None:
             word = spelt
         try:

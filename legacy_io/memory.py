@@ -17,9 +17,13 @@ def _read_number(path: str, key: str = "") -> float:
 
 
 def _own_limit() -> float:
-    """That of `ulimit -v` or `-d`, which each process has to itself."""
-    limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
-    return min(math.inf if limit == resource.RLIM_INFINITY else limit for limit in limits)
+    """What is left of `ulimit -v` or `-d`, which each process has to itself."""
+    left = math.inf
+    for kind, key in ((resource.RLIMIT_AS, "VmSize:"), (resource.RLIMIT_DATA, "VmData:")):
+        if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+            used = 1024 * _read_number("/proc/self/status", key)
+            left = min(left, max(limit - used, 0) if used < math.inf else limit)
+    return left
 
 
 def shared_memory() -> float:

@@ -106,7 +106,7 @@ def words_of(line: str) -> list[str]:
 
 def as_word(text: str) -> str:
     """In quotes, if `words_of` or `data_lines` would otherwise not give it back."""
-    if len(text.split()) == 1 and text[0] not in "#'\"":
+    if text.split() == [text] and text[0] not in "#'\"":
         return text
     return f"'{text}'" if '"' in text else f'"{text}"'
 

@@ -180,7 +180,7 @@ def render_responses(responses: Mapping[str, Response]) -> str:
         lines += [file, f"  A0 normalization factor:  {normalisation:.5E}"]
         lines += [f"  Number of zeroes:         {len(zeros)}", f"  Number of poles:          {len(poles)}"]
         for roots in (zeros, poles):
-            lines += [f"{k:4d}{r.real:14.6E}{r.imag:14.6E}{0:14.6E}{0:14.6E}" for k, r in enumerate(roots)]
+            lines += [f"{k:4d} {r.real:13.6E} {r.imag:13.6E}{0:14.6E}{0:14.6E}" for k, r in enumerate(roots)]
         lines.append(f"  Sensitivity:              {sensitivity:.6E}")
     return "".join(line + "\n" for line in lines)
 

@@ -86,7 +86,11 @@ def _convert(value: object, default: object) -> object:
         if value and len(value) != 2:  # every list is a pair
             raise ValueError
         return tuple(_convert(item, 0.0) for item in value or ())
-    if isinstance(default, str) and isinstance(value, str) and not re.search("[\0\n\r\ud800-\udfff]", value):
+    if (
+        isinstance(default, str)
+        and isinstance(value, str)
+        and not re.search("[\0\n\r\ud800-\udc7f\udd00-\udfff]", value)
+    ):
         return value.translate({private: byte for byte, private in _AS_PRIVATE.items()})
     if isinstance(default, int | float) and isinstance(value, int | float) and abs(value) < 1e15:
         return type(default)(value)

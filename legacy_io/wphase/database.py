@@ -20,6 +20,7 @@ from legacy_io.text import to_real
 VERTICAL_TRACES = (("RR", "Z"), ("TT", "Z"), ("PP", "Z"), ("RT", "Z"))
 HORIZONTAL_TRACES = (("RR", "L"), ("TT", "L"), ("PP", "L"), ("RT", "L"), ("RP", "T"), ("TP", "T"))
 
+_LATEST_START_S = 1e5
 _FILE = re.compile(r"GF\.(\d{4,6})\.SY\.LHZ\.SAC")
 
 
@@ -84,6 +85,8 @@ def read_trace(path: str, samples: int = 0) -> sac.Sac:
     trace.require("b")
     if not abs(trace.delta - 1) < 1e-4:
         raise FormatError(path, f"is sampled at {trace.delta:g} s; Green's functions must be at 1 s")
+    if not abs(trace.b) < _LATEST_START_S:
+        raise FormatError(path, f"starts {trace.b:g} s from the origin")
     return trace
 
 

@@ -68,8 +68,9 @@ def read(path: str, west: float, east: float, south: float, north: float) -> Rel
     if not os.path.isfile(path):
         raise FormatError(path, "no such file")
     try:
-        # The path is absolute, so as never to be taken for a URL.
-        with netCDF4.Dataset(os.path.abspath(path)) as grid, np.errstate(invalid="ignore"):
+        # Absolute, so as never to be taken for a URL; and byte for byte, as it need not be UTF-8.
+        spelt = os.fsencode(os.path.abspath(path)).decode("latin-1")
+        with netCDF4.Dataset(spelt, encoding="latin-1") as grid, np.errstate(invalid="ignore"):
             return _part(grid, path, west, east, south, north)
     except (OSError, RuntimeError, ValueError, OverflowError) as error:
         raise FormatError(path, f"cannot be read as netCDF ({getattr(error, 'strerror', error)})") from None

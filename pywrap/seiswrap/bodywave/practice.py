@@ -25,10 +25,14 @@ _STEEP_DEG, _THRUST_DIP_DEG, _DEEPEST_THRUST_KM = 55, 35, 70
 SPEED_KM_S, TIME_WINDOWS = 2.5, 8
 
 
-def structure(depth_km: float, water_km: float) -> Structure:
-    """For a deep source the mantle is layered down to it, so that depth phases come on time."""
+def check_water(water_km: float) -> None:
     if not 0 <= water_km < CRUST[0].thickness_km:
         raise SeiswrapError(f"the water must be 0 to {CRUST[0].thickness_km:g} km deep, not {water_km:g}")
+
+
+def structure(depth_km: float, water_km: float) -> Structure:
+    """For a deep source the mantle is layered down to it, so that depth phases come on time."""
+    check_water(water_km)
     source = [_WATER._replace(thickness_km=water_km)] * bool(water_km)
     source += [CRUST[0]._replace(thickness_km=CRUST[0].thickness_km - water_km), CRUST[1]]
     count = min(int((depth_km - _CRUST_KM) // _THINNEST_KM), _MANTLE_LAYERS)

@@ -10,7 +10,7 @@ from legacy_io.bodywave.parameters import Row
 from legacy_io.bodywave.preparation import TABLE_DEPTHS_KM
 from legacy_io.bodywave.structure import Layer, Structure
 from legacy_io.errors import SeiswrapError
-from seiswrap.bodywave import practice, rays
+from seiswrap.bodywave import practice, rays, slip
 
 
 def require(rules: dict[str, object]) -> None:
@@ -121,3 +121,6 @@ class Settings(NamedTuple):
                 "give a structure or a depth of water, not both": not (self.structure and self.water_km),
             }
         )
+        practice.check_water(self.water_km)
+        if self.grid:
+            slip.require_room(2 * self.grid[0].size * self.grid[1].size * self.time_windows, 0)

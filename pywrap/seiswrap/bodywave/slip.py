@@ -25,6 +25,11 @@ RAKE_OFFSETS_DEG = np.array([-45.0, 45.0])
 _Indices = NDArray[np.intp]
 
 
+def require_room(unknowns: int, records: int) -> None:
+    """For the matrix and its factor, and for each unknown's delay at each record in several forms."""
+    require_memory(unknowns * (16 * unknowns + 64 * records), f"a fault of {unknowns} unknowns")
+
+
 def triangle(half_width_s: float) -> TimeFunction:
     return TimeFunction("trapezoid", half_width_s, half_width_s)
 
@@ -71,10 +76,7 @@ class System:
         self.windows, self.fault, self.rupture = windows, fault, rupture
         self.shape = fault.down.size, 2, fault.along.size, rupture.windows
         self.size = math.prod(self.shape)
-        # The matrix and its factor, and each unknown's delay at each record in several forms.
-        require_memory(
-            self.size * (16 * self.size + 64 * len(windows.records)), f"a fault of {self.size} unknowns"
-        )
+        require_room(self.size, len(windows.records))
         n, delta, rakes = windows.length, windows.delta_s, fault.rake_deg + RAKE_OFFSETS_DEG
         depths = greens.depths_km(fault.depth_km, fault.down, fault.dip_deg)
         tensors = [sources.fault_tensor(fault.strike_deg, fault.dip_deg, rake) for rake in rakes]

@@ -14,6 +14,7 @@ from seiswrap.greens.source import GreensFunctions, Layer
 from seiswrap.kernels.checks import Floats, Singles
 
 _USUAL_END_DEG = 89.9
+_ABSURD_M = 1e12
 _QUIET_BEFORE_P_S, _LEVELLED_SAMPLES = 10, 120
 
 
@@ -59,8 +60,8 @@ class _StoredLayer(Layer):
         unread = layout.read_traces(paths, out.reshape(6 * len(out), -1), self._first)
         failures = {row // 6: str(error) for row, error in reversed(unread.items())}
         out[list(failures)] = 0
-        for index, k in np.argwhere(~np.isfinite(out).all(axis=2)).tolist():
-            failures.setdefault(index, f"{paths[6 * index + k]}: holds values that are not finite")
+        for index, k in np.argwhere(~(np.maximum(out.max(axis=2), -out.min(axis=2)) < _ABSURD_M)).tolist():
+            failures.setdefault(index, f"{paths[6 * index + k]}: holds values that are not finite, or absurd")
         nearest, farthest = self._span
         for index in failures:
             out[index] = 0

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from legacy_io.cmtsolution import Centroid
-from legacy_io.wphase.master import Filter
+from legacy_io.errors import SeiswrapError
+from legacy_io.wphase.master import LOWEST_CORNER_HZ, Filter
 from seiswrap.core import reasons
 from seiswrap.core.geodesy import azimuthal_gaps, bearings
 from seiswrap.core.hypocentre import Hypocentre
@@ -110,6 +111,8 @@ def solve(
     greens: GreensFunctions,
     settings: Settings,
 ) -> Solution:
+    if settings.band and settings.band.low_hz < LOWEST_CORNER_HZ:
+        raise SeiswrapError(f"the band's periods must not be over {1 / LOWEST_CORNER_HZ:g} s")
     records, dropped = intake.admit(
         pieces, catalogue, intake.Scope(hypocentre, settings.distances_deg, settings.window)
     )
