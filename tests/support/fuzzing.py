@@ -22,9 +22,10 @@ from pathlib import Path
 
 from legacy_io.errors import SeiswrapError
 from support.formats import every_format
-from support.mutation import damaged
+from support.mutation import damaged, extremes
 
 _MEMORY, _PATIENCE_S, _MOST_KEPT = 1 << 30, 20, 200
+_SLOW_S = 1.0
 _RUNS, _REFUSED, _FAULTS = range(3)
 
 
@@ -44,20 +45,27 @@ def _fuzz(form, options, counts, stem):
     warnings.simplefilter("error", RuntimeWarning)
     signal.signal(signal.SIGPROF, _hang)
     end = time.process_time() + options.seconds
-    with open(f"{stem}.crash", "wb", buffering=0) as current:  # stays if the process dies
+
+    def at_random():
         while time.process_time() < end:
-            content = damaged(rng, rng.choice(kept) if kept and rng.random() < 0.3 else sample, form.is_text)
+            yield damaged(rng, rng.choice(kept) if kept and rng.random() < 0.3 else sample, form.is_text)
+
+    with open(f"{stem}.crash", "wb", buffering=0) as current:  # stays if the process dies
+        for content in extremes(sample) if options.extremes else at_random():
             os.pwrite(current.fileno(), content, 0)
             current.truncate(len(content))
             counts[_RUNS] += 1
             signal.setitimer(signal.ITIMER_PROF, _PATIENCE_S)
             signal.alarm(10 * _PATIENCE_S)  # ends a loop in compiled code, or a wait
+            start = time.process_time()
             try:
                 form.read(content)
                 kept.append(content)
             except (Exception, Hang) as error:
                 if isinstance(error, SeiswrapError) and len(str(error).splitlines()) == 1:
                     counts[_REFUSED] += 1
+                    if (took := time.process_time() - start) > _SLOW_S:
+                        print(f"  refused only after {took:.1f} s: {ascii(str(error))[:150]}", flush=True)
                     continue
                 frame = traceback.extract_tb(error.__traceback__)[-1]
                 if (place := (type(error), frame.filename, frame.lineno)) not in seen:
@@ -76,9 +84,11 @@ def main():
     parser.add_argument("names", nargs="*", default=["*"], help="patterns for the formats' names")
     parser.add_argument("--seconds", type=float, default=20, help="of processor time for each format")
     parser.add_argument("--seed", default="0")
+    parser.add_argument("--extremes", action="store_true", help="make each number of a text absurd in turn")
     parser.add_argument("--out", help="the folder for what is found (default: a temporary one)")
     options = parser.parse_args()
     forms = [form for form in every_format() if any(fnmatch.fnmatch(form.name, n) for n in options.names)]
+    forms = [form for form in forms if form.is_text or not options.extremes]
     if not forms:
         parser.error("no format has such a name")
     out = Path(options.out or tempfile.mkdtemp(prefix="seiswrap-fuzz-")).absolute()
@@ -87,8 +97,10 @@ def main():
     for form in forms:
         counts, stem = context.RawArray(ctypes.c_long, 3), out / re.sub(r"\W+", "_", form.name)
         process = context.Process(target=_fuzz, args=(form, options, counts, stem))
-        process.start()
-        process.join()
+        with tempfile.TemporaryDirectory() as tempfile.tempdir:  # a forked process tidies nothing away
+            process.start()
+            process.join()
+        tempfile.tempdir = None
         if process.exitcode:
             counts[_FAULTS] += 1
             print(f"  {stem}.crash: the process ended with status {process.exitcode}")

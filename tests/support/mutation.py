@@ -59,6 +59,13 @@ _OF_TEXT = (_cut_short, _lose_bytes, _garble, _change_lines, _change_lines, *[_c
 _OF_BINARY = (_cut_short, _lose_bytes, _garble, _garble, _change_word, *[_change_field] * 6)
 
 
+def extremes(content, words=b"-1 0 1e-30 1e-5 999 99999 9e7 1e30 -1e30"):
+    """Copies of a text in each of which one number is absurd: the first 60 numbers, each in every way."""
+    for number in list(re.finditer(rb"(?<![\w.])-?\.?\d[-+\d.eE]*", content))[:60]:
+        for word in words.split():
+            yield content[: number.start()] + word + content[number.end() :]
+
+
 def damaged(rng, content, is_text):
     """`content` with one to three faults, drawn from `rng`, a `random.Random`."""
     for _ in range(rng.choice((1, 1, 2, 3))):

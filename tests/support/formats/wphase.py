@@ -10,6 +10,7 @@ import numpy as np
 from legacy_io.text import decode, encode
 from legacy_io.wphase import arguments, database, etopo, lists, logs, matrices, search_tables, sites
 from legacy_io.wphase.master import Master
+from seiswrap import checks
 from support import programs, small_runs
 from support.formats import Format
 from support.small_runs import wphase, wphase_inputs
@@ -22,8 +23,7 @@ def _text(name, parse, render=None, lines=None, **options):
     """Of a long file, the first few `lines` serve."""
 
     def sample():
-        content = wphase()[name]
-        return b"".join((content if isinstance(content, bytes) else encode(content)).splitlines(True)[:lines])
+        return b"".join(programs.as_bytes(wphase()[name]).splitlines(True)[:lines])
 
     write = render and (lambda value: encode(render(value)))
     return Format(name, sample, lambda content: parse(decode(content, name), name), write, **options)
@@ -60,7 +60,7 @@ def _on_disk(content):
 
 
 @cache
-def _relief_file():
+def relief_file():
     import netCDF4
 
     with _on_disk(b"") as path:
@@ -98,25 +98,23 @@ def _with_database():
 
 
 def _with_relief():
-    return wphase() | {"relief": _relief_file()}
+    return wphase() | {"relief": relief_file()}
 
 
 def _verified(name):
     def read(content):
         with tempfile.TemporaryDirectory() as folder:
             programs.write_files(folder, small_runs.whole_wphase_run() | {name: content})
-            from seiswrap import checks
-
             return checks.verify(folder, database=small_runs.environment()["GF_PATH"]).verdict
 
-    return Format(f"{name} in verify", lambda: _as_bytes(wphase()[name]), read, trials=0, is_slow=True)
-
-
-def _as_bytes(content):
-    return content if isinstance(content, bytes) else encode(content)
+    return Format(
+        f"{name} in verify", lambda: programs.as_bytes(wphase()[name]), read, trials=0, is_slow=True
+    )
 
 
 _in = partial(programs.in_command, environment=small_runs.environment)
+_options = partial(programs.options_of, environment=small_runs.environment)
+_PAGES = "NC = 3\nNL = 3\nLENGTH_REGIONAL = 900\nDLAT = DLON = 12\nYLIM_AUTO = False\nYLIMFIXED = [-9, 12]\n"
 _NO_TITLE = {
     "title above": "any line may be a file's name, so a title is dropped as a missing file, with a warning"
 }
@@ -141,7 +139,7 @@ FORMATS = [
     _text("grid_search_ts_out", search_tables.parse, search_tables.render),
     _text("grid_search_xy_out", search_tables.parse, search_tables.render),
     _text("LOG/wpinversion.log", _log),
-    Format("ETOPOFILE", _relief_file, _relief, is_text=False, trials=20),
+    Format("ETOPOFILE", relief_file, _relief, is_text=False, trials=20),
     Format("Green's function", _greens_file, _greens_trace, is_text=False, trials=20),
     _in("i_master", "RUNA3_lite.csh", wphase_inputs, trials=1),
     _in("CMTSOLUTION", "RUNA3_lite.csh;wp_grid_search.py", wphase_inputs, trials=0),
@@ -178,6 +176,16 @@ FORMATS = [
     _in("grid_search_xy_out", "make_grids.py -p", wphase, trials=0),
     programs.in_command(
         "relief", "make_grids.py -p", _with_relief, lambda: {"ETOPOFILE": "relief"}, is_text=False, trials=0
+    ),
+    _options("legacy wpinversion -wz 1 -wn 1 -cth 2 -df 0.1 -dts 0 -med 0.1 3", wphase),
+    _options("legacy wpinversion -th 5 -nr 2 -ifil o_wpinversion", wphase),
+    _options("legacy wpinversion -strike 284 -dip 20 -rake 52 -mom 2e28", wphase),
+    _options("legacy wpinversion_gs -ts 16 4 24 -ts_Nit 2 -dts 0 -noxy", wphase),
+    _options("legacy wpinversion_gs -hdsafe -ts 16 4 24 -ts_Nit 1 -dts 0 -noxy", wphase),
+    _options("legacy wpinversion_gs -dx 0.1 -Nx 1 -Nopt 1 -xy_Nit 2 -dz 1 -minz 3 -nots", wphase),
+    _options("wphase DATA_org --event CMTSOLUTION --out o --periods 125 500 --distances 5 90", wphase_inputs),
+    _in(
+        "Arguments.py", "traces.py -r;make_cwp.py Z -n", lambda: wphase() | {"Arguments.py": _PAGES}, trials=0
     ),
     *map(
         _verified,
