@@ -13,6 +13,7 @@ from unittest import mock
 
 from legacy_io.errors import SeiswrapError
 from legacy_io.text import encode
+from seiswrap import checks
 from support.formats import Format
 from support.savings import SAVINGS
 
@@ -68,6 +69,20 @@ def results(outcome):
     if "WARNING" not in outcome.err:
         assert not [name for name, own in found.items() if b"\0" not in own and _NOT_FINITE.search(own)]
     return found
+
+
+def compared(name, files, is_text=True):
+    """A result in `compare`, as the old file and as the new."""
+
+    def read(content):
+        with tempfile.TemporaryDirectory() as folder:
+            write_files(folder, {f"a/{name}": files()[name], f"b/{name}": content})
+            a, b = Path(folder, "a", name), Path(folder, "b", name)
+            return checks.compare(a, b).verdict, checks.compare(b, a).verdict
+
+    return Format(
+        f"{name} in compare", lambda: as_bytes(files()[name]), read, None, is_text, trials=3, is_slow=True
+    )
 
 
 def options_of(line, files, environment=dict):

@@ -18,7 +18,7 @@ from legacy_io.errors import SeiswrapError
 from legacy_io.listed import Lists
 from legacy_io.text import decode, encode
 from seiswrap.bodywave.rays import jeffreys_bullen
-from support import small_runs
+from support import programs, small_runs
 from support.formats import Format
 from support.programs import in_command
 from support.small_runs import PARAMETERS, bodywave, bodywave_inputs, conversion
@@ -176,6 +176,8 @@ FORMATS = [
         in_command(name, "conv.sac.farm", _with_tables)
         for name in ("i_conv.farm", "response", "jb.ptime", "jb.table")
     ),
+    *(programs.compared(f"fort.{unit}", bodywave) for unit in (1, 16, 36, 37)),
+    *(programs.compared(f"fort.{unit}", bodywave, is_text=False) for unit in (3, 4, 24, 34)),
     in_command("fort.22", "rotSH", conversion),
     in_command("mail", "qed.pl mail", lambda: {"mail": _QED}),
 ]

@@ -97,6 +97,10 @@ def _with_database():
     return files | {name: wphase_inputs()[name] for name in ("CMTSOLUTION", "sites", "i_master")}
 
 
+def _one_record():
+    return {name: own for name, own in wphase().items() if name.endswith("AAA.00.LHZ.1sps.SAC")}
+
+
 def _with_relief():
     return wphase() | {"relief": relief_file()}
 
@@ -186,6 +190,21 @@ FORMATS = [
     _options("wphase DATA_org --event CMTSOLUTION --out o --periods 125 500 --distances 5 90", wphase_inputs),
     _in(
         "Arguments.py", "traces.py -r;make_cwp.py Z -n", lambda: wphase() | {"Arguments.py": _PAGES}, trials=0
+    ),
+    _in(
+        "DATA/XX.AAA.00.LHZ.1sps.SAC",
+        "saclst Full f DATA/XX.AAA.00.LHZ.1sps.SAC;saclst kzdate kztime picks f DATA/XX.AAA.00.LHZ.1sps.SAC",
+        _one_record,
+        is_text=False,
+        trials=5,
+    ),
+    *(
+        programs.compared(name, wphase)
+        for name in ("WCMTSOLUTION", "o_wpinversion", "fort.15_LHZ", "o_covariance")
+    ),
+    *(
+        programs.compared(name, wphase)
+        for name in ("LOG/wpinversion.log", "grid_search_xy_out", "coeffs_rec_lut")
     ),
     *map(
         _verified,

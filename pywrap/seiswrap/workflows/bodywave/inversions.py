@@ -6,6 +6,7 @@ import numpy as np
 
 from legacy_io.bodywave import parameters, reports, results
 from legacy_io.bodywave.green_files import GreenFile
+from legacy_io.bodywave.limits import MOST_SOURCES
 from legacy_io.bodywave.parameters import CONSTRAINTS, Fault, Inversion, Inversion3, Points
 from legacy_io.errors import FormatError
 from legacy_io.fixed import Layout
@@ -131,6 +132,9 @@ def inversion2(run: RunDirectory, given: Lists) -> None:
         found.tensors.sum(axis=0), job.sources[int(np.abs(found.moments).argmax())].plane[0]
     )
     variance, groups = found.predicted_variance, np.array([source.group for source in job.sources])
+    if not 1 <= groups.min() <= groups.max() <= min(groups[-1], MOST_SOURCES):
+        cause = "the groups should be numbered from 1, in order: fort.26 sums only those up to the last row's"
+        run.warn(str(given.error(f"gr of row {len(groups)}", cause)))
     result = results.TunedResult(
         job.title, job.delta_s, data.fits(found.predicted), job.sources, *found[:2], total, variance
     )
@@ -142,7 +146,10 @@ def inversion2(run: RunDirectory, given: Lists) -> None:
             (*s[:5], moment, *s.plane, *s.function.codes)
             for s, moment in zip(job.sources, found.moments, strict=True)
         ],
-        [(group, found.moments[groups == group].sum()) for group in range(1, min(groups[-1], 1000) + 1)],
+        [
+            (group, found.moments[groups == group].sum())
+            for group in range(1, min(groups[-1], MOST_SOURCES) + 1)
+        ],
         (*total[:2], *total.plane),
         variance,
         _stations(data),

@@ -12,7 +12,7 @@ from seiswrap.workflows.directory import RunDirectory
 from seiswrap.workflows.wphase import inputs
 from seiswrap.workflows.wphase.outputs import display_exponent
 
-_NETWORKS = 9
+_NETWORKS = 9  # places that the line has at least
 _NEARLY = 0.001  # of the vertical part of a plane's normal
 
 
@@ -90,7 +90,8 @@ def bulletin(run: RunDirectory, name: str, channel_list: str, agency: str, minut
     (first, _, centroid, _), tensor = read_solution(run, name)
     stations = [inputs.codes_of(run, file)[:2] for file in inputs.read_file_list(run, channel_list)]
     exponent, time = display_exponent(tensor), first.time
-    networks = [*dict.fromkeys(network for network, _ in stations), *[""] * _NETWORKS][:_NETWORKS]
+    networks = list(dict.fromkeys(network for network, _ in stations))
+    networks += [""] * (_NETWORKS - len(networks))
     period, (t, n, p) = (
         math.floor(1 / inputs.read_master(run).high_corner_hz + 1e-6),
         _axes(tensor, 10.0**exponent),
