@@ -199,7 +199,7 @@ def test_a_response_to_velocity_is_warned_of(copy):
     for name, zeros in (("A", 3), ("B", 2)):
         (copy / f"raw/SAC_PZs_XX_{name}_LHZ__").write_text(f"ZEROS {zeros}\nPOLES 1\n-0.05 0\nCONSTANT 1\n")
     (warning,) = tomography.correlate(copy, {"data.response_removed": False}, until="days").warnings
-    assert warning.startswith("XX.B..LHZ: its response has two zeros at the origin")
+    assert warning.startswith("XX.B..LHZ: it has two zeros at the origin")
 
 
 def test_an_interrupt_does_not_wait_for_the_running_tasks():

@@ -11,9 +11,11 @@ Span = tuple[int, int]  # the first sample, and the one after the last
 
 _CLIPPED_RUN = 3  # samples
 _ABRUPT_COUNTS, _ABRUPT_STEPS = 10, 10  # a jump is over so many counts, and so many of the steps beside it
-_BESIDE, _GLANCED = 10, 200  # samples
+_BESIDE, _GLANCED, _SPOT_CHECKS = 10, 200, 10_000  # samples
 _FILLED_S, _FILLED_SAMPLES = 0.5, 20  # a live record is never straight for as long as both
+_NO_CHANCE = 11  # one in so many powers of ten
 _LATELY_S = 30.0
+_SLIGHT = 0.1
 
 
 def runs(flags: NDArray[np.bool_]) -> NDArray[np.intp]:
@@ -23,7 +25,8 @@ def runs(flags: NDArray[np.bool_]) -> NDArray[np.intp]:
 
 def are_whole(samples: NDArray[Any]) -> bool:
     """As counts are, until they are processed."""
-    return samples.dtype.kind != "f" or np.array_equal(samples, samples.round(), equal_nan=True)
+    some = samples[:: len(samples) // _SPOT_CHECKS + 1]
+    return samples.dtype.kind != "f" or np.array_equal(some, some.round(), equal_nan=True)
 
 
 def were_whole(samples: NDArray[Any]) -> bool:
@@ -38,14 +41,14 @@ def are_below_one(samples: NDArray[Any]) -> bool:
     return bool(samples.min() > -1 and samples.max() < 1)
 
 
-def _as_counts(samples: NDArray[Any]) -> Floats:
+def _counts_a_unit(samples: NDArray[Any]) -> float:
     """A count is about a nanometre a second."""
-    return samples.astype(np.float64) * (1e9 if are_below_one(samples) else 1)
+    return 1e9 if are_below_one(samples) else 1.0
 
 
 def is_clipped(samples: NDArray[Any]) -> bool:
     """Whether the record runs abruptly into a flat top or bottom. A smooth peak may be flat to a count."""
-    x = _as_counts(samples)
+    x = samples.astype(np.float64) * _counts_a_unit(samples)
     for extreme in (x.max(), x.min()):
         first, after = runs(x == extreme).T
         steps = np.abs(x[[np.maximum(first - 1, 0), np.minimum(after, len(x) - 1)]] - extreme).max(axis=0)
@@ -54,22 +57,27 @@ def is_clipped(samples: NDArray[Any]) -> bool:
     return False
 
 
-def _beside(values: Floats, first: NDArray[np.intp], after: NDArray[np.intp]) -> Floats:
-    """For each stretch, the values that lead up to it and those that follow it. Beyond the ends are zeros."""
-    padded = np.pad(values, _BESIDE + 1)
-    return padded[np.array([first, after + _BESIDE])[..., None] + np.arange(1, _BESIDE + 1)]
+def _beside(values: NDArray[Any], first: NDArray[np.intp], after: NDArray[np.intp]) -> Floats:
+    """For each stretch, the values that lead up to it and those that follow it. The ends are repeated."""
+    places = np.array([first - _BESIDE, after])[..., None] + np.arange(_BESIDE)
+    return values.take(places, mode="clip").astype(np.float64)
 
 
-def _zeros(x: Floats, steps: Floats) -> NDArray[np.intp]:
-    """Zeros, however few, into which a record that is elsewhere jumps."""
-    if not len(found := runs(x == 0)):
-        return found
-    first, after = found.T
-    edges, is_inner = np.pad(x, 1)[[first, after + 1]], np.array([first > 0, after < len(x)])
-    usual = np.median(_beside(np.abs(steps), first - 1, after), axis=2)
+def zero_fills(samples: NDArray[Any]) -> NDArray[np.intp]:
+    """As `runs`: zeros into which the record jumps, or more of them than its steps would give by chance."""
+    if samples.all():
+        return np.empty((0, 2), np.intp)
+    first, after = (found := runs(samples == 0)).T
+    beside = np.nan_to_num(_beside(samples, first, after) * _counts_a_unit(samples)).clip(-1e15, 1e15)
+    edges, usual = np.array([beside[0, :, -1], beside[1, :, 0]]), np.median(np.abs(np.diff(beside)), axis=2)
     jumps = (np.abs(edges) > np.maximum(_ABRUPT_COUNTS, _ABRUPT_STEPS * usual)) & (usual > 0)
-    is_crossing = (edges.prod(axis=0) < 0) & (after - first < _CLIPPED_RUN)
-    return found[(jumps | ~is_inner).all(axis=0) & is_inner.any(axis=0) & ~is_crossing]
+    is_open = [first == 0, after == len(samples)]
+    is_crossing = (np.sign(edges).prod(axis=0) < 0) & (after - first < _CLIPPED_RUN)
+    is_filled = (jumps | is_open).all(axis=0) & jumps.any(axis=0) & ~is_crossing
+    if are_whole(samples):
+        quantum = np.gcd.reduce(beside.astype(np.int64), axis=(0, 2)).clip(1)
+        is_filled |= (after - first) * np.log10((usual.min(axis=0) / quantum).clip(1)) > _NO_CHANCE
+    return found[is_filled]
 
 
 def _straight(x: Floats, steps: Floats, delta_s: float, quiet: int) -> NDArray[np.intp]:
@@ -97,13 +105,15 @@ def fills(samples: NDArray[Any], delta_s: float, quiet: int) -> list[Span]:
         return []
     x = samples.astype(np.float64)
     steps, quiet = np.diff(x), min(max(quiet, 1), len(x) - 1)
-    counts = _as_counts(samples)
-    found = np.vstack((_zeros(counts, np.diff(counts)), _straight(x, steps, delta_s, quiet)))
+    found = np.vstack((zero_fills(x), _straight(x, steps, delta_s, quiet)))
     return sorted(map(tuple, found.tolist()))
 
 
 def aliased_share(samples: Floats, delta_s: float, wanted_s: float) -> float:
-    """The part of the rms that lies above the Nyquist frequency of a longer interval."""
+    """The part of the rms that lies above the Nyquist frequency of another interval; 0 if it is slight."""
+    if wanted_s < 1.001 * delta_s or len(samples) < _FILLED_SAMPLES:
+        return 0.0
     power = np.abs(np.fft.rfft((samples - samples.mean()) * np.hanning(len(samples)))) ** 2
     is_above = np.fft.rfftfreq(len(samples), delta_s) > 0.5 / wanted_s
-    return float(np.sqrt(power[is_above].sum() / (power.sum() or 1)))
+    share = float(np.sqrt(power[is_above].sum() / (power.sum() or 1)))
+    return share if share > _SLIGHT else 0.0

@@ -9,7 +9,7 @@ from legacy_io import sac, sac_file, text
 from legacy_io.codes import Codes
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import PathLike, read_bytes
-from seiswrap.core import metadata, miniseed, response_files, waveforms
+from seiswrap.core import flaws, metadata, miniseed, response_files, waveforms
 from seiswrap.core.response import PolesZeros
 
 _GLANCE_BYTES = 16384
@@ -83,7 +83,6 @@ def _add_sac(name: str, held: Holdings) -> None:
     if (codes := _printable(record.codes)) != record.codes:
         record.codes = codes
     held.pieces.append(waveforms.from_sac(record))
-    held.infos.append(metadata.from_sac(record))
     held.sac_headers.append(record)
 
 
@@ -136,6 +135,10 @@ def read(paths: Iterable[PathLike], records: bool = True, only: miniseed.Selecti
                 _read_file(name, held, records)
             except FormatError as error:
                 held.problems.append(str(error))
+    # The first header prevails, and that of a rotated copy must not.
+    held.infos += map(
+        metadata.from_sac, sorted(held.sac_headers, key=lambda own: not flaws.are_whole(own.data))
+    )
     return held
 
 

@@ -46,8 +46,8 @@ class Piece(NamedTuple):
         return self._replace(start=self.start + first * self.delta_s, samples=self.samples[first : last + 1])
 
 
-def _idep(stated: int | None, samples: NDArray[Any]) -> int | None:
-    """Many programs label counts with what their sensor measures."""
+def stated_motion(stated: int | None, samples: NDArray[Any]) -> int | None:
+    """A header's idep, unless the samples are counts, which many programs label by their sensor."""
     return None if stated not in _MOTIONS or flaws.were_whole(samples) else stated
 
 
@@ -61,7 +61,7 @@ def from_sac(record: Sac) -> Piece:
     check_interval(record.delta, record.name)
     _ = record.start
     start = record.reference_time.timestamp() + record.b
-    return Piece(record.codes, start, record.delta, record.data, idep=_idep(record.idep, record.data))
+    return Piece(record.codes, start, record.delta, record.data, idep=stated_motion(record.idep, record.data))
 
 
 def _interval_s(stats: "obspy.core.Stats") -> float:
@@ -84,8 +84,11 @@ def _infos(codes: Codes, stats: "obspy.core.Stats") -> Iterator[metadata.Channel
 
 
 def from_stream(stream: "Iterable[obspy.Trace]") -> tuple[list[Piece], list[metadata.ChannelInfo]]:
-    """The pieces, and whatever `stats.sac` or `stats.coordinates` say of their channels."""
-    pieces, infos = [], list[metadata.ChannelInfo]()
+    """The pieces, and whatever `stats.sac` or `stats.coordinates` say of their channels.
+
+    The headers of counts come first, and so prevail over those of processed copies.
+    """
+    pieces, infos, of_copies = [], list[metadata.ChannelInfo](), list[metadata.ChannelInfo]()
     for trace in stream:
         stats, data = trace.stats, trace.data
         if data.dtype.kind not in "iuf":
@@ -95,10 +98,10 @@ def from_stream(stream: "Iterable[obspy.Trace]") -> tuple[list[Piece], list[meta
         is_masked = np.any(getattr(data, "mask", False))
         for first, after in (flaws.runs(~data.mask).tolist() or [(0, 0)]) if is_masked else [(0, len(data))]:
             samples, start = np.asarray(data[first:after]), stats.starttime.timestamp + first * delta
-            idep = _idep(stats.get("sac", {}).get("idep"), samples)
+            idep = stated_motion(stats.get("sac", {}).get("idep"), samples)
             pieces.append(Piece(codes, start, delta, samples, quality, idep))
-        infos += _infos(codes, stats)
-    return pieces, infos
+        (infos if flaws.are_whole(pieces[-1].samples) else of_copies).extend(_infos(codes, stats))
+    return pieces, infos + of_copies
 
 
 def by_channel(pieces: Iterable[Piece]) -> dict[Codes, list[Piece]]:
@@ -156,18 +159,38 @@ def originals(pieces: Sequence[Piece]) -> Sequence[Piece]:
     ]
 
 
+def check_unprocessed(piece: Piece) -> None:
+    """Raises, with the cause alone, if its response seems to have been removed."""
+    if flaws.are_below_one(piece.samples):
+        raise SeiswrapError("its samples are below 1, and are not counts: is its response removed already?")
+    if piece.idep is not None:
+        raise SeiswrapError(
+            f"its samples are not whole counts, and its header says {_MOTIONS[piece.idep]} "
+            "(unset idep if its response is still in them)"
+        )
+
+
 def check_counts(piece: Piece, response: PolesZeros) -> None:
-    """Raises, with the cause alone, if the response has been removed already."""
+    """Raises, with the cause alone, if the response would be removed a second time."""
     if response.amplitude(_GAIN_HZ) > _LEAST_GAIN:
-        if flaws.are_below_one(piece.samples):
-            raise SeiswrapError(
-                "its samples are below 1, and are not counts: is its response removed already?"
-            )
-        if piece.idep is not None:
-            raise SeiswrapError(
-                f"its samples are not whole counts, and its header (idep) says {_MOTIONS[piece.idep]}; "
-                "if its response is still in them, unset idep"
-            )
+        check_unprocessed(piece)
+
+
+def as_recorded(pieces: Sequence[Piece], response: PolesZeros | None) -> list[Piece]:
+    """For a method that bridges gaps: the `originals`, with gaps where zeros have been put for them.
+
+    Raises, with the cause alone, if the response would be removed a second time.
+    """
+    parts = []
+    for piece in originals([own for own in pieces if len(own.samples)]):
+        if response is not None and piece.samples.any():
+            check_counts(piece, response)
+        edges = [0, *flaws.zero_fills(piece.samples).ravel().tolist(), len(piece.samples)]
+        parts += [
+            piece._replace(start=piece.start + first * piece.delta_s, samples=piece.samples[first:after])
+            for first, after in zip(edges[::2], edges[1::2], strict=True)
+        ]
+    return parts
 
 
 def check_apart(azimuths_deg: tuple[float, float]) -> None:
@@ -208,8 +231,8 @@ def at_one_second(piece: Piece) -> Floats:
     return np.asarray(CubicSpline(times, x)(np.arange(math.floor(times[-1]) + 1)))
 
 
-def _without_fills(run: Piece, arrival: float, needed: tuple[float, float]) -> Piece:
-    """The part about what is needed that holds no gap filled with zeros, the last value or a line."""
+def without_fills(run: Piece, arrival: float, needed: tuple[float, float]) -> Piece:
+    """The part about what is needed that holds no filled gap. Raises, with the cause alone, if none does."""
     start, end = run.start - run.delta_s, run.end + run.delta_s
     for span in flaws.fills(run.samples, run.delta_s, round((arrival - run.start) / run.delta_s)):
         first, after = (run.start + run.delta_s * index for index in span)
@@ -279,4 +302,4 @@ def covering(
     if len(inside) != 1 or inside[0].start > start or inside[0].end < end:
         raise SeiswrapError("there is a gap or a conflicting overlap in the window")
     check_samples(inside[0], window)
-    return _without_fills(inside[0], arrival, (start, end))
+    return without_fills(inside[0], arrival, (start, end))

@@ -41,12 +41,13 @@ def day_trace(
     codes, time = channels.pop(), utc(day.isoformat() if type(day) is date else day)
     midnight = time.replace(hour=0, minute=0, second=0, microsecond=0)
     try:
-        infos = None if responses is None else [*reading.channel_infos(responses, _log.warning), *headers]
-        response = (
-            None
-            if infos is None
-            else metadata.Catalogue(infos).description(codes, midnight.replace(hour=12)).response
-        )
-        return days.day_trace(pieces, midnight.timestamp(), response, recipe)
+        if responses is None:
+            is_down = codes.component == "Z" and any(info.points_down for info in headers)
+            return (-1 if is_down else 1) * days.day_trace(pieces, midnight.timestamp(), None, recipe)
+        catalogue = metadata.Catalogue([*reading.channel_infos(responses, _log.warning), *headers])
+        known = days.response_of_day(catalogue, codes, midnight)
+        if known.remark:
+            _log.warning("%s: %s", codes, known.remark)
+        return days.day_trace(pieces, midnight.timestamp(), known.response, recipe)
     except SeiswrapError as error:
         raise SeiswrapError(f"{codes} on {midnight:%Y-%m-%d}: {error}") from None

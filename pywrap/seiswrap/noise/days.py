@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from legacy_io.codes import Codes
 from legacy_io.errors import SeiswrapError
 from seiswrap import kernels
 from seiswrap.core import waveforms
+from seiswrap.core.metadata import Catalogue, Description
 from seiswrap.core.response import PolesZeros
 from seiswrap.core.waveforms import Piece
 from seiswrap.kernels.checks import Complexes, Floats, checked
@@ -18,6 +21,7 @@ from seiswrap.noise.windows import DAY_S, day_samples, levelled
 _PADDED_S = 108_000  # six hours more than a day, in which the longest periods die away
 _TAPER, _LOBES = 0.01, 12
 _SAME_TIME = 0.01  # of a sample
+_EDGE_S = 600  # of the day, which the taper all but removes
 _FLAT_S = 600  # one value for this long is a gap that has been filled
 
 
@@ -80,7 +84,7 @@ def _joined(pieces: Sequence[Piece], midnight: float, recipe: Recipe) -> tuple[F
     if not pieces or not all(0 < piece.delta_s <= 60 for piece in pieces):
         raise SeiswrapError("it has no samples, or their interval is not from 0 to 60 s")
     within = (piece.between(midnight - 1e-3, midnight + DAY_S + 1e-3) for piece in pieces)
-    runs = list(waveforms.unbroken(piece for piece in within if len(piece.samples) > 1))
+    runs = waveforms.unbroken(piece for piece in within if len(piece.samples) > 1)
     check_coverage(sum(len(run.samples) * run.delta_s for run in runs) / DAY_S, recipe)
     if len(runs) > recipe.most_pieces:
         raise SeiswrapError(f"it is in {len(runs)} pieces")
@@ -116,6 +120,11 @@ def _joined(pieces: Sequence[Piece], midnight: float, recipe: Recipe) -> tuple[F
     return x, delta, offset + known[0] * delta
 
 
+def response_of_day(catalogue: Catalogue, codes: Codes, midnight: datetime) -> Description:
+    """Raises, with the cause alone, if no one response holds for all but the day's first and last minutes."""
+    return catalogue.throughout(codes, *(midnight + timedelta(0, s) for s in (_EDGE_S, DAY_S - _EDGE_S)))
+
+
 def _without_response(frequencies: Floats, response: PolesZeros, band_hz: Sequence[float]) -> Complexes:
     zeros, poles, constant = response
     if not (math.isfinite(constant) and constant):
@@ -133,7 +142,7 @@ def day_trace(
     """
     from scipy import fft
 
-    x, delta, start = _joined(pieces, midnight, recipe)
+    x, delta, start = _joined(waveforms.as_recorded(pieces, response), midnight, recipe)
     old_size, new_size = round(_PADDED_S / delta), round(_PADDED_S / recipe.delta_s)
     spectrum = fft.rfft(levelled(x, _TAPER), old_size)[: (min(old_size, new_size) + 1) // 2]
     frequencies = np.arange(len(spectrum)) / _PADDED_S

@@ -4,9 +4,11 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from legacy_io.codes import Codes
 from legacy_io.errors import SeiswrapError
-from legacy_io.wphase.master import Baseline, Filter, WindowRule
+from legacy_io.wphase.master import Filter, WindowRule
 from seiswrap.core import response, traveltimes, waveforms
 from seiswrap.core.hypocentre import Hypocentre
 from seiswrap.core.metadata import Catalogue
@@ -60,8 +62,9 @@ def _record(pieces: Sequence[waveforms.Piece], catalogue: Catalogue, scope: Scop
     run = waveforms.covering(pieces, window, wanted, _LEAST_BEFORE_P_S, "P", _SLOWEST_S)
     waveforms.check_counts(run, sensor.response)
     start = run.start - origin
-    baseline = Baseline(preparation.PRE_P_MEAN, p_time - start - _P_MARGIN_S, 0.0)
-    counts = preparation.remove_baseline(waveforms.at_one_second(run), baseline, NONE)
+    # The level is taken before decimation, whose filters spread a sharp P back in time.
+    level = run.samples[: math.trunc((p_time - start - _P_MARGIN_S) / run.delta_s)].mean(dtype=np.float64)
+    counts = waveforms.at_one_second(run) + (float(run.samples[0]) - level)
     return Record(channel, counts, start, p_time, (distance, azimuth), sensor.response, sensor.remark)
 
 

@@ -16,7 +16,7 @@ from legacy_io.epochs import Epoch
 from legacy_io.errors import FormatError
 from legacy_io.files import read_bytes, write_bytes
 from legacy_io.noise import tree
-from seiswrap.core import reading
+from seiswrap.core import flaws, reading
 from seiswrap.core.metadata import ChannelInfo, Trust
 from seiswrap.core.response import PolesZeros
 from seiswrap.core.waveforms import Piece
@@ -25,12 +25,13 @@ from seiswrap.workflows.noise import products
 from seiswrap.workflows.noise.project import WORK, Project
 from seiswrap.workflows.tasks import Pool
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _INDEX, _FILES_A_TASK = "index.json", 100
 _NOT_RAW = (*tree.STAGES, tree.DAILY, tree.STACKED, products.CONVOLVED)
 _EDGE_S = 1.0  # what reaches no further into a day is not part of it, so that a new day leaves the last alone
 _SPILL_S = 900.0  # and a day with only this much is not counted as one that was skipped
 _EARLY_S = 1e-3  # a sample this little before midnight is taken to be on it
+_COARSEST_S = 60.0  # a coarser record is refused on its first day, and not on each of thousands
 _OBSPY = threading.Lock()  # neither its miniSEED reader nor the catching of warnings is safe in threads
 
 
@@ -44,6 +45,12 @@ class Channel(NamedTuple):
     @property
     def checksums(self) -> list[int]:
         return sorted({checksum for _, checksum in self.files})
+
+    def infos_at(self, time: datetime) -> list[ChannelInfo]:
+        """The most trusted first, and of those the latest to start, as a `Catalogue` has them."""
+        return sorted(
+            (own for own in self.infos if own.epoch.covers(time)), key=lambda own: (own.trust, own.epoch.age)
+        )
 
 
 def walk(project: Project) -> Iterator[str]:
@@ -81,10 +88,9 @@ def _info(plain: list[Any]) -> ChannelInfo:
 
 def _days(piece: Piece) -> Iterator[tuple[int, float]]:
     """Those that it reaches, with its seconds in each."""
-    if 0 < piece.start < piece.end < 1e10:
-        for day in range(
-            math.floor((piece.start + _EDGE_S) / DAY_S), math.ceil((piece.end - _EDGE_S) / DAY_S)
-        ):
+    if 0 < piece.start < min(piece.end, 1e10):
+        first, after = math.floor((piece.start + _EDGE_S) / DAY_S), math.ceil((piece.end - _EDGE_S) / DAY_S)
+        for day in range(first, after if piece.delta_s <= _COARSEST_S else min(after, first + 1)):
             yield day, min(piece.end, (day + 1) * DAY_S) - max(piece.start, day * DAY_S)
 
 
@@ -108,6 +114,7 @@ def examine(path: str) -> dict[str, Any]:
         held = reading.read([path])
     found: dict[tuple[Codes, int], tuple[float, int]] = {}
     for piece in held.pieces:
+        held.problems += [f"{path}: has no samples"] * (not len(piece.samples))
         for day, own in _days(piece):
             seconds, checksum = found.get((piece.codes, day), (0, 0))
             found[piece.codes, day] = seconds + own, _checksum(_within(piece, day), checksum)
@@ -116,6 +123,7 @@ def examine(path: str) -> dict[str, Any]:
         "days": [[*where, round(seconds), checksum] for where, (seconds, checksum) in found.items()],
         "infos": [_plain(info) for info in held.infos],
         "problems": held.problems,
+        "is_processed": not all(flaws.are_whole(piece.samples) for piece in held.pieces),
     }
 
 
@@ -152,7 +160,8 @@ class Archive:
         self.infos: dict[Codes, list[ChannelInfo]] = {}
         self._by_day: dict[int, list[tuple[Codes, str, int, float, list[ChannelInfo]]]] = {}
         self._placed: dict[Codes, ChannelInfo] = {}
-        for name, entry in _entries(project, pool).items():
+        # The first header prevails, and that of a rotated copy must not.
+        for name, entry in sorted(_entries(project, pool).items(), key=lambda own: own[1]["is_processed"]):
             self.problems += entry["problems"]
             infos, path = (
                 [_info(info) for info in entry["infos"]],

@@ -19,7 +19,7 @@ from legacy_io.files import read_bytes
 from legacy_io.noise import tree
 from legacy_io.noise.stations import Site
 from legacy_io.sac import UNDEFINED, Sac
-from seiswrap.core import waveforms
+from seiswrap.core import reading, waveforms
 from seiswrap.core.metadata import Catalogue
 from seiswrap.core.response import PolesZeros
 from seiswrap.kernels.checks import Floats, Singles
@@ -86,7 +86,7 @@ class _Input(NamedTuple):
 
 def is_excluded(project: Project, codes: Codes) -> bool:
     return any(
-        fnmatchcase(str(codes), p) or fnmatchcase(".".join(codes[:2]), p)
+        reading.matches(codes, p) or fnmatchcase(".".join(codes[:2]), p)
         for p in project.settings.data.exclude
     )
 
@@ -139,20 +139,10 @@ class _Day:
         return site
 
     def _response(self, catalogue: Catalogue, codes: Codes) -> PolesZeros:
-        early, late = (
-            catalogue.description(codes, tree.midnight(self.day) + timedelta(0, s))
-            for s in (600, DAY_S - 600)
-        )
-        if early.response != late.response:
-            raise SeiswrapError("its response changes during the day")
-        if codes.channel[1:2] == "H" and list(early.response.zeros).count(0) == 2:
-            self.remarks[str(codes)] = (
-                "its response has two zeros at the origin; if it is to velocity it needs a third, "
-                "or the phase is a quarter of a cycle out"
-            )
-        elif early.remark:
-            self.remarks[str(codes)] = early.remark
-        return early.response
+        known = days.response_of_day(catalogue, codes, tree.midnight(self.day))
+        if known.remark:
+            self.remarks[str(codes)] = known.remark
+        return known.response
 
     def _raw(self, channel: archive.Channel) -> _Input:
         noon, codes, catalogue = (
@@ -160,17 +150,21 @@ class _Day:
             channel.codes,
             Catalogue(channel.infos),
         )
-        infos = sorted(
-            (info for info in channel.infos if info.epoch.covers(noon)), key=lambda info: info.trust
-        )
+        infos = channel.infos_at(noon)
         height = next((info.elevation_m for info in infos if info.elevation_m is not None), math.nan)
         response = None if self.project.settings.data.response_removed else self._response(catalogue, codes)
-        site = self._site(
-            ".".join(codes[:2]), next((products.site_of(*i.place, height) for i in infos if i.place), None)
-        )
+        station, own = ".".join(codes[:2]), None
+        if station not in self.sites and any(info.place for info in infos):
+            own = products.site_of(*catalogue.place(codes, noon), height)
+        site = self._site(station, own)
         is_down = next((info.points_down for info in infos if info.points_down is not None), False)
         sign = -1 if is_down and response is None and codes.component == "Z" else 1  # or the response has it
         azimuth = next((info.azimuth for info in infos if info.azimuth is not None), None)
+
+        def trace() -> Floats:
+            pieces = archive.pieces(channel, self.day)
+            return sign * days.day_trace(pieces, self.day * DAY_S, response, self.recipe)
+
         return _Input(
             codes,
             products.key(
@@ -178,10 +172,7 @@ class _Day:
             ),
             site,
             azimuth,
-            lambda: (
-                sign
-                * days.day_trace(archive.pieces(channel, self.day), self.day * DAY_S, response, self.recipe)
-            ),
+            trace,
         )
 
     def _checked(self, found: Found, key: str) -> tuple[Record, Sac]:

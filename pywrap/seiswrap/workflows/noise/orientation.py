@@ -37,7 +37,7 @@ def _finding(infos: list[ChannelInfo]) -> str:
 def _of_day(job: Job) -> Iterable[list[ChannelInfo]]:
     noon = tree.midnight(job.day) + timedelta(0.5)
     for channel in job.raw:
-        yield sorted((info for info in channel.infos if info.epoch.covers(noon)), key=lambda info: info.trust)
+        yield channel.infos_at(noon)
     for found in job.found if not job.raw else ():
         try:
             yield [metadata.from_sac(products.header(found.path))] * (found.stage == tree.DISPLACEMENT)
