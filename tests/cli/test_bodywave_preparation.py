@@ -101,11 +101,13 @@ def test_a_window_before_the_record_is_reported(rdseed, legacy):
     assert "XX.S1..BHZ.A: the window opens 10.0 s before the record does" in messages
 
 
-@pytest.mark.parametrize(("output", "power", "warning"), [(2, 2, ""), (3, 0, "the samples are counts")])
+@pytest.mark.parametrize(
+    ("output", "power", "warning"), [(2, 2, "is aliased"), (3, 0, "the samples are counts")]
+)
 def test_acceleration_is_labelled_and_counts_are_warned_of(output, power, warning, rdseed, legacy):
     Path("hypo").write_text(f"x\n-20 179.9 20 23 55 0 {output} 30 100\n")
     found, messages = prepare(legacy)
-    assert (found[0].instrument.power, warning in messages, bool(messages)) == (power, True, bool(warning))
+    assert (found[0].instrument.power, warning in messages) == (power, True)
 
 
 def test_rotsh_pairs_by_name_in_any_order(tmp_path, monkeypatch, legacy):

@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Mapping
-from datetime import timedelta
 from typing import Any
 
 from legacy_io import sac, sac_text
@@ -53,6 +52,8 @@ def _records(run: RunDirectory) -> dict[str, sac.Sac]:
         try:
             record = run.read_sac(name)
             record.require("delta", "b", *(() if named else ("kstnm", "kcmpnm")))
+            if not len(record.data):
+                raise FormatError(name, "has no samples")
             codes = named["codes"] if named else str(record.codes)
             if not re.fullmatch(r"([\w-]*\.){3}\w+", codes):
                 raise FormatError(name, f"{codes!r} are not the codes of a channel")
@@ -70,8 +71,7 @@ def _records(run: RunDirectory) -> dict[str, sac.Sac]:
 def _response(run: RunDirectory, dotted: str, record: sac.Sac) -> tuple[Response, int]:
     """The first stage and the overall sensitivity at the record's start; and their unit."""
     name, codes = f"RESP.{dotted}", Codes.of("", *dotted.split(".")[1:])
-    start = record.reference_time + timedelta(seconds=min(max(record.b, -1e7), 1e7))
-    channel, whole, remark = response_files.resp_channel(run.read_bytes(name), name, codes, start)
+    channel, whole, remark = response_files.resp_channel(run.read_bytes(name), name, codes, record.start)
     if isinstance(whole, str):
         raise FormatError(name, whole)
     if not (first := stages.first_only(channel.stages, channel.total, whole)):
@@ -101,7 +101,7 @@ def mk_conv_farm(run: RunDirectory, flags: Mapping[str, Any]) -> None:
         requests.append(Request(f"{codes}.A", codes[:-4], settings, 1 if codes[-1] == "Z" else 2, unit))
         run.write(f"{codes}.A", sac_text.render(record))
     if not requests:
-        raise SeiswrapError("no BH or LH record here has both a binary SAC file (*.SAC) and a RESP file")
+        raise SeiswrapError("no BH or LH record here has both a SAC file (*.SAC) and a RESP file")
     run.write(RESPONSES, preparation.render_responses(responses))
     head = "\n".join(numbers[numbers.index(hypo.title) :]) + "\n"
     run.write(REQUESTS, preparation.render_requests(head, requests))

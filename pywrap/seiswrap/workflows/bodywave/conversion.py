@@ -16,7 +16,7 @@ from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.fixed import Layout
 from legacy_io.listed import Lists
 from seiswrap.bodywave import conversion, rays, sampling
-from seiswrap.core import geodesy, waveforms
+from seiswrap.core import flaws, geodesy, reasons, waveforms
 from seiswrap.workflows.bodywave import inputs
 from seiswrap.workflows.directory import RunDirectory
 
@@ -68,8 +68,9 @@ def _located(run: RunDirectory, hypo: Hypo, requests: Sequence[Request]) -> Iter
         try:
             file = sac_file.parse_record(run.read_bytes(name), name, run.warn)
             file.require("delta", "stla", "stlo")
-            if file.delta <= 0 or abs(file.stla) > 90:
-                raise FormatError(name, "its delta is not above 0, or its stla is beyond 90")
+            waveforms.check_interval(file.delta, name)
+            if abs(file.stla) > 90:
+                raise FormatError(name, f"stla = {file.stla:g} is beyond 90: are stla and stlo exchanged?")
             arc, *azimuths = geodesy.bearings(hypo.latitude, hypo.longitude, file.stla, file.stlo, 0)
             source, station = (
                 x - _GEOCENTRIC_DEG * math.sin(math.radians(2 * x)) for x in (hypo.latitude, file.stla)
@@ -78,7 +79,10 @@ def _located(run: RunDirectory, hypo: Hypo, requests: Sequence[Request]) -> Iter
             if not nearest <= distance <= farthest:
                 raise FormatError(name, f"at {distance:.1f} degrees, outside {nearest:g} to {farthest:g}")
             travel = earth.travel_time(request.phase == 2, distance, hypo.depth_km)
-            first_sample = file.reference_time.timestamp() + (0 if file.b == sac.UNDEFINED else file.b)
+            if file.b == sac.UNDEFINED:
+                run.warn(f"{name}: b is not set, so the record is taken to start at its reference time")
+                file.b = 0
+            first_sample = file.start.timestamp()
         except SeiswrapError as error:
             run.drop(error if isinstance(error, FormatError) else f"{name}: {error}")
             continue
@@ -112,7 +116,24 @@ def _direction(file: sac.Sac) -> tuple[int, float | None]:
     return component, file.cmpaz % 360 if abs(file.cmpaz) <= 720 else _NOMINAL_AZIMUTHS.get(component)
 
 
-def _cut(channel: _Channel, hypo: Hypo, responses: Mapping[str, Response]) -> _Trace:
+def _doubts(channel: _Channel, first: int, last: int) -> Iterator[str]:
+    """Of the samples of its window, which the legacy program converts whatever they are."""
+    file, settings = channel.file, channel.request.settings
+    counts, onset = file.data[first : last + 1], settings.lead_s
+    piece = waveforms.Piece(
+        file.codes, 0, file.delta, counts, idep=waveforms.stated_motion(file.idep, counts)
+    )
+    if (short := (last + 1 - first - len(counts)) * file.delta) > max(settings.delta_s, file.delta):
+        yield f"the record ends {short:.0f} s before the window does"
+    try:
+        waveforms.check_samples(piece, (0, piece.end))
+        waveforms.without_fills(piece, onset, (0, piece.end))
+        waveforms.check_unprocessed(piece)
+    except SeiswrapError as error:
+        yield str(error)
+
+
+def _cut(run: RunDirectory, channel: _Channel, hypo: Hypo, responses: Mapping[str, Response]) -> _Trace:
     (name, code, settings, phase, unit), file, start = channel.request, channel.file, channel.start_s
     first, last = (sampling.count(time, file.delta) for time in (start, start + settings.duration_s))
     if name not in responses:
@@ -124,6 +145,8 @@ def _cut(channel: _Channel, hypo: Hypo, responses: Mapping[str, Response]) -> _T
         raise FormatError(name, "the record ends before the window opens, or too soon after")
     if not np.isfinite(counts).all() or counts.min() == counts.max():
         raise FormatError(name, "the window is constant, or holds samples that are not finite")
+    for doubt in _doubts(channel, first, last):
+        run.warn(f"{name}: {doubt}; kept, as by the legacy program")
     samples, response = counts - counts.mean(), responses[name]
     if hypo.output != RAW:
         if not response.normalisation * response.sensitivity:
@@ -185,7 +208,7 @@ def conv_sac_farm(run: RunDirectory, given: Lists) -> None:
     responses, traces = preparation.parse_responses(run.read_lists("response")), []
     for channel in _on_origin_day(list(_located(run, hypo, requests))):
         try:
-            traces.append(_cut(channel, hypo, responses))
+            traces.append(_cut(run, channel, hypo, responses))
         except SeiswrapError as error:
             run.drop(error if isinstance(error, FormatError) else f"{channel.request.file}: {error}")
     if not (traces := _oriented(run, traces)):
@@ -196,15 +219,19 @@ def conv_sac_farm(run: RunDirectory, given: Lists) -> None:
             f"the other programs take them for micrometres"
         )
     run.say("  #   stn  comp      Delta    Tr-time   Start in record\n")
-    converted = []
+    converted, aliased = [], {}
     for number, ((request, file, _, travel, start), record, _) in enumerate(traces, 1):
         if not record.component:
             run.warn(
                 f"{request.file}: the direction of component {file.kcmpnm!r} is not known, so its ic is 0"
             )
         run.say(_LISTED(number, file.kstnm, file.kcmpnm, record.distance_deg, travel, start))
+        if share := flaws.aliased_share(record.samples, record.delta_s, request.settings.delta_s):
+            aliased[request.file] = f"{share:.0%} of its rms is aliased; lower the low-pass corner"
         samples = conversion.resampled(record.samples, record.delta_s, request.settings.delta_s)
         converted.append(record._replace(samples=samples, delta_s=request.settings.delta_s))
+    for line in reasons.doubts(aliased):
+        run.warn(line)
     title = _TITLE(hypo.title, _QUANTITIES[hypo.output], *hypo[1:7])[:-1]
     peaks = [float(np.abs(trace.record.samples).max()) for trace in traces]
     run.write(CONVERTED, records.render(title, converted, records.CONVERTED, peaks))

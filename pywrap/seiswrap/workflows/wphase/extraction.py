@@ -5,6 +5,7 @@ import glob
 import os
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 
 from legacy_io import polezero
 from legacy_io.codes import Codes
@@ -67,6 +68,7 @@ def _as_sac(piece: waveforms.Piece, known: Description) -> tuple[str, Sac]:
         piece.codes.component == "Z",
     )
     record.codes, record.reference_time, record.leven = piece.codes, start, 1
+    record.idep = UNDEFINED if piece.idep is None else piece.idep
     record.stla, record.stlo = known.place or (UNDEFINED, UNDEFINED)
     record.cmpaz = 0 if is_vertical else UNDEFINED if known.azimuth is None else known.azimuth
     record.cmpinc = 0 if is_vertical else 90  # a vertical that points down has its sign in the response
@@ -86,15 +88,15 @@ def _as_polezero(codes: Codes, known: Description) -> tuple[str, str]:
 def _files(
     run: RunDirectory, held: reading.Holdings, origin: datetime | None
 ) -> Iterator[tuple[str, Sac | str]]:
-    channels: dict[Codes, list[waveforms.Piece]] = {}
-    for piece in held.pieces:
-        channels.setdefault(piece.codes, []).append(piece)
+    channels = waveforms.by_channel(held.pieces)
     catalogue, dropped, doubts = Catalogue(held.infos), {}, {}
-    for codes, pieces in sorted(channels.items()):
-        runs = list(waveforms.unbroken(piece for piece in pieces if piece.delta_s > 0))
+    for codes, pieces in channels.items():
+        runs = waveforms.unbroken(waveforms.originals(pieces))
         try:
             if not runs or not originals.can_name(codes):
-                raise SeiswrapError("it has no sampling interval, or codes that cannot be used in file names")
+                raise SeiswrapError("it has no samples, or codes that cannot be used in file names")
+            if any(abs(a.start - b.start) < a.delta_s for a, b in pairwise(runs)):
+                raise SeiswrapError("it has two records that start together and differ")
             first, last = runs[0].start, max(own.end for own in runs)
             is_of_event = origin and first - _NEAR_EVENT_S < origin.timestamp() < last + _NEAR_EVENT_S
             known = catalogue.description(

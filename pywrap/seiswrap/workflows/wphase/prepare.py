@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from legacy_io import polezero
 from legacy_io.errors import FormatError, SeiswrapError
+from legacy_io.sac import Sac
 from legacy_io.wphase import lists
 from seiswrap.greens.source import GreensFunctions
 from seiswrap.workflows.directory import RunDirectory
@@ -54,8 +55,11 @@ def _in_data(name: str) -> str:
     return f"{DATA}/{'_'.join(name.split())}"  # the lists cannot hold a blank
 
 
-def _gather(run: RunDirectory, components: Sequence[str]) -> None:
-    """Copy the responses and decimate the records of these components into DATA, and list both."""
+def _gather(run: RunDirectory, components: Sequence[str]) -> dict[str, Sac]:
+    """Copy the responses and decimate the records of these components into DATA, and list both.
+
+    Gives the records as they were, by their new names.
+    """
     names = _list_originals(run)
     found, copies = [], {}
     for name in names:
@@ -79,7 +83,7 @@ def _gather(run: RunDirectory, components: Sequence[str]) -> None:
             return name in originals
         return name.endswith(_MADE_HERE) or f"{DATA}/{name}" in (RECORD_LIST, RESPONSE_LIST)
 
-    originals, decimated = set(names), []
+    originals, decimated = set(names), {}
     run.renew(DATA, is_ours)
     run.make_folder(LOGS)
     for name, content in copies.items():
@@ -90,11 +94,12 @@ def _gather(run: RunDirectory, components: Sequence[str]) -> None:
                 if letter == component:
                     try:
                         records.decimate(run, record, target := _in_data(records.decimated_name(name, 1)))
-                        decimated.append(target)
+                        decimated[target] = record
                     except FormatError as error:
                         run.drop(error)
     run.write(RECORD_LIST, lists.render_files(sorted(decimated)))
     run.write(RESPONSE_LIST, lists.render_files(copies))
+    return decimated
 
 
 def _filter_and_synthesize(
@@ -124,11 +129,11 @@ def prepare(
 ) -> None:
     check_inputs(run, greens)
     _announce(run, "Decimate to 1sps ...", ">! LOG/_log_decimate")
-    _gather(run, [component] if component else list(COMPONENTS))
+    raws = _gather(run, [component] if component else list(COMPONENTS))
     _announce(run, "Trim SAC files...", ">& LOG/_log_trim_sac_files")
     with run.logging_to("LOG/_log_trim_sac_files"):
         records.trim(
-            run, inputs.MASTER, RECORD_LIST, SCREENED_LIST, "channel" if keep_duplicates else "station"
+            run, inputs.MASTER, RECORD_LIST, SCREENED_LIST, "channel" if keep_duplicates else "station", raws
         )
     _announce(run, "Creating the responses lookup table...", ">& LOG/_log_resps_lookup_table")
     with run.logging_to("LOG/_log_resps_lookup_table"):
