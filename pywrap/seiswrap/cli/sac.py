@@ -58,6 +58,10 @@ def _piped_lines() -> Iterator[str]:
         yield from text.decode(content, _STDIN).removesuffix("\n").split("\n")
 
 
+def _typed(commands: str) -> Iterator[str]:
+    return iter(text.decode(text.encode(commands), "-c").split("\n"))
+
+
 def main(arguments: list[str], name: str = "seiswrap sac") -> None:
     given = _given(arguments, name)
     gc.freeze()
@@ -76,9 +80,7 @@ def main(arguments: list[str], name: str = "seiswrap sac") -> None:
         sac_prompt.converse(interpreter)
         return
     if not interpreter.has_quit and (sys.stdin or given.commands is not None):
-        lines, source = (
-            (_piped_lines(), _STDIN) if given.commands is None else (iter(given.commands.split("\n")), "-c")
-        )
+        lines, source = (_piped_lines(), _STDIN) if given.commands is None else (_typed(given.commands), "-c")
         for number, line in enumerate(lines, 1):
             interpreter.feed(line, source, number)
             if interpreter.has_quit:

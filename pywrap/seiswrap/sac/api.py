@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from legacy_io import sac_fields, sac_file
+from legacy_io import sac_fields, sac_file, text
 from legacy_io.files import PathLike
 from seiswrap.core.hypocentre import utc
 from seiswrap.kernels.checks import checked
@@ -52,7 +52,7 @@ class Session:
         self._printed.clear()
         self._state.errors.clear()
         self._interpreter.has_quit = False
-        for number, line in enumerate(commands.splitlines(), 1):
+        for number, line in enumerate(text.decode(text.encode(commands), "the commands").split("\n"), 1):
             if not (self._state.errors or self._interpreter.has_quit):
                 self._interpreter.feed(line, "the commands", number)
         self._interpreter.flush()

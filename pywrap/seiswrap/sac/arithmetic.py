@@ -8,10 +8,12 @@ from functools import reduce
 
 from legacy_io.text import to_real
 from seiswrap.sac import quoting
-from seiswrap.sac.errors import ARGUMENTS, BY_ZERO, RANGE, SYNTAX, SacError, require
+from seiswrap.sac.errors import ARGUMENTS, BY_ZERO, LIMIT, RANGE, SYNTAX, SacError, require
 from seiswrap.sac.state import State
-from seiswrap.sac.words import first_with_prefix
+from seiswrap.sac.words import DECIMAL_COMMA, POINT_NOT_COMMA, first_with_prefix
 
+#: Numbers, signs and functions in one expression.
+MOST_TOKENS = 2000
 _Binary = Callable[[float, float], float]
 #: With each one's rank in ordinary arithmetic.
 _OPERATORS: dict[str, tuple[int, _Binary]] = {
@@ -75,8 +77,14 @@ def as_text(value: float) -> str:
     return f"{value:.0f}" if value == int(value) and abs(value) < 1e15 else f"{value:.7g}"
 
 
+def refuse_decimal_comma(text: str) -> None:
+    for word in text.split():
+        require(not DECIMAL_COMMA.fullmatch(word), RANGE, f"{word!r} is no number; {POINT_NOT_COMMA}")
+
+
 def _number(word: str) -> float:
     if (value := to_real(word)) is None:
+        refuse_decimal_comma(word)
         raise SacError(SYNTAX, f"{quoting.restore(word)!r} stands where a number is needed")
     return value
 
@@ -118,7 +126,9 @@ def _fold(values: Sequence[float], signs: Sequence[str], by_rank: bool) -> float
 
 def evaluate(expression: str, state: State) -> float:
     """From left to right, as SAC2000 does, unless `mathop` says otherwise."""
+    refuse_decimal_comma(expression)
     tokens = _TOKEN.findall(expression)[::-1]
+    require(len(tokens) <= MOST_TOKENS, LIMIT, f"an expression may have {MOST_TOKENS} terms and signs")
     values, signs = [_operand(tokens)], []
     while tokens:
         if (sign := tokens.pop()) not in _OPERATORS:

@@ -23,6 +23,8 @@ MOST_PASSES = 100_000
 _COUNTED = re.compile(
     r"(?:=|from\s)\s*([^\s,]+)\s*(?:,|\sto\s)\s*([^\s,]+)(?:\s*(?:,|\sby\s)\s*([^\s,]+))?", re.I
 )
+_SPACED_PARTS = re.compile(r"\s(?:,|to|by)\s", re.I)
+_TO_SHELL = ("sc", "systemcommand")
 _LOOP = re.compile(r"(\w+)\s*(.*)")
 
 
@@ -51,7 +53,7 @@ class Interpreter:
     def __init__(self, host: Host, most_passes: int = MOST_PASSES) -> None:
         self.state, self.most_passes, self.has_quit = State(host, self._macro), most_passes, False
         self._frames, self._depth = [_Frame()], 0
-        self._open: list[Statement] = []
+        self._open, self._unclosed = list[Statement](), 0
 
     @property
     def is_in_block(self) -> bool:
@@ -59,17 +61,19 @@ class Interpreter:
 
     def feed(self, line: str, source: str = "", number: int = 1) -> None:
         """A line of input. An error is reported, and ends only that line, or the block that it completes."""
-        self._open += parser.commands([line], source, number)
-        if sum(map(parser.nesting, self._open)) <= 0:
+        self._open += (found := list(parser.commands([line], source, number)))
+        self._unclosed += sum(map(parser.nesting, found))
+        if self._unclosed <= 0:
             self.flush()
 
     def flush(self) -> None:
         """Run what has been fed. A block that is still open is an error."""
-        found, self._open = self._open, []
+        found = self._open
+        self.abandon_block()
         self._at_top(found)
 
     def abandon_block(self) -> None:
-        self._open = []
+        self._open, self._unclosed = [], 0
 
     def start_macro(self, name: str, arguments: Iterable[str]) -> None:
         """As named on the command line."""
@@ -115,7 +119,7 @@ class Interpreter:
     def _expanded(self, statement: Statement) -> tuple[str, str]:
         """The first word, and the rest."""
         self.state.place = statement.place
-        line = expand(statement.text, self.state, self._argument)
+        line = expand(statement.text, self.state, self._argument, statement.keyword in _TO_SHELL)
         if self.state.options["echo"].get("on"):
             self.state.say(quoting.restore(line))
         name, rest, *_ = (*line.split(None, 1), "", "")
@@ -149,6 +153,8 @@ class Interpreter:
     def _values(self, form: str) -> Iterator[str]:
         """Of a `do` loop, from what follows its variable."""
         if counted := _COUNTED.fullmatch(form):
+            if _SPACED_PARTS.search(form):  # else `0,5 to 3` would be 0 to 5 by 3
+                arithmetic.refuse_decimal_comma(form)
             first, last, step = Words("do", " ".join(counted.groups("1")), {}).exactly(3)
             require(step, RANGE, "the step must not be 0")
             require((passes := (last - first) / step) < self.most_passes, LIMIT, self._endless)

@@ -9,9 +9,11 @@ from seiswrap.sac.errors import SYNTAX, SacError
 
 _PRIVATE = 0xF0000
 _SYNTAX = "$%&();\"'@`|<>\\#!{}~\n"
-_IN_NAMES = " \t*?[]"
+_IN_PATTERNS = "*?[]"
+_IN_NAMES = " \t" + _IN_PATTERNS
 _PROTECT = {ord(letter): _PRIVATE + ord(letter) for letter in _SYNTAX}
 _PROTECT_NAME = {ord(letter): _PRIVATE + ord(letter) for letter in _SYNTAX + _IN_NAMES}
+_PROTECT_PATTERNS = {ord(letter): _PRIVATE + ord(letter) for letter in _IN_PATTERNS}
 _RESTORE = {hidden: plain for plain, hidden in _PROTECT_NAME.items()}
 #: A quote counts only at the start of a word, so that an apostrophe in a name is harmless.
 QUOTED = r"""(?<![^\s(;])(?:"[^"]*"|'[^']*')"""
@@ -27,6 +29,10 @@ def protect(value: str) -> str:
 def protect_name(name: str) -> str:
     """So that it also stays one word, and is no pattern."""
     return name.translate(_PROTECT_NAME)
+
+
+def protect_patterns(text: str) -> str:
+    return text.translate(_PROTECT_PATTERNS)
 
 
 def restore(text: str) -> str:
@@ -55,13 +61,20 @@ def split(command: str) -> list[str]:
 
 
 def for_shell(command: str) -> str:
-    """What was typed keeps its meaning to the shell; what was substituted is plain text."""
-    pieces, quote = [], ""
+    """What was typed keeps its meaning to the shell; what was substituted is plain text.
+
+    Such signs reach it in variables, whose values it never takes for syntax, whatever stands about them.
+    """
+    pieces, quote, signs = list[str](), "", set[str]()
     for letter in command:
         if (plain := restore(letter)) != letter:
-            pieces.append(quote + ("\\'" if plain == "'" else f"'{plain}'") + quote)
+            signs.add(plain)
+            pieces.append(f'{quote}"${{_sac{ord(plain)}}}"{quote}')
             continue
         if letter in "\"'" and quote in ("", letter) and (quote == "'" or pieces[-1:] != ["\\"]):
             quote = "" if quote else letter
         pieces.append(letter)
-    return "".join(pieces)
+    values = "".join(
+        f"_sac{ord(sign)}=" + ("\\'; " if sign == "'" else f"'{sign}'; ") for sign in sorted(signs)
+    )
+    return values + "".join(pieces)

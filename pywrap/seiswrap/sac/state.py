@@ -102,7 +102,7 @@ class State:
     def index(self, word: str) -> int:
         """Of the trace with this name, or this number from 1."""
         names = [trace.name for trace in self.traces]
-        if word.isdecimal() and 1 <= int(word) <= len(names):
+        if word.isdecimal() and len(word) < 10 and 1 <= int(word) <= len(names):
             return int(word) - 1
         if word not in names:
             raise SacError(RANGE, f"none of the {len(names)} traces in memory is {word!r}")

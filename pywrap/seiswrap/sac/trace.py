@@ -10,13 +10,15 @@ from numpy.typing import ArrayLike
 
 from legacy_io import sac_fields, sac_file
 from legacy_io.codes import Codes
+from legacy_io.memory import require_memory
 from legacy_io.sac_file import Header
 from seiswrap.kernels.checks import Floats, Singles
-from seiswrap.sac.errors import BAD_HEADER, NO_DATA, SPECTRAL, UNEVEN, SacError, require
+from seiswrap.sac.errors import BAD_HEADER, NO_DATA, RANGE, SPECTRAL, UNEVEN, SacError, require
 
 COORDINATES = ("evla", "evlo", "stla", "stlo")
 #: The most samples that a command will make.
 LONGEST = 2**28
+_BYTES_A_SAMPLE = 48  # that a command needs, with its copies in 64 bits
 _REALS = frozenset(sac_fields.REALS)
 _SAME_INTERVAL = 1e-5
 
@@ -113,6 +115,12 @@ class Trace(NamedTuple):
 
         gcarc, az, baz = map(float, geodesy.bearings(*place))
         return self.with_header(dist=float(geodesy.section_length_km(*place)), az=az, baz=baz, gcarc=gcarc)
+
+
+def require_room(count: float, what: str, copies: int = 1) -> None:
+    """Before `what` is given this many samples. `copies` is for a command that needs more than most."""
+    require(count <= LONGEST, RANGE, f"{what} would have {count:.4g} samples, and the limit is {LONGEST}")
+    require_memory(_BYTES_A_SAMPLE * copies * count, f"{what}, of {count:.4g} samples,")
 
 
 def new(name: str, samples: ArrayLike, delta: float, begin: float) -> Trace:

@@ -8,7 +8,7 @@ import numpy as np
 
 from legacy_io.sac_file import PICKS
 from seiswrap.sac.errors import RANGE, SacError, require
-from seiswrap.sac.trace import LONGEST, Trace
+from seiswrap.sac.trace import LONGEST, Trace, require_room
 from seiswrap.sac.words import Options, Words
 
 USAGE = "[on | off | [MARKER] START [MARKER] STOP | [MARKER] START n COUNT]"
@@ -105,7 +105,8 @@ def cut(trace: Trace, window: Window, mode: str, warn: Fault) -> Trace:
             if is_outside:
                 fault(f"{span}, so {limit} is the limit", number)
         first, last = max(first, 0), min(last, count - 1)
-    require(last - first < LONGEST, RANGE, f"{span}: that is over {LONGEST} samples")
+    if last - first >= count:
+        require_room(last - first + 1, f"{span}: it")
     samples, inside = np.zeros(last - first + 1, np.float32), trace.data[max(first, 0) : max(last + 1, 0)]
     samples[max(-first, 0) :][: len(inside)] = inside
     return trace.with_data(samples, b=begin + first * trace.delta)

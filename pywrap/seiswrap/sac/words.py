@@ -1,5 +1,6 @@
 """The words after a command's name, and the reading of its options."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -12,6 +13,8 @@ Reader = Callable[["Words"], object]
 #: For each keyword, in order of precedence: its reader, or the option for which it is itself the value.
 Keywords = Mapping[str, Reader | str]
 _SWITCHES = {"on": True, "off": False}
+DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+(?:[ed][-+]?\d+)?", re.IGNORECASE)
+POINT_NOT_COMMA = "write a decimal point, not a comma"
 
 
 def first_with_prefix(word: str, names: Iterable[str]) -> str | None:
@@ -40,15 +43,17 @@ class Words:
         """The next word in small letters; empty at the end."""
         return self.rest[0].lower() if self.rest else ""
 
+    @property
+    def _remedy(self) -> str:
+        return POINT_NOT_COMMA if DECIMAL_COMMA.fullmatch(self.peek()) else f"see `help {self.name}`"
+
     def wrong(self, expected: str) -> SacError:
         found = f"{self.rest[0]!r} stands" if self.rest else "the line ends"
-        return SacError(SYNTAX, f"{found} where {expected} is needed; see `help {self.name}`")
+        return SacError(SYNTAX, f"{found} where {expected} is needed; {self._remedy}")
 
     def end(self) -> None:
         if self.rest:
-            raise SacError(
-                SYNTAX, f"{self.rest[0]!r} is not understood or not supported; see `help {self.name}`"
-            )
+            raise SacError(SYNTAX, f"{self.rest[0]!r} is not understood or not supported; {self._remedy}")
 
     def word(self) -> str:
         if not self.rest:
@@ -56,7 +61,8 @@ class Words:
         return self.rest.pop(0)
 
     def all(self) -> list[str]:
-        return [self.word() for _ in range(len(self.rest))]
+        found, self._rest = self.rest, []
+        return found
 
     def has_number(self) -> bool:
         return to_real(self.peek()) is not None

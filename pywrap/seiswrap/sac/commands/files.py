@@ -1,11 +1,12 @@
 """Reading, cutting and writing."""
 
 import os
+import stat
 from collections.abc import Sequence
 
 from legacy_io import sac_file
 from legacy_io.errors import FormatError
-from legacy_io.files import read_bytes, write_bytes
+from legacy_io.files import read_bytes, together, write_bytes
 from legacy_io.sac_file import SacFile
 from seiswrap.sac import errors, window
 from seiswrap.sac.errors import NO_DATA, NO_FILE, SacError, require
@@ -21,6 +22,7 @@ _SOME_UNREAD = 1333
 
 def _file(state: State, name: str) -> SacFile:
     require(os.path.exists(state.path(name)), NO_FILE, f"there is no file {name}")
+    require(not stat.S_ISCHR(os.stat(state.path(name)).st_mode), errors.NOT_SAC, f"{name}: is a device")
     try:
         return sac_file.parse(read_bytes(state.path(name), name), name, state.warn)
     except FormatError as error:
@@ -46,7 +48,8 @@ def _cut(state: State, trace: Trace, span: window.Window) -> Trace:
 def _read(state: State, patterns: Sequence[str], span: window.Window | None, more: bool) -> None:
     names, traces, faults = expanded(state, patterns), [], []
     state.options["read"]["names"] = names
-    if found := [name for name in names if name not in patterns]:
+    typed = set(patterns)
+    if found := [name for name in names if name not in typed]:
         state.say(" ".join(found))
     for name in names:
         try:
@@ -158,14 +161,16 @@ def write(state: State, words: Words) -> None:
     )
     if folder := words.saved.get("dir"):
         names = [os.path.join(folder, os.path.basename(name)) for name in names]
-    if twice := [name for name in names if names.count(name) > 1] if len(set(names)) < len(names) else []:
-        raise SacError(errors.NAME_COUNT, f"{twice[0]} would be written twice")
+    by_path = {os.path.realpath(state.path(name)): at for at, name in enumerate(names)}
+    if twice := set(range(len(names))) - set(by_path.values()):
+        raise SacError(errors.NAME_COUNT, f"{names[min(twice)]} would be written twice")
     for trace, name in zip(traces, names, strict=True):
         _check_unprotected(state, trace, name)
     if texts:
         state.say(" ".join(names))
-    for trace, name in zip(traces, names, strict=True):
-        save(state, trace, name, words.saved.get("is_text", False))
+    with together(is_input=lambda _: True):
+        for trace, name in zip(traces, names, strict=True):
+            save(state, trace, name, words.saved.get("is_text", False))
 
 
 @command("writehdr wh")
@@ -181,5 +186,6 @@ def writehdr(state: State, words: Words) -> None:
         require(len(file.data) == len(trace.data), errors.MISMATCH, cause)
         kept = trace._replace(second=file.second, data=file.data)
         ready.append((kept if kept.is_spectrum else kept.with_data(file.data), file.is_text))
-    for trace, is_text in ready:
-        save(state, trace, trace.name, is_text)
+    with together(is_input=lambda _: True):
+        for trace, is_text in ready:
+            save(state, trace, trace.name, is_text)

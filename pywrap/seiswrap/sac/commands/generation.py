@@ -51,6 +51,7 @@ def funcgen(state: State, words: Words) -> None:
             words.saved[keyword] = read[keyword]()
     given = words.options({}, shape=("impulse", []), delta=1.0, npts=100, begin=0.0)
     (shape, values), delta, begin = given["shape"], given["delta"], given["begin"]
+    trace.require_room(given["npts"], "the trace")
     made = trace.new(
         shape.upper(), _samples(shape, values, begin + delta * np.arange(given["npts"])), delta, begin
     )

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from seiswrap.sac.commands import files
-from seiswrap.sac.errors import MISMATCH, RANGE, SacError, require
+from seiswrap.sac.errors import MISMATCH, SacError, require
 from seiswrap.sac.registry import command
 from seiswrap.sac.state import State
-from seiswrap.sac.trace import LONGEST, Trace
+from seiswrap.sac.trace import Trace, require_room
 from seiswrap.sac.words import Options, Words, one_of
 
 _ODD, _NOT_ORTHOGONAL, _NOT_HORIZONTAL, _NO_PLACE, _UNEQUAL = 2001, 2002, 2003, 2004, 2010
@@ -25,7 +25,7 @@ def _offset_s(trace: Trace, first: Trace) -> float:
     )
 
 
-def _rotated(one: Trace, other: Trace, given: Options) -> list[Trace]:
+def _rotated(state: State, one: Trace, other: Trace, given: Options) -> list[Trace]:
     pair, both = (one, other), f"{one.name} and {other.name}"
     require(
         len(one.data) == len(other.data) and one.has_interval_of(other),
@@ -34,6 +34,8 @@ def _rotated(one: Trace, other: Trace, given: Options) -> list[Trace]:
     )
     require(abs(_offset_s(other, one)) < one.delta, _UNEQUAL, f"{both} do not start together; cut them alike")
     require(one.codes.station == other.codes.station, MISMATCH, f"{both} are of different stations")
+    if one.codes[:3] != other.codes[:3]:
+        state.warn(f"{both} are of different sensors, {one.codes} and {other.codes}")
     for trace in pair:
         is_level = abs(trace.field("cmpinc", _NOT_HORIZONTAL) - 90) <= _ANGLE_TOLERANCE_DEG
         require(is_level, _NOT_HORIZONTAL, f"{trace.name}: is not horizontal, by its cmpinc")
@@ -68,7 +70,7 @@ def rotate(state: State, words: Words) -> None:
     given, traces = words.options({}, turn=("to", None), polarity="normal"), state.to_change()
     require(len(traces) % 2 == 0, _ODD, f"pairs are needed, and there are {len(traces)} traces")
     state.replace(
-        new for at in range(0, len(traces), 2) for new in _rotated(traces[at], traces[at + 1], given)
+        new for at in range(0, len(traces), 2) for new in _rotated(state, traces[at], traces[at + 1], given)
     )
 
 
@@ -79,7 +81,8 @@ def _merged(state: State, pieces: Sequence[Trace], given: Options) -> Trace:
         require(piece.has_interval_of(first), MISMATCH, f"{piece.name} and {first.name} differ in delta")
         starts.append(math.floor(_offset_s(piece, first) / first.delta + 0.5))
     count = max(start + len(piece.data) for start, piece in zip(starts, pieces, strict=True))
-    require(count <= LONGEST, RANGE, f"{pieces[0].name} and {pieces[-1].name} are too far apart in time")
+    if count > sum(len(piece.data) for piece in pieces):
+        require_room(count, f"{pieces[0].name} and {pieces[-1].name} are too far apart in time: their union")
     sums, layers = np.zeros(count), np.zeros(count, np.int32)
     for start, piece in zip(starts, pieces, strict=True):
         span, x = slice(start, start + len(piece.data)), piece.samples

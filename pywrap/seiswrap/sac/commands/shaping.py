@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from seiswrap.core import signals
+from seiswrap.core import flaws, signals
 from seiswrap.kernels.checks import Floats
 from seiswrap.sac import arithmetic, fields
 from seiswrap.sac.errors import RANGE, TOO_SHORT, require
 from seiswrap.sac.registry import command
 from seiswrap.sac.state import State
-from seiswrap.sac.trace import LONGEST, Trace
+from seiswrap.sac.trace import LONGEST, Trace, require_room
 from seiswrap.sac.words import Words, integer, one_of
 
 _MOTIONS = [fields.enumerated(name) for name in ("idisp", "ivel", "iacc")]
@@ -193,7 +193,9 @@ def interpolate(state: State, words: Words) -> None:
         most = math.floor((times[-1] - start) / delta * (1 + 1e-7)) + 1  # the old interval has 32 bits
         count = asked.get("npts", most)
         require(count <= most, RANGE, f"{trace.name}: has data for only {most} such samples")
-        require(0 < count <= LONGEST, RANGE, f"{trace.name}: that would make {count} samples")
+        require_room(count, f"{trace.name}: the result", copies=2)
+        if trace.second is None and (share := flaws.aliased_share(x, trace.delta, delta)):
+            state.warn(f"{trace.name}: {share:.0%} of its rms is aliased; use `lowpass` first")
         samples = signals.interpolate(times, x, start + delta * np.arange(count))
         return trace._replace(second=None).with_data(samples, b=start, delta=delta, leven=1)
 

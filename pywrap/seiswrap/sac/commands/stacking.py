@@ -119,9 +119,8 @@ def sumstack(state: State, words: Words) -> None:
     begins = [trace.field("b") + trace.stacking.delay_s for trace in summed]
     ends = [begin + (len(trace.data) - 1) * delta for begin, trace in zip(begins, summed, strict=True)]
     start, stop = state.options["timewindow"].get("limits") or (min(begins), max(ends))
-    require(
-        (count := round((stop - start) / delta) + 1) <= traces.LONGEST, RANGE, "the time window is too long"
-    )
+    traces.require_room((stop - start) / delta, "the time window is too long: the sum")
+    count = round((stop - start) / delta) + 1
     total, reached = np.zeros(count), 0
     for begin, trace in zip(begins, summed, strict=True):
         at, own = math.floor((begin - start) / delta + 0.5), trace.stacking
