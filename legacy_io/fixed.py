@@ -67,7 +67,7 @@ class Layout:
             words = [w if k == "A" or w[0] == " " else " " + w for w, k in zip(words, kinds, strict=True)]
         return self._frame.format(*words)
 
-    def _expression(self, in_columns: bool) -> str:
+    def _expression(self, in_columns: bool, text_in_columns: bool) -> str:
         pieces = []
         for part in self._parts:
             if isinstance(part, str):
@@ -75,9 +75,7 @@ class Layout:
                     re.escape(part) if in_columns else r"\s*".join(["", *map(re.escape, part.split())])
                 )
             elif in_columns or part[0] == "A":
-                pieces.append(
-                    f"(.{{{part[1]}}})" if in_columns else f"(.{{{part[1]}}}|.*?)" if part[1] else "(.*?)"
-                )
+                pieces.append(f"(.{{{part[1]}}})" if in_columns or (text_in_columns and part[1]) else "(.*?)")
             else:
                 number = _PATTERNS[part[0][0]].replace("%d", str(part[2]))
                 pieces.append(rf"\s*({number}|\*{{{part[1]}}}|(?i:nan|[-+]?inf(?:inity)?))")
@@ -85,8 +83,12 @@ class Layout:
 
     def read(self, line: str) -> list[Any] | None:
         """The values, or None if this is no such line. A starred field is NaN."""
-        for in_columns in (True, False) if len(line) <= _LONGEST_LINE else ():
-            if found := _compiled(self, in_columns).fullmatch(line):
+        if len(line) > _LONGEST_LINE:
+            return None
+        # In a line that a number has widened the text keeps its columns. Other versions have other columns.
+        is_widened = len(line.rstrip()) > self._width and "\t" not in line
+        for way in dict.fromkeys(((True, True), (False, is_widened), (False, False))):
+            if found := _compiled(self, *way).fullmatch(line):
                 try:
                     return [_value(word, f[0]) for word, f in zip(found.groups(), self._fields, strict=True)]
                 except ValueError:
@@ -95,8 +97,8 @@ class Layout:
 
 
 @cache
-def _compiled(layout: Layout, in_columns: bool) -> re.Pattern[str]:
-    return re.compile(layout._expression(in_columns))
+def _compiled(layout: Layout, in_columns: bool, text_in_columns: bool) -> re.Pattern[str]:
+    return re.compile(layout._expression(in_columns, text_in_columns))
 
 
 def _value(word: str, kind: str) -> str | float:

@@ -59,7 +59,9 @@ def table_lines(text: str) -> list[tuple[int, str]]:
     """The `data_lines` of a table with numbers in every row, less a title or the columns' names above it."""
     lines = list(data_lines(text))
     for at, (_, line) in enumerate(lines):
-        if re.search(r"(?<!\S)[-+]?[.,]?\d|^\s*\S*[./]\S*\s*$", line):  # a number, or a file's name alone
+        if re.search(
+            r"(?<!\S)[-+]?([.,]?\d|nan\b|inf\b)|^\s*\S*[./]\S*\s*$", line
+        ):  # a number, or a file's name alone
             return lines[at:]
     return lines
 

@@ -139,10 +139,9 @@ def test_more_records_than_the_legacy_holds_give_the_same_moment():
     assert (len(found.stations), found.total) == (60, usual.total)
 
 
-def test_a_fixed_mechanism_that_explains_nothing_is_refused():
+def test_a_fixed_mechanism_that_explains_nothing_more_stops_and_says_so():
     files = small_runs.bodywave() | {"fort.1": small_runs.records().replace("\n1 50 1", "\n-1 50 1")}
-    with pytest.raises(SeiswrapError, match=r"i_inversion3, line 2: no source within the grid"):
-        run("inversion3", files, "i_inversion3", "3.5 20", "0.1 6")
+    assert "the search stops at 1 of 2" in run("inversion3", files, "i_inversion3", "3.5 20", "0.1 6").err
 
 
 def test_groups_that_the_table_would_leave_out_are_warned_of():
