@@ -72,7 +72,7 @@ def test_settings_that_another_file_would_bring_are_said_to_be_unseen(tmp_path):
 
 
 def test_verify_runs_no_script_and_writes_nowhere_that_a_file_names(tmp_path):
-    run, mark = tmp_path / "run", tmp_path / "mark"
+    run, mark = tmp_path / "a [run] \udce9", tmp_path / "mark"
     files = small_runs.whole_wphase_run() | small_runs.bodywave()
     log = files[name := "LOG/gs_o_wpinversion.log"].decode()
     files[name] = log.replace("Command_line: ", f"Command_line: touch {mark}; ").replace(
@@ -92,7 +92,7 @@ def test_verify_runs_no_script_and_writes_nowhere_that_a_file_names(tmp_path):
     before = programs.read_files(tmp_path)
     steps = checks.verify(run, database=small_runs.environment()["GF_PATH"]).as_dict()["steps"]
     assert {"wp_grid_search.py", "mom3 < i_mom3"} <= set(steps)
-    assert (programs.read_files(tmp_path), os.listdir(tmp_path)) == (before, ["run"])
+    assert (programs.read_files(tmp_path), os.listdir(tmp_path)) == (before, [run.name])
 
 
 def test_only_sacs_own_shell_command_can_run_code():

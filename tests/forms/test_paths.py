@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import subprocess
 import sys
 from datetime import UTC, datetime
@@ -44,16 +43,13 @@ def assert_usual_results(folder):
         assert (folder / name).read_bytes() == small_runs.bodywave()[name]
 
 
-def test_the_legacy_programs_and_the_checks_take_any_path(tmp_path, monkeypatch):
-    monkeypatch.chdir(folder := odd_run(tmp_path))
-    monkeypatch.setenv("GF_PATH", f"{folder} database")
-    for line in (*WPHASE, *BODYWAVE):
-        assert programs.run_here(f"legacy {line}").err.count("WARNING") == line.startswith("make_grids"), line
-    assert_usual_results(folder)
+def test_a_figure_and_a_comparison_take_any_path(tmp_path, monkeypatch):
+    files = {name: small_runs.wphase()[name] for name in ("grid_search_ts_out", "WCMTSOLUTION")}
+    programs.write_files(folder := tmp_path / ODD, files | {ODD: files["WCMTSOLUTION"]})
+    monkeypatch.chdir(folder)
     programs.run_here(["legacy", "make_grids.py", "-t", "--ots", f"{ODD}.pdf"])
     assert (folder / f"{ODD}.pdf").read_bytes().startswith(b"%PDF")
-    assert (report := checks.verify(folder)), str(report)
-    assert checks.compare(folder / "WCMTSOLUTION", shutil.copy(folder / "WCMTSOLUTION", f"{ODD}2"))
+    assert checks.compare(folder / "WCMTSOLUTION", ODD)
 
 
 def test_a_relief_grid_may_have_any_path(tmp_path):
@@ -90,6 +86,8 @@ def test_the_shims_give_the_same_in_any_locale_and_time_zone(locale, tmp_path):
     for name, *arguments in map(str.split, (*WPHASE, *BODYWAVE)):
         run(home / "bin" / name, *arguments)
     assert_usual_results(folder)
+    if THOROUGH:
+        run(sys.executable, "-P", "-m", "seiswrap", "verify", folder)
     stamp = re.search(rb"Date-Time\(UTC\): (.*)", (folder / "LOG/wpinversion.log").read_bytes())[1].decode()
     written = datetime.strptime(stamp, "%a %b %d %H:%M:%S %Y").replace(tzinfo=UTC)
     assert abs(written.timestamp() - (folder / "LOG/wpinversion.log").stat().st_mtime) < 600

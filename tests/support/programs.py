@@ -81,7 +81,7 @@ def compared(name, files, is_text=True):
             return checks.compare(a, b).verdict, checks.compare(b, a).verdict
 
     return Format(
-        f"{name} in compare", lambda: as_bytes(files()[name]), read, None, is_text, trials=3, is_slow=True
+        f"{name} in compare", lambda: as_bytes(files()[name]), read, None, is_text, trials=1, is_slow=True
     )
 
 

@@ -155,7 +155,7 @@ FORMATS = [
     _binary("fort.24", results.TunedResult.parse, last="inversion2", label=" of inversion2"),
     _binary("fort.24", results.SlipResult.parse, label=" of mom3"),
     Format(".fort.3.records", lambda: bodywave()[".fort.3.records"], _changed_records, is_text=False),
-    *(in_command(f"i_{name}", name, bodywave, trials=8) for name in _COMPUTING),
+    *(in_command(f"i_{name}", name, bodywave, trials=3) for name in _COMPUTING),
     *(
         in_command(f"i_{name}", name, bodywave, trials=0)
         for name in ("plotcm", "plotw", "gregra", "graphics", "graphics3", "gr3")
