@@ -17,6 +17,7 @@ _AXES = ("K", "J", "I")
 _ELASTIC = ("rho", "lambda", "mu")
 #: A `QsINF` far above any real Q.
 NO_LOSS = 1e9
+_FASTEST = 1e6  # m/s
 
 
 class Media(NamedTuple):
@@ -40,6 +41,9 @@ def _read_part(file: netcdf.File, part: tuple[slice, ...]) -> Media:
     require(rho > 0, rho, "rho must be above 0")
     require(mu >= 0, mu, "mu must be at least 0")
     require(lam > -2 / 3 * mu, lam, "lambda must be above -2/3 mu")
+    require(
+        lam / _FASTEST**2 + mu / (_FASTEST**2 / 2) < rho, rho, f"rho must give a Vp under {_FASTEST:g} m/s"
+    )
     if "Qs" not in file:
         return Media(rho, lam, mu)
     qs = file.read("Qs", _AXES, part)

@@ -152,7 +152,7 @@ CLAIMS = {
     "nodes along an axis, and the limit": (None, None, (*SETUP, "--spacing", "1e-5")),
     "nodes needs": (None, None, (*SETUP, "--spacing", 0.05)),
     "absorbing nodes must be from 4": (None, None, (*SETUP, "--absorbing-nodes", TWO_BILLION)),
-    "at most 10000": (MEASURED, None, ("subsample", ".", "--subsets", TWO_BILLION)),
+    "at most 10000 subsets": (MEASURED, None, ("subsample", ".", "--subsets", TWO_BILLION)),
 }
 
 

@@ -10,7 +10,6 @@ import fnmatch
 import os
 import re
 import resource
-import shutil
 import signal
 import sys
 import traceback
@@ -21,7 +20,6 @@ from pathlib import Path
 
 from legacy_io.errors import SeiswrapError
 from seiswrap.workflows.noise.sections import Sections
-from support import iterations, noise_field
 from support import noise_cases as cases
 from support.formats import noise_commands
 
@@ -43,23 +41,10 @@ _FLAGS = [
 ]
 
 
-def _records():
-    noise_field.project(Path.cwd(), "AB", range(2), earthquakes__catalogue="events")
-    Path("events").write_text("2020-12-29 05:00:00.0 10 10 10 7 mw\n")
-
-
-def _simulated():
-    """The tiny demo, taken back to before its measurements."""
-    iterations.tiny_demo(".")
-    for pattern in ("ite_0[23]", "true_model", "ite_01/measure", "ite_01/inv.*", "ite_01/sim.kernel"):
-        for path in Path().glob(pattern):
-            shutil.rmtree(path)
-
-
 #: A case, a command, and the sections of the project file that it uses.
 _SECTIONS = [
-    (_records, ("correlate", ".", _QUIET), "days normalisation earthquakes correlation source model"),
-    (_simulated, ("measure", _QUIET), "simulation measurement"),
+    (cases.recorded, ("correlate", ".", _QUIET), "days normalisation earthquakes correlation source model"),
+    (cases.observed, ("measure", _QUIET), "simulation measurement"),
     (cases.measured, ("update", _QUIET), "quality kernels inversion update"),
 ]
 

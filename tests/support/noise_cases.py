@@ -30,7 +30,7 @@ from legacy_io.noise import (
 )
 from legacy_io.noise.ranks import Layout
 from seiswrap.noise.smoothing import OPERATORS
-from support import noise_iteration
+from support import iterations, noise_field, noise_iteration
 
 LAYOUT, STEPS = Layout((1, 1, 1), (8, 7, 6)), fd3d.Steps(16, 0.25)
 NODES = 50 + 0.0625 * np.arange(8), -70.5 + 0.125 * np.arange(7), 6371e3 - 6000.0 * np.arange(6)[::-1]
@@ -181,6 +181,29 @@ def measured():
 def inverted():
     shutil.copytree(made(measured), ".", symlinks=True, dirs_exist_ok=True)
     run("noise", "invert", ".", "--no-figures")
+
+
+def resumable():
+    shutil.copytree(made(simulated), ".", dirs_exist_ok=True)
+    _write({fd3d.NAME: "run_from_checkpoint = 10\n" + Path(fd3d.NAME).read_text()})
+
+
+def recorded():
+    noise_field.project(Path.cwd(), "AB", range(2), earthquakes__catalogue="events")
+    _write({"events": "2020-12-29 05:00:00.5 10.5 10 10 7 mw\n"})
+
+
+def correlated():
+    recorded()
+    run("noise", "correlate", ".", "--no-figures")
+
+
+def observed():
+    """The tiny demo, which takes seconds, put back to before its measurements."""
+    iterations.tiny_demo(".")
+    for pattern in ("ite_0[23]", "true_model", "model_updates", "setup", "ite_01/[mi]*", "ite_01/sim.kernel"):
+        for path in Path().glob(pattern):
+            shutil.rmtree(path)
 
 
 @cache

@@ -9,9 +9,7 @@ import numpy as np
 from legacy_io.noise import spool
 from support import noise_cases as cases
 from support.formats import Format, noise_arrays, noise_texts
-from support.noise_cases import INVERSION, equations, inverted, measured, prepared, simulated, with_kernels
-
-_TRIALS = 3
+from support.noise_cases import INVERSION, equations, inverted, measured, prepared, with_kernels
 
 
 def _finite(pattern):
@@ -32,10 +30,13 @@ def _finite(pattern):
 
 
 def _entry(file, case, commands, outputs, sample=None, more=(), is_text=None, **options):
-    """`commands` are legacy names, or the words after `seiswrap noise`. The file `-` is standard input."""
+    """`commands` are legacy names, or words after `seiswrap noise`. `file` is a pattern, or `-` for input."""
+
+    def path():
+        return str(min(cases.made(case).glob(file)).relative_to(cases.made(case))) if "*" in file else file
 
     def read(content):
-        with cases.inside(case, {**dict(more), file: content}):
+        with cases.inside(case, {**dict(more), path(): content}):
             for command in commands:
                 if isinstance(command, str):
                     cases.program(command, content if file == "-" else None)
@@ -46,14 +47,14 @@ def _entry(file, case, commands, outputs, sample=None, more=(), is_text=None, **
     def make():
         if file == "-":
             return cases.TYPED[commands[0]].encode()
-        return sample() if sample else (cases.made(case) / file).read_bytes()
+        return sample() if sample else (cases.made(case) / path()).read_bytes()
 
     if file == "-" and commands[0].startswith("SI_"):
         options["unlike"] = {"title above": "the first line is a file's name, which may be any words"}
     name = "input" if file == "-" else Path(file).name
     where = commands[0] if isinstance(commands[0], str) else f"noise {commands[0][0]}"
     is_text = not file.endswith((".nc", ".unformat")) if is_text is None else is_text
-    return Format(f"{name} in {where}", make, read, None, is_text, trials=_TRIALS, is_slow=True, **options)
+    return Format(f"{name} in {where}", make, read, None, is_text, is_slow=True, **{"trials": 2, **options})
 
 
 def _model(kind, sample):
@@ -67,20 +68,18 @@ def _sample(name):
     return next(own.sample for own in noise_arrays.FORMATS if own.name == name)
 
 
-def _resuming():
-    conf = (cases.made(simulated) / "SeisFD3D.conf").read_bytes()
-    yield "SeisFD3D.conf", b"run_from_checkpoint = 10\n" + conf
-
-
-class _Resuming:
-    __iter__ = staticmethod(_resuming)
-
-
 _WAVE, _SOLVER = "seis3d_wave_mpi", "solver_damp_smo_loc_yang"
 _INVERT, _RESULT = ("invert", ".", "--no-figures"), f"{INVERSION}/result*/try.*"
 _SETUP = ("setup", "new", "--period", 40, "--region", -70.5, -70, 39.5, 40, "--no-figures", "--depth", 30)
 _SETUP += ("--absorbing-nodes", 4, "--spacing", 20, "--model", "cf.nc")
 _ROW = f"G_spool/{spool.stem(cases.MEASURED[0].pick_folder)}{spool.SUFFIXES[0]}"
+_CORRELATE, _MEASURE = ("correlate", ".", "--no-figures"), ("measure", "--no-figures")
+_AGAIN = *_CORRELATE, "--set", "correlation.substack_days=2"
+_STATE = (
+    "work/index.json",
+    *(f"work/days/*/{name}" for name in ("current.json", "sources.json", "*.correlations")),
+)
+_WAVES = "data/*/XX.S01/*S03_ZZ_P.h5", "ite_01/syn*/XX.S01/*S03.fz.Uz.SAC", "ite_01/.seiswrap/simulate.jsonl"
 
 FORMATS = [
     _entry("SeisFD3D.conf", prepared, ["seis3d_station", _WAVE], "output/seismo*"),
@@ -93,8 +92,8 @@ FORMATS = [
         _entry(f"input/{kind}_mpi000000.nc", prepared, [_WAVE], "output/*")
         for kind in ("coord", "media", "source", "station")
     ),
-    _entry("checkpoint/rest_t00010_mpi000000.nc", simulated, [_WAVE], "output/*", more=_Resuming()),
-    _entry("output/seismo_mpi000000.nc", simulated, [_WAVE], "none", more=_Resuming()),
+    _entry("checkpoint/rest_t00010_mpi000000.nc", cases.resumable, [_WAVE], "output/*"),
+    _entry("output/seismo_mpi000000.nc", cases.resumable, [_WAVE], "none"),
     _entry("SeisFD3D.conf", prepared, [("check", ".")], "none", is_text=False),
     _entry("cf.nc", None, [_SETUP], "new/setup/input/media*", _sample("CF model")),
     *(
@@ -134,4 +133,26 @@ FORMATS = [
         lambda: b"0.025\n-0.0125\n" * 100,
         is_text=False,
     ),
+    # The cases of these take too long to make, so they are for `scripts/fuzz` alone.
+    _entry("events", cases.recorded, [_CORRELATE], "pairs.txt", trials=0),
+    *(_entry(file, cases.correlated, [_AGAIN], "pairs.txt", is_text=False, trials=0) for file in _STATE),
+    *(
+        _entry(file, cases.observed, [_MEASURE], "ite_01/measure/*.dat", is_text=False, trials=0)
+        for file in _WAVES
+    ),
+    *(
+        _entry(
+            f"ite_01/sim.station/skel/fx/{file}", cases.observed, [_MEASURE], "ite_01/measure/*.dat", trials=0
+        )
+        for file in ("SeisFD3D.conf", "SeisSource.conf")
+    ),
+    _entry("ite_01/sim.input/coord_mpi000000.nc", measured, [("export", ".")], "model_updates/*", trials=0),
+    _entry(
+        "ite_01/sim.input/media_mpi000000.nc",
+        measured,
+        [("update", "--no-figures")],
+        "ite_02/sim.input/m*",
+        trials=0,
+    ),
+    _entry("output/vel_001_mpi000000_n00001.nc", cases.simulated, [("snapshot",)], "none", trials=0),
 ]

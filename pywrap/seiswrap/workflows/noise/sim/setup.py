@@ -28,7 +28,7 @@ from seiswrap.workflows.noise.sim.plan import Choices
 from seiswrap.workflows.noise.sim.setup_files import STATIONS
 from seiswrap.workflows.noise.sim.setup_summary import Setup
 from seiswrap.workflows.noise.sim.sites import FIRST, SETUP, Sites, compare_source, iterations, read_sites
-from seiswrap.workflows.noise.sim.staging import staged
+from seiswrap.workflows.noise.sim.staging import staged, was_cut_short
 from seiswrap.workflows.noise.sim.starting_model import HALF_SAMPLES, StartingModel
 
 FIGURE = "model.png"
@@ -121,6 +121,7 @@ def setup(
     project, warnings = os.fspath(folder), list[str]()
     warn = warnings.append
     plan.require_positive(period, "period")
+    force = force or was_cut_short(project, FIRST)
     for name in (SETUP, FIRST, *iterations(project)):
         if os.path.lexists(path := os.path.join(project, name)) and not force:
             raise FormatError(

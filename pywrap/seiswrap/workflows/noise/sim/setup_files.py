@@ -1,9 +1,8 @@
 """The files that `seiswrap noise setup` writes."""
 
 import os
-import shutil
 
-from legacy_io.files import write_bytes
+from legacy_io.files import copy_as_it_is, write_bytes
 from legacy_io.noise import (
     fd3d,
     grid_conf,
@@ -90,7 +89,7 @@ def write_runs(run: RunDirectory, conf: str, function: source_conf.TimeFunction,
     points.seis3d_station(run)
     points.seis3d_source(run)
     iteration = os.path.join(os.path.dirname(run.root), FIRST)
-    shutil.copytree(run.path("input"), os.path.join(iteration, INPUT))
+    copy_as_it_is(run.path("input"), os.path.join(iteration, INPUT))
     _make_run(template := os.path.join(iteration, TEMPLATE))
     _write(template, fd3d.NAME, conf)
     _write(template, fd3d.PATHS["SOURCE_CONF"], source_conf.render(function, count=1))
