@@ -4,6 +4,7 @@
 
 enum { MOMENT = 3 };
 static const double RADIAN = SW_PI / 180;
+static const double FAR_OFF = 1e6; /* a starting moment, over the one that the data suggest */
 
 struct problem {
     const products *system;
@@ -65,7 +66,25 @@ static double misfit(const void *context, const double *fault, sw_matrix normal,
     return cost;
 }
 
-void sw_fit_double_couple(const products *system, const int *fixed, double *fault, double *tensor) {
-    sw_minimise(SW_FAULT, fault, misfit, &(struct problem){system, fixed});
+int sw_fit_double_couple(const products *system, const int *fixed, double *fault, double *tensor) {
+    const struct problem problem = {system, fixed};
+    double strongest = 0, pull = 0, gradient[SW_FAULT];
+    for (int a = 0; a < SW_ELEMENTS; a++) {
+        strongest = fmax(strongest, system->at[a][a]);
+        pull = fmax(pull, fabs(system->at[a][DATA]));
+    }
+    if (strongest == 0)
+        return SW_SINGULAR;
+    /* From a moment in another unit, the first step would turn the angles so far that they lost all digits.
+     */
+    const double likely = pull / strongest, given = fabs(fault[MOMENT]);
+    if (!fixed[MOMENT] && (given < likely / FAR_OFF || given > likely * FAR_OFF))
+        fault[MOMENT] = copysign(likely, fault[MOMENT]);
+    sw_minimise(SW_FAULT, fault, misfit, &problem);
     fault_tensor(fault, tensor);
+    sw_matrix normal;
+    double total = misfit(&problem, fault, normal, gradient);
+    for (int k = 0; k < SW_FAULT; k++)
+        total += normal[k][k];
+    return isfinite(total) ? SW_OK : SW_NOT_FINITE;
 }

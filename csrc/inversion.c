@@ -36,6 +36,9 @@ static int solve_linear(const products *system, int n, const sw_matrix basis, co
                 for (int b = 0; b < SW_ELEMENTS; b++)
                     normal[i][j] += basis[i][a] * system->at[a][b] * basis[j][b];
         }
+    for (int i = 0; i < n; i++)
+        if (!isfinite(4 * normal[i][i])) /* the rotations need that much room */
+            return SW_NOT_FINITE;
     sw_eigen(n, normal, eigenvalues, vectors);
     if (!(eigenvalues[0] > 0))
         return SW_SINGULAR;
@@ -50,6 +53,9 @@ static int solve_linear(const products *system, int n, const sw_matrix basis, co
             for (int a = 0; a < SW_ELEMENTS; a++)
                 tensor[a] += basis[i][a] * entry * right[j];
         }
+    for (int a = 0; a < SW_ELEMENTS; a++)
+        if (!isfinite(tensor[a]) || (a < n && !isfinite(eigenvalues[a])))
+            return SW_NOT_FINITE;
     return SW_OK;
 }
 
@@ -58,10 +64,8 @@ int sw_solve(const products *system, int constraint, const double *damping, cons
     for (int a = 0; a < COLUMNS; a++)
         if (!isfinite(system->at[a][a]))
             return SW_NOT_FINITE;
-    if (constraint == SW_DOUBLE_COUPLE) {
-        sw_fit_double_couple(system, fixed, fault, tensor);
-        return SW_OK;
-    }
+    if (constraint == SW_DOUBLE_COUPLE)
+        return sw_fit_double_couple(system, fixed, fault, tensor);
     const int full = constraint == SW_FULL;
     return solve_linear(system, SW_ELEMENTS - !full, full ? FULL_BASIS : DEVIATORIC_BASIS, damping, tensor,
                         eigenvalues, n_kept, covariance);

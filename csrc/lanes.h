@@ -2,6 +2,7 @@
 #ifndef SW_LANES_H
 #define SW_LANES_H
 
+#include <float.h>
 #include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
@@ -45,11 +46,13 @@ SW_INLINE double lanes_sum(const lanes *v) {
     return sum;
 }
 
-SW_INLINE int all_finite(size_t n, const lanes *v) {
+/* Whether every value is finite, and would stay so in a type whose largest is this. */
+SW_INLINE int all_within(size_t n, const lanes *v, double largest) {
+    const double scale = DBL_MAX / largest;
     lanes even = {0}, odd = {0};
     for (size_t i = 0; i < n; i += 2) {
-        even += 0 * v[i];
-        odd += 0 * v[i + 1 < n ? i + 1 : i];
+        even += 0 * (scale * v[i]);
+        odd += 0 * (scale * v[i + 1 < n ? i + 1 : i]);
     }
     even += odd;
     return lanes_sum(&even) == 0;
@@ -83,7 +86,7 @@ SW_INLINE void run_sections(int n, lanes *block, int n_sections, const double *s
     for (int i = 0; i < n && n_sections > 0; i++) {
         lanes x = block[i];
         for (int k = 0; k < n_sections; k++) {
-            const double *c = sections + SW_SECTION * k;
+            const double *c = sections + (size_t)SW_SECTION * k;
             const lanes y = c[0] * x + state[2 * k];
             state[2 * k] = (c[1] * x + state[2 * k + 1]) - c[4] * y;
             state[2 * k + 1] = c[2] * x - c[5] * y;

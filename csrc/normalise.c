@@ -2,7 +2,6 @@
  *
  * A band's envelope needs the Hilbert transform of the filtered trace. That commutes with the filter, so the
  * trace's own transform is filtered beside it, and no band needs a Fourier transform. */
-#include <float.h>
 #include <math.h>
 
 #include "lanes.h"

@@ -23,15 +23,17 @@ SW_INLINE void mix(const double *mixing, const products *in, products *out) {
     }
 }
 
-SW_INLINE void score(const products *plain, const double *tensor, int n, double *scores) {
+SW_INLINE int score(const products *plain, const double *tensor, int n, double *scores) {
     double prediction = 0, shared = 0;
     for (int a = 0; a < SW_ELEMENTS; a++) {
         shared += tensor[a] * plain->at[a][DATA];
         for (int b = 0; b < SW_ELEMENTS; b++)
             prediction += tensor[a] * plain->at[a][b] * tensor[b];
     }
-    scores[0] = sqrt(fmax(plain->at[DATA][DATA] - 2 * shared + prediction, 0) / n);
+    const double residual = plain->at[DATA][DATA] - 2 * shared + prediction;
+    scores[0] = sqrt(fmax(residual, 0) / n);
     scores[1] = sqrt(fmax(prediction, 0) / n);
+    return isfinite(residual) ? SW_OK : SW_NOT_FINITE; /* fmax would make a perfect fit of NaN */
 }
 
 SW_VECTORISED static int score_trial(const void *context, int trial, lanes *scratch) {
@@ -62,8 +64,7 @@ SW_VECTORISED static int score_trial(const void *context, int trial, lanes *scra
         memset(tensor, 0, sizeof tensor);
     else if (status != SW_OK)
         return status;
-    score(&plain, tensor, job->bounds[job->n_channels], job->scores + 2 * (size_t)trial);
-    return SW_OK;
+    return score(&plain, tensor, job->bounds[job->n_channels], job->scores + 2 * (size_t)trial);
 }
 
 int sw_score_trials(int n_samples, const float *traces, int n_channels, const int *bounds, const double *data,

@@ -3,7 +3,14 @@
 #ifndef SEISWRAP_H
 #define SEISWRAP_H
 
-enum sw_status { SW_OK = 0, SW_NO_MEMORY = 1, SW_NOT_FINITE = 2, SW_SINGULAR = 3 };
+enum sw_status {
+    SW_OK = 0,
+    SW_NO_MEMORY = 1,
+    SW_NOT_FINITE = 2,
+    SW_SINGULAR = 3,
+    SW_UNSETTLED = 4, /* this and the next come only from the Fortran */
+    SW_OUTSIDE = 5
+};
 
 enum sw_constraint { SW_DEVIATORIC = 0, SW_FULL = 1, SW_DOUBLE_COUPLE = 2 };
 

@@ -17,15 +17,20 @@ static double ramp(int i, int length) {
 }
 
 /* A mode sum cut off sharply rings and is offset before P. Remove the mean of the minute that ends at
- * `end`, fade that minute in, and clear what comes earlier. */
-SW_INLINE void remove_baselines(const struct shaping *job, int count, const int *ends, lanes *block) {
+ * `end`, fade that minute in, and clear what comes earlier. Returns 0 if what it would clear is not finite;
+ * any later such value reaches the result. */
+SW_INLINE int remove_baselines(const struct shaping *job, int count, const int *ends, lanes *block) {
     lanes means = {0};
+    int latest = 0;
     for (int lane = 0; lane < count; lane++) {
         const int end = ends[lane], begin = end >= BASELINE_SAMPLES ? end - BASELINE_SAMPLES + 1 : 0;
         for (int i = begin; end > 0 && i <= end; i++)
             means[lane] += block[i][lane];
         means[lane] /= end > 0 ? end - begin + 1 : 1;
+        latest = begin > latest ? begin : latest;
     }
+    if (!all_within(latest, block, DBL_MAX))
+        return 0;
     for (int i = 0; i < job->n_samples; i++)
         block[i] -= means;
     for (int lane = 0; lane < count; lane++) {
@@ -35,6 +40,7 @@ SW_INLINE void remove_baselines(const struct shaping *job, int count, const int 
         for (int i = begin; end > 0 && i <= end; i++)
             block[i][lane] *= begin > 0 ? job->full_ramp[i - begin] : ramp(i, end);
     }
+    return 1;
 }
 
 /* A triangle is a forward box followed by a backward one, so its cost does not depend on its width.
@@ -67,9 +73,8 @@ SW_VECTORISED static int shape_block(const void *context, int item, lanes *scrat
     const int n = job->n_samples, k = job->half_width, count = smaller(LANES, job->n_traces - (int)first);
     lanes *x = scratch + k, *y = x + n + k, *state = y + n;
     gather_float(count, n, job->traces + first * n, x);
-    if (!all_finite(n, x))
+    if (!remove_baselines(job, count, job->baseline_end + first, x))
         return SW_NOT_FINITE;
-    remove_baselines(job, count, job->baseline_end + first, x);
     memset(scratch, 0, k * sizeof(lanes));
     memset(x + n, 0, k * sizeof(lanes));
     if (k == 0)
@@ -79,6 +84,8 @@ SW_VECTORISED static int shape_block(const void *context, int item, lanes *scrat
     else
         convolve(n, k, job->weights, x, y);
     run_sections(n, y, job->n_sections, job->sections, state);
+    if (!all_within(n, y, FLT_MAX))
+        return SW_NOT_FINITE;
     scatter_float(count, n, y, job->shaped + first * n);
     return SW_OK;
 }
@@ -114,8 +121,6 @@ SW_VECTORISED static int synthesize_channel(const void *context, int c, lanes *s
                    window);
     }
     const size_t stride = lanes_needed(n);
-    if (!all_finite(SW_ELEMENTS * stride, scratch))
-        return SW_NOT_FINITE;
     lanes *mixed = scratch + SW_ELEMENTS * stride;
     for (int e = 0; e < SW_ELEMENTS; e++) {
         const double *m = mixing + e * SW_ELEMENTS, *samples = (const double *)mixed;
@@ -125,6 +130,8 @@ SW_VECTORISED static int synthesize_channel(const void *context, int c, lanes *s
                 sum += m[k] * scratch[k * stride + i];
             mixed[i] = sum;
         }
+        if (!all_within(stride, mixed, job->kernels ? DBL_MAX : FLT_MAX))
+            return SW_NOT_FINITE;
         const size_t at = (size_t)e * job->total + job->bounds[c];
         if (job->kernels)
             memcpy(job->kernels + at, samples, n * sizeof(double));

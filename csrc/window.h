@@ -70,6 +70,6 @@ int sw_solve(const products *system, int constraint, const double *damping, cons
              double *tensor, double *eigenvalues, int *n_kept, double *covariance);
 
 /* Move the free ones of strike, dip, rake and moment to the nearest minimum, and give its tensor. */
-void sw_fit_double_couple(const products *system, const int *fixed, double *fault, double *tensor);
+int sw_fit_double_couple(const products *system, const int *fixed, double *fault, double *tensor);
 
 #endif

@@ -183,7 +183,7 @@ contains
       end do
       least = huge(least)
       idle = 0
-      do round = 1, 100 + 30*n
+      do round = 1, 100 + 30*min(n, 2**26)
          call settle(set, x, z, work)
          call project_out(set%q(:, :set%count), set%residual, set%along)
          misfit = dot(set%residual, set%residual)

@@ -60,19 +60,22 @@ contains
       real(dp), intent(inout) :: a(:)                      !! coefficients of the basis tensors
       real(dp), intent(inout) :: score                     !! the fall in the misfit that they give
       real(dp) :: free(5), latest(5), gradient(5), direction(5), fresh(5), cubic(0:3)
-      real(dp) :: step, cost, loss, before
+      real(dp) :: step, cost, loss, before, unit, weight
       integer :: iteration, m, n
 
       n = size(a)
+      ! The cubic's terms are comparable only if the tensor and the direction are both of about unit size.
+      unit = max(maxval(abs(a)), tiny(unit))
+      weight = 1/maxval(inverse)
       free = 0
-      free(:n) = a
+      free(:n) = a/unit
       latest = free
       fresh = 0
       loss = 0
       do iteration = 1, most_iterations
          gradient = slope(latest)
          do m = 1, n
-            fresh(m) = -sum(inverse(:, m)*gradient(:n))
+            fresh(m) = -weight*sum(inverse(:, m)*gradient(:n))
          end do
          if (iteration == 1) direction = fresh
          direction = (direction + fresh)/2
@@ -86,10 +89,10 @@ contains
          latest = free + step*direction
          cost = 0
          do m = 1, n
-            cost = cost + step**2*direction(m)*sum(normal(:, m)*direction(:n))
+            cost = cost + (step*unit*direction(m))*sum(normal(:, m)*(step*unit*direction(:n)))
          end do
          if (iteration > always_accepted .and. cost >= loss) cycle
-         a = latest(:n)
+         a = unit*latest(:n)
          before = loss
          loss = cost
          if (abs(loss - before) < settled*score) exit

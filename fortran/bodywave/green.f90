@@ -53,7 +53,8 @@ contains
    end function attenuation
 
    pure subroutine set_up(model, p, is_sh, stack, failed)
-      real(dp), intent(in) :: model(:, :), p
+      real(dp), contiguous, intent(in) :: model(:, :)
+      real(dp), intent(in) :: p
       logical, intent(in) :: is_sh
       type(region), intent(inout) :: stack
       integer, intent(out) :: failed

@@ -26,7 +26,8 @@ contains
       integer :: n, j, m, lag, u
 
       n = size(residual, 1)
-      !$omp parallel do private(m, lag, u, a, b, c, d) if (real(size(wavelets), dp)*latest > worth_threads)
+      !$omp parallel do private(m, lag, u, a, b, c, d) &
+      !$omp if (product(real(shape(wavelets), dp))*latest > worth_threads)
       do j = 1, size(residual, 2)
          do m = 1, size(wavelets, 2)
             table(:, m, j) = 0

@@ -9,6 +9,8 @@ module wave3d_step
    public :: sweep
 
    integer, parameter :: sp = c_float
+   integer(c_int), parameter :: ok = 0, outside = 5
+   integer, parameter :: nowhere = 2**28  !! the first row and plane of no box, and minus its last
    integer, parameter :: lanes = 16  !! values along a row that advance together: the widest vector
    ! The arrays of the state. Normal stresses and the medium are at the nodes; a velocity or a shear stress is
    ! half a cell further along the axes in its name. Averaging the medium anew in each step costs less than
@@ -51,6 +53,10 @@ contains
       real(sp), intent(inout) :: past_r(lanes*3*sizes(n_vectors), sizes(n_rows), 2, max(sizes(n_slots_r), 1))
       integer :: task, mode, tile, j1, j2, k
 
+      status = outside
+      do task = 1, n_tasks
+         if (.not. (fits(tasks(:, :, 1, task), sizes) .and. fits(tasks(:, :, 2, task), sizes))) return
+      end do
       !$omp parallel num_threads(n_threads) private(mode, tile, j1, j2, k)
       mode = flush_subnormals()
       !$omp do schedule(dynamic)
@@ -83,8 +89,15 @@ contains
       !$omp end do
       call restore_subnormals(mode)
       !$omp end parallel
-      status = 0
+      status = ok
    end function sweep
+
+   pure logical function fits(box, sizes)
+      !! Whether a box keeps clear of the halos, or is the one that stands for none.
+      integer(c_int), intent(in) :: box(2, 2), sizes(8)
+      fits = all(box(1, :) > 2 .and. box(1, :) <= box(2, :) .and. box(2, :) <= sizes(n_rows:n_planes) - 2) &
+             .or. all(box(1, :) == nowhere .and. box(2, :) == -nowhere)
+   end function fits
 
    subroutine velocities(sizes, j1, j2, k, by_p, by_t, r, slot_p, slot_t, in_r, f, past_p, past_t, past_r)
       !! Rows j1 to j2 of plane k gain the divergence of the stress over the density.

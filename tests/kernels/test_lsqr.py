@@ -107,6 +107,13 @@ def test_rows_that_make_no_matrix_are_refused(rows, cause):
         SparseRows(4).add(*rows)
 
 
+def test_rows_that_are_refused_late_leave_the_matrix_as_it_was():
+    matrix, n = packed(np.eye(2)), 2**18 + 1
+    with pytest.raises(KernelError, match="outside"):
+        matrix.add([0, n - 1, n], np.arange(n) // (n - 1) * 2, np.ones(n))
+    assert matrix.times([3, 4]).tolist() == [3, 4]
+
+
 @pytest.mark.parametrize("weight", [1e100, 1e200])
 def test_overflow_is_an_error(weight):
     with pytest.raises(KernelError, match="too large"):

@@ -133,6 +133,11 @@ def test_scattering(rng, threads):
         near_peak(Scattering(pairs, list(weights)).sums(bundled(spectra), threads), expected, 1e-6)
 
 
+def test_more_threads_than_can_be_started_are_no_trouble():
+    sums = Scattering([(0, 0)], [np.ones((2, 1))]).sums(bundled(np.ones((1, 1, 6, 1), complex)), 2**28)
+    assert sums.tolist() == [[[[1, 1], [5, 5]]]]
+
+
 @pytest.mark.parametrize("bands", [1, 3, 5, 33])
 def test_unit_bands(rng, bands):
     edges, n = np.linspace(0.05, 0.4, bands + 1), 1001

@@ -79,6 +79,19 @@ def test_scores_are_those_of_least_squares_and_double_couples_are_near_the_best(
         assert held_scores[1, onset] > -best.fun - 0.01 * scores[1, onset]
 
 
+@pytest.mark.parametrize(("gain", "size"), [(1e-6, 1e-4), (1e-20, 1e-4), (1e20, 1), (1e-60, 1e60)])
+def test_a_double_couple_does_not_depend_on_the_units(gain, size):
+    (wavelets, shifts), data = setting(5), np.random.default_rng(1).normal(size=(9, N))
+    plain = kernels.score_onsets(wavelets[0], data, shifts[0], 9, "double couple")[1]
+    scaled = kernels.score_onsets(gain * wavelets[0], size * data, shifts[0], 9, "double couple")[1]
+    np.testing.assert_allclose(scaled * gain / size, plain, atol=1e-10)
+
+
+def test_a_search_that_would_take_hours_is_refused():
+    with pytest.raises(kernels.KernelError, match="earliest must not be below"):
+        kernels.find_subevents(np.ones((1, 1, 1, 3)), np.ones((1, 3)), [[[2**28]]], [[-(2**28)]], [2] * 99)
+
+
 def test_tensors_that_the_records_cannot_tell_apart_are_refused():
     wavelets, shifts = setting(3)
     wavelets[:, :, 2] = wavelets[:, :, 0]

@@ -95,6 +95,28 @@ def test_double_couple_is_scipys_minimum(rng, fixed):
     np.testing.assert_allclose(found.tensor, MomentTensor.from_fault(*start).elements, atol=1e-4)
 
 
+@pytest.mark.parametrize("moment", [1e-30, 1e20, 1e28])
+def test_a_double_couple_is_found_from_a_start_in_another_unit(rng, moment):
+    columns, tensor = rng.normal(size=(6, 50)), MomentTensor.from_fault(40, 30, 80, moment).elements
+    found = kernels.invert(tensor @ columns, columns, [50], solver=kernels.Solver("double_couple"))
+    np.testing.assert_allclose(found.tensor, tensor, atol=1e-6 * moment)
+
+
+def test_traces_may_be_shaped_in_place(rng):
+    traces = rng.normal(size=(5, 9)).astype("f4")
+    expected = [np.convolve(trace, [0.5, 0.25, 0.25], "same") for trace in traces]
+    assert kernels.shape_greens(traces, None, [0.5, 0.25, 0.25], out=traces) is traces
+    np.testing.assert_allclose(traces, expected, atol=1e-6)
+
+
+@pytest.mark.parametrize("at", range(0, 100, 9))
+def test_nan_is_refused_even_where_the_baseline_would_clear_it(at):
+    traces = np.ones((3, 100))
+    traces[1, at] = np.nan
+    with pytest.raises(kernels.KernelError, match="not finite"):
+        kernels.shape_greens(traces, [0, 90, 70], np.bartlett(7) / 3)
+
+
 def test_each_trial_scores_as_its_own_inversion_would(rng):
     traces, data, trials = rng.normal(size=(5, 6, 100)).astype("f4"), rng.normal(size=sum(LENGTHS)), 120
     recipes = (
@@ -115,6 +137,7 @@ def test_each_trial_scores_as_its_own_inversion_would(rng):
 
 
 ONES, MIX = np.ones((1, 6, 10)), np.ones((1, 6, 6))
+FAULT = kernels.Solver("double_couple")
 
 
 @pytest.mark.parametrize(
@@ -130,6 +153,8 @@ ONES, MIX = np.ones((1, 6, 10)), np.ones((1, 6, 6))
         (kernels.synthesize, (ONES * np.nan, [0], MIX, [0], [5]), "not finite"),
         (kernels.score_trials, (np.ones(5), ONES * np.nan, [[0]], [MIX], [[0]], [5]), "not finite"),
         (kernels.invert, (np.ones(5), np.zeros((6, 5)), [5]), "nothing to invert"),
+        (kernels.invert, (np.ones(5), np.zeros((6, 5)), [5], None, FAULT), "nothing to invert"),
+        (kernels.score_trials, (np.ones(5), ONES, [[0]], [MIX * 1e-160], [[0]], [5]), "overflow"),
         (kernels.invert, (np.ones(5), np.ones((6, 5)), [4]), "shape"),
         (kernels.invert, (np.ones(5), np.ones((6, 5)), [5], [0]), "weights"),
     ],

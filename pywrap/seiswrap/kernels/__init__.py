@@ -1,7 +1,8 @@
 """The compiled routines, as checked functions on NumPy arrays.
 
 They release the GIL, use the threads that `OMP_NUM_THREADS` allows, and leave their arguments unchanged.
-A wrong shape, an empty array or a value that is not finite raises `KernelError`.
+Arrays of any real type and layout are converted. A wrong type or shape, an empty array, a masked value, one
+that is not finite, or a result that overflows or cannot fit in memory raises `KernelError`.
 """
 
 from typing import TYPE_CHECKING

@@ -8,7 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seiswrap.kernels import _native
-from seiswrap.kernels.checks import LARGEST_AXIS, Floats, call, checked, require
+from seiswrap.kernels.checks import (
+    LARGEST_AXIS,
+    Floats,
+    call,
+    checked,
+    checked_roots,
+    items,
+    positive_integer,
+    real,
+    require,
+    require_finite,
+)
 
 
 def butterworth(order: int, low_hz: float, high_hz: float, delta_s: float = 1.0) -> Floats:
@@ -18,6 +29,8 @@ def butterworth(order: int, low_hz: float, high_hz: float, delta_s: float = 1.0)
     (b0, b1, b2, 1, a1, a2), as in `scipy.signal`.
     """
     require(isinstance(order, int | np.integer) and 1 <= order <= 1000, "order must be an integer, 1 to 1000")
+    order, low_hz = int(order), real(low_hz, "low_hz", finite=False)
+    high_hz, delta_s = real(high_hz, "high_hz"), real(delta_s, "delta_s")
     require(delta_s > 0 and max(low_hz, 0) < high_hz < 0.5 / delta_s, "corners must increase, below Nyquist")
     low, high = (math.tan(math.pi * corner * delta_s) for corner in (max(low_hz, 0), high_hz))
 
@@ -55,6 +68,7 @@ def apply_filter(traces: ArrayLike, sections: ArrayLike) -> Floats:
     given, cascade = checked(traces, "traces", np.float64, None), checked_sections(sections)
     filtered, n = np.empty_like(given), given.shape[-1]
     call(_native.sw_filter, given.size // n, n, given, len(cascade), cascade, filtered)
+    require_finite(filtered[..., -1])  # a recursion never recovers
     return filtered
 
 
@@ -62,9 +76,10 @@ def decimate(samples: ArrayLike, taps: ArrayLike, factor: int) -> Floats:
     """y[j] = sum over k of taps[K + k] * samples[j * factor + k], for 2 K + 1 taps and zeros outside."""
     given, fir = checked(samples, "samples", np.float64, (None,)), checked(taps, "taps", np.float64, (None,))
     require(len(fir) % 2, "taps must be of odd length")
-    require(isinstance(factor, int | np.integer) and 1 <= factor < LARGEST_AXIS, "factor must be 1 or more")
+    factor = positive_integer(factor, "factor")
     decimated = np.empty(-(-len(given) // factor))
     call(_native.sw_decimate, len(given), given, len(fir) // 2, fir, factor, decimated)
+    require_finite(decimated)
     return decimated
 
 
@@ -78,6 +93,7 @@ def deconvolve(counts: ArrayLike, coefficients: ArrayLike, sections: ArrayLike) 
     recursion = checked(coefficients, "coefficients", np.float64, (*given.shape[:-1], 3))
     displacement, n = np.empty_like(given), given.shape[-1]
     call(_native.sw_deconvolve, given.size // n, n, given, recursion, len(cascade), cascade, displacement)
+    require_finite(displacement[..., -1])
     return displacement
 
 
@@ -91,16 +107,18 @@ def fit_seismometers(
     the last frequency (rad). A response that cannot be fitted gives a row of NaN.
     """
     frequencies = checked(frequencies_hz, "frequencies_hz", np.float64, (None,))
-    increasing = len(frequencies) > 1 and frequencies[0] > 0 and (np.diff(frequencies) > 0).all()
+    increasing = len(frequencies) > 1 and frequencies[0] > 0 and (frequencies[1:] > frequencies[:-1]).all()
     require(increasing, "frequencies_hz must be two or more, positive and increasing")
-    constants = checked([response[2] for response in responses], "responses", np.float64, (None,))
-    groups = [group for response in responses for group in response[:2]]
-    # The spare zero keeps the array from being empty.
-    roots = np.array([*(root for group in groups for root in group), 0], np.complex128).view(np.float64)
-    roots = checked(roots, "responses", np.float64, (None,))
+    triples = [items(response, "a response", 3) for response in items(responses, "responses")]
+    require(triples, "responses is empty")
+    constants = np.array([real(response[2], "a response's constant") for response in triples])
+    groups = [checked_roots(group, "a response") for response in triples for group in response[:2]]
+    roots = np.concatenate([*groups, [0j]]).view(np.float64)  # an empty array cannot be passed
+    require(len(roots) < LARGEST_AXIS, "there are too many poles and zeros")
     bounds = np.cumsum([0, *map(len, groups)], dtype=np.int32)
     fits = np.empty((len(constants), 5))
     call(
         _native.sw_fit_seismometers, len(fits), bounds, roots, constants, len(frequencies), frequencies, fits
     )
+    fits[~np.isfinite(fits).all(axis=1)] = np.nan
     return fits

@@ -6,11 +6,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seiswrap.kernels import _native
-from seiswrap.kernels.checks import Floats, Integers, call, checked, require
+from seiswrap.kernels.checks import (
+    Floats,
+    Integers,
+    call,
+    checked,
+    choice,
+    flag,
+    items,
+    quietly,
+    real,
+    require,
+)
 from seiswrap.kernels.synthesis import checked_windows, window_bounds
 
 Kind = Literal["deviatoric", "full", "double_couple"]
 KINDS = ("deviatoric", "full", "double_couple")  # in the order of `enum sw_constraint`
+_MOST_DEGREES = 3600  # whole turns; a far larger angle would not feel the descent's steps
 
 
 class Solver(NamedTuple):
@@ -45,19 +57,23 @@ class LeastSquares(NamedTuple):
 
 
 def _unpack(solver: Solver | None) -> tuple[int, Floats, Integers, Floats]:
-    solver = solver or Solver()
-    require(solver.kind in KINDS, f"kind must be one of {', '.join(KINDS)}")
-    damping = checked([solver.damping_threshold, solver.damping_factor], "damping", np.float64, (2,))
+    solver = Solver() if solver is None else solver
+    require(isinstance(solver, Solver), "solver must be a Solver")
+    damping = np.array([real(solver.damping_threshold, "damping"), real(solver.damping_factor, "damping")])
     require(damping.min() >= 0, "damping must not be negative")
-    fixed = checked([int(flag) for flag in solver.fixed], "fixed", np.int32, (4,))
-    return KINDS.index(solver.kind), damping, fixed, checked(solver.start, "start", np.float64, (4,)).copy()
+    fixed = np.array([flag(own, "fixed") for own in items(solver.fixed, "fixed", 4)], np.int32)
+    start = checked(solver.start, "start", np.float64, (4,)).copy()
+    start[:3] = np.fmod(start[:3], _MOST_DEGREES)
+    return choice(solver.kind, "kind", KINDS), damping, fixed, start
 
 
+@quietly
 def _checked_data(data: ArrayLike, bounds: Integers, weights: ArrayLike | None) -> tuple[Floats, Floats]:
     channels = len(bounds) - 1
     factors = np.ones(channels) if weights is None else checked(weights, "weights", np.float64, (channels,))
     require(factors.min() >= 0 and factors.max() > 0, "weights must not be negative, nor all zero")
-    return checked(data, "data", np.float64, (int(bounds[-1]),)), factors / factors.mean()
+    require(0 < (mean := factors.mean()) < np.inf, "weights are too large or too small to average")
+    return checked(data, "data", np.float64, (int(bounds[-1]),)), factors / mean
 
 
 def invert(

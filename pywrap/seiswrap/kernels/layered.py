@@ -7,7 +7,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seiswrap.kernels import _native
-from seiswrap.kernels.checks import Complexes, Floats, KernelError, call, checked, positive_integer, require
+from seiswrap.kernels.checks import (
+    Complexes,
+    Floats,
+    call,
+    checked,
+    checked_roots,
+    choice,
+    flag,
+    items,
+    positive_integer,
+    quietly,
+    real,
+    require,
+    require_finite,
+    require_room,
+)
 
 PHASES = ("P", "SV", "SH", "PP")
 _ON_INTERFACE_KM = 1e-9
@@ -15,11 +30,7 @@ _ON_INTERFACE_KM = 1e-9
 
 def _pairs(roots: Sequence[complex], name: str) -> Floats:
     """Real and imaginary parts, with one spare pair, as an empty array cannot be passed."""
-    try:
-        values = np.array([*roots, 0], np.complex128)
-    except (TypeError, ValueError):
-        raise KernelError(f"{name} must be a sequence of numbers") from None
-    return checked(values.view(np.float64), name, np.float64, (None,))
+    return np.concatenate((checked_roots(roots, name), [0j])).view(np.float64)
 
 
 def pole_zero_response(
@@ -30,7 +41,7 @@ def pole_zero_response(
     above, below = _pairs(zeros, "zeros"), _pairs(poles, "poles")
     pairs = np.empty(2 * len(frequencies))
     roots = len(above) // 2 - 1, above, len(below) // 2 - 1, below
-    call(_native.sw_pole_zero_response, len(frequencies), frequencies, *roots, float(gain), pairs)
+    call(_native.sw_pole_zero_response, len(frequencies), frequencies, *roots, real(gain, "gain"), pairs)
     require(np.isfinite(pairs).all(), "the response is not finite at every frequency")
     return pairs.view(np.complex128)
 
@@ -48,6 +59,7 @@ def _layers(given: ArrayLike, name: str, may_be_wet: bool) -> Floats:
     return model
 
 
+@quietly
 def body_wave_greens(
     phase: str,
     slowness_s_per_km: float,
@@ -81,30 +93,32 @@ def body_wave_greens(
         bounce: the layers at the bounce point, which PP needs.
         instrument: zeros, poles and gain, as for `pole_zero_response`.
     """
-    require(phase in PHASES, f"phase must be one of {', '.join(PHASES)}")
+    code, is_vertical = choice(phase, "phase", PHASES) + 1, flag(vertical, "vertical")
     require(bounce is not None or phase != "PP", "PP needs the layers at its bounce point")
     models = [_layers(source, "source", True), _layers(receiver, "receiver", False)]
     models.append(_layers(bounce, "bounce", True) if bounce is not None and phase == "PP" else models[1])
     depths = checked(depths_km, "depths_km", np.float64, (None,))
     matrices = checked(tensors, "tensors", np.float64, (None, 3, 3))
-    numbers = [slowness_s_per_km, azimuth_deg, t_star_s, delta_s]
-    p, azimuth, t_star, delta = checked(
-        numbers, "slowness, azimuth, t* or interval", np.float64, (4,)
-    ).tolist()
+    p, azimuth = real(slowness_s_per_km, "the slowness"), real(azimuth_deg, "the azimuth")
+    t_star, delta = real(t_star_s, "t*"), real(delta_s, "the interval")
     require(p >= 0 and t_star >= 0 and delta > 0, "slowness and t* must not be negative, nor the interval 0")
     fastest = max(model[-1, int(phase[0] == "S")] for model in models)
     require(p * fastest < 1, f"a slowness of {p:g} s/km cannot travel in a half-space of {fastest:g} km/s")
     floor = models[0][0, 3] * (models[0][0, 1] == 0)
     require(depths.min() > floor - _ON_INTERFACE_KM, f"depths_km must be at least {floor:g}, in the solid")
 
-    count, step = (positive_integer(samples, "samples") + 1) // 2, 1 / (samples * delta)  # less the Nyquist
-    response = pole_zero_response(step * np.arange(count), *instrument).view(np.float64)
+    samples, instrument_parts = positive_integer(samples, "samples"), items(instrument, "instrument", 2, 3)
+    require_room(24 * (len(depths) * len(matrices) + 1) * samples, f"a response of {samples} samples")
+    count, step = (samples + 1) // 2, 1 / (samples * delta)  # less the Nyquist
+    response = pole_zero_response(step * np.arange(count), *instrument_parts).view(np.float64)
     pairs = np.empty((len(depths), len(matrices), 2 * count))
     call(
         _native.sw_body_wave_spectra,
-        *(PHASES.index(phase) + 1, int(bool(vertical)), p, math.radians(azimuth), t_star),
+        *(code, is_vertical, p, math.radians(azimuth), t_star),
         *(np.array([len(model) for model in models], np.int32), np.concatenate(models)),
         *(len(depths), depths, len(matrices), matrices, count, step, response, pairs),
     )
     require(np.isfinite(pairs).all(), "these layers give a response that is not finite")
-    return np.asarray(np.fft.irfft(pairs.view(np.complex128), samples) / delta)
+    traces = np.asarray(np.fft.irfft(pairs.view(np.complex128), samples) / delta)
+    require_finite(traces)
+    return traces

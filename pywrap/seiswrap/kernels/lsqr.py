@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seiswrap.kernels import _native
-from seiswrap.kernels.checks import Floats, call, checked, require
+from seiswrap.kernels.checks import Floats, call, checked, items, quietly, real, require, require_room
 from seiswrap.kernels.sparse import GROUP, SparseRows, Sweep
 
 TOLERANCE, MOST_ITERATIONS = 1e-7, 30_000
+_LEAST_SQUARE = 1e-290  # a smaller sum has lost terms to underflow
 
 
 def squares(values: Floats) -> float:
@@ -58,6 +59,7 @@ def _normalise(v: Floats, over: float) -> float:
     return length / over
 
 
+@quietly
 def lsqr(
     matrix: SparseRows,
     weights: ArrayLike,
@@ -72,12 +74,20 @@ def lsqr(
     Each stops when |r| / (|A| |x|) or |A' r| / (|A| |r|) is within `tolerance`, where |A| is the Frobenius
     norm, with the damping's rows. Its result depends neither on the other dampings nor on `threads`.
     """
-    require(all(0 <= own < math.inf for own in dampings), "the damping must be 0 or more")
+    dampings = [real(own, "the damping") for own in items(dampings, "dampings")]
+    require(all(own >= 0 for own in dampings), "the damping must be 0 or more")
+    require(0 <= (tolerance := real(tolerance, "tolerance")) < 1, "tolerance must be from 0 to under 1")
+    is_count = isinstance(most_iterations, int | np.integer) and most_iterations >= 0
+    require(is_count, "most_iterations must be an integer, 0 or more")
     sweep = Sweep(matrix, weights, threads)
+    require_room(24 * (len(dampings) + 1) * sweep.length, f"a solution of {matrix.columns} unknowns")
     # u is kept at beta times the paper's, since beta is known only after the pass that needs u.
     u = sweep.weights * checked(data, "data", np.float64, (len(matrix),))
     v, following = np.zeros((2, sweep.length))
     sweep(following, 1, u, v)
+    for vector in u, v:
+        require(math.isfinite(square := squares(vector)), "the equations' values are too large to solve")
+        require(square > _LEAST_SQUARE or not vector.any(), "the equations' values are too small to solve")
     alpha = _normalise(v, beta := math.sqrt(squares(u)))
     iterates = [Iterate(own, matrix.columns, v, alpha, beta) for own in dampings]
     for _ in range(most_iterations):

@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seiswrap.kernels import _native
-from seiswrap.kernels.checks import Floats, KernelError, call, checked, require
+from seiswrap.kernels.checks import Floats, KernelError, call, checked, quietly, require, require_finite
 
 _ROUNDING = 1e-13
+_NO_MINIMUM = 1e-3  # a slope this large, for its terms, is no rounding
 
 
+@quietly
 def nnls_normal(gram: ArrayLike, projection: ArrayLike, guess: ArrayLike | None = None) -> Floats:
     """The x >= 0 that minimises |Ax - b|, given `gram` = A'A and `projection` = A'b.
 
@@ -20,17 +22,23 @@ def nnls_normal(gram: ArrayLike, projection: ArrayLike, guess: ArrayLike | None 
     residual is below 1e-7 of b, the minimum may be missed. `nnls` checks for that, and goes on.
     """
     right = checked(projection, "projection", np.float64, (None,))
-    matrix = checked(gram, "gram", np.float64, (len(right), len(right)))
-    diagonal = matrix.diagonal()
+    matrix = checked(gram, "gram", np.float64, (len(right), len(right)), finite=False)
+    diagonal = checked(matrix.diagonal(), "gram", np.float64, (None,))
     require(diagonal.min() >= 0, "gram has a negative diagonal, so it is no A'A")
     scale = np.sqrt(diagonal)
     probe = np.cos(np.arange(len(right))) / np.where(scale > 0, scale, 1)
-    require(
-        (np.abs(matrix @ probe - probe @ matrix) <= 1e-5 * len(right) * scale).all(), "gram is not symmetric"
-    )
+    skew = np.abs(matrix @ probe - probe @ matrix)  # every entry takes part
+    require(np.isfinite(skew).all(), "gram holds values that are not finite")
+    require((skew <= 1e-5 * len(right) * scale).all(), "gram is not symmetric")
     x = np.zeros_like(right) if guess is None else checked(guess, "guess", np.float64, right.shape)
     x = np.maximum(x, 0) * (diagonal > 0)
     call(_native.sw_nnls_normal, len(x), matrix, right, x)
+    slope, size = right - matrix @ x, x @ scale + np.abs(right / np.where(scale > 0, scale, np.inf)).max()
+    require_finite(slope, size * size)
+    require(
+        (np.where(x > 0, np.abs(slope), slope) <= _NO_MINIMUM * size * scale).all(),
+        "there is no minimum: gram and projection are not the A'A and A'b of any matrix",
+    )
     return x
 
 
@@ -58,6 +66,7 @@ def _orthogonal(a: Floats, b: Floats, x: Floats) -> None:
     call(_native.sw_nnls_orthogonal, *a.shape, np.ascontiguousarray(a.T), b, x)
 
 
+@quietly
 def nnls(matrix: ArrayLike, data: ArrayLike) -> tuple[Floats, float]:
     """The x >= 0 that minimises |matrix @ x - data|, and that norm; as `scipy.optimize.nnls` gives them.
 
@@ -80,4 +89,6 @@ def nnls(matrix: ArrayLike, data: ArrayLike) -> tuple[Floats, float]:
             solved = _is_minimum(a, b, gram, x)
     if not solved:
         _orthogonal(a, b, x)
-    return x * unit / lengths / largest, unit * math.sqrt(np.square(b - a @ x).sum())
+    solution, norm = x * unit / lengths / largest, unit * math.sqrt(np.square(b - a @ x).sum())
+    require_finite(solution, norm)
+    return solution, norm

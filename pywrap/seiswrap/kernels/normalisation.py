@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seiswrap.kernels import _native
-from seiswrap.kernels.checks import Floats, call, checked, require
+from seiswrap.kernels.checks import Floats, call, checked, require, require_finite
 from seiswrap.kernels.filters import butterworth
 
 _PAD = 12  # samples, mirrored through each end, as MATLAB's filtfilt does for this order
@@ -15,7 +15,9 @@ _PEAK = 1e12  # to which the trace is scaled, so that the power of any band fits
 
 
 def _band(low_hz: float, high_hz: float, delta_s: float) -> list[float]:
-    first, second = butterworth(2, low_hz, high_hz, delta_s).tolist()
+    sections = butterworth(2, low_hz, high_hz, delta_s).tolist()
+    require(len(sections) == 2, "a band starts too near 0 Hz")
+    first, second = sections
     return [first[0] * second[0], *first[4:], *second[4:]]
 
 
@@ -44,4 +46,5 @@ def sum_unit_bands(trace: ArrayLike, edges_hz: ArrayLike, delta_s: float) -> Flo
     quadrature[:_FADE] *= fade
     total = np.empty(len(quadrature))
     call(_native.sw_normalise, len(total), x[:-_FADE], quadrature, len(bands), bands, total)
+    require_finite(total)
     return total[_FADE + _PAD : -_PAD]

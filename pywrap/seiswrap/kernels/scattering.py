@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seiswrap.kernels import _native
-from seiswrap.kernels.checks import Singles, call, checked, positive_integer, require
+from seiswrap.kernels.checks import Singles, call, checked, items, quietly, require, thread_count
 
 LANES = 8  #: frequencies in a bundle
 
@@ -25,22 +25,24 @@ def bundled(spectra: NDArray[np.complexfloating], out: Singles | None = None) ->
 class Scattering:
     """Each pick has a pair of fields, and two rows of complex weights. Picks of a pair should be adjacent."""
 
+    @quietly
     def __init__(self, pairs: Sequence[tuple[int, int]], weights: Sequence[NDArray[np.complex128]]) -> None:
-        require(len(pairs) == len(weights) > 0, "each pick needs a pair of fields and its weights")
-        runs = [(pair, len(list(own))) for pair, own in groupby(pairs)]
-        self._pairs = checked([pair for pair, _ in runs], "pairs", np.int32, (None, 2))
+        weights = [checked(own, "weights", np.complex128, (2, None)) for own in items(weights, "weights")]
+        indices = checked(pairs, "pairs", np.int32, (len(weights), 2))
+        runs = [(pair, len(list(own))) for pair, own in groupby(indices.tolist())]
+        self._pairs = np.array([pair for pair, _ in runs], np.int32)
         self._starts = np.cumsum([0, *(count for _, count in runs)], dtype=np.int32)
         self.bundles = -(-max(own.shape[-1] for own in weights) // LANES)
         self._weights = np.zeros((len(weights), self.bundles, 2, 2, LANES), np.float32)
         self._scales, self._spans = np.empty((len(weights), 2)), np.ones((len(weights), 2), np.int32)
         for pick, own in enumerate(weights):
-            require(own.ndim == len(own) == 2 and np.isfinite(own).all(), "weights must be two finite rows")
             self._scales[pick] = largest = np.abs(own).max(axis=1)  # to stay in single precision's range
             scaled = bundled(own / np.where(largest, largest, 1)[:, None])
             self._weights[pick, : len(scaled)] = scaled
             if (used := np.flatnonzero(scaled.any(axis=(1, 2, 3)))).size:
                 self._spans[pick] = used[[0, -1]] + 1
 
+    @quietly
     def sums(self, fields: Singles, threads: int) -> Singles:
         """(pick, node, dilatation or deviator, row) from `bundled` spectra of (field, node, 6, frequency)."""
         fields = checked(fields, "fields", np.float32, (None, None, self.bundles, 6, 2, LANES), finite=False)
@@ -49,9 +51,9 @@ class Scattering:
         sums = np.empty((len(self._spans), nodes, 2, 2), np.float32)
         call(
             _native.sw_scatter,
-            *(positive_integer(threads, "threads"), self.bundles, nodes, count, fields),
+            *(thread_count(threads), self.bundles, nodes, count, fields),
             *(len(self._pairs), self._pairs, self._starts, len(sums), self._spans, self._weights, sums),
         )
-        require(np.isfinite(sums).all(), "the fields hold values that are not finite, or are too large")
         sums *= self._scales[:, None, None, :]
+        require(np.isfinite(sums).all(), "the fields hold values that are not finite, or are too large")
         return sums

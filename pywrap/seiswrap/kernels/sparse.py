@@ -1,10 +1,25 @@
 """A sparse matrix of single-precision entries, packed so that one pass gives both A v and A' u."""
 
+from typing import Any
+
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from seiswrap.kernels import _native
-from seiswrap.kernels.checks import LARGEST_AXIS, Floats, call, checked, positive_integer, require
+from seiswrap.kernels.checks import (
+    LARGEST_AXIS,
+    Floats,
+    call,
+    checked,
+    in_place,
+    positive_integer,
+    real,
+    require,
+    require_finite,
+    require_room,
+    thread_count,
+    unmasked,
+)
 
 GROUP = 4  #: adjacent columns that the compiled code takes at once
 _BATCH = 1 << 18  # entries that are packed at a time
@@ -29,18 +44,32 @@ class SparseRows:
         return sum(map(len, (self._starts, self._places, self._values, self._squares)))
 
     def add(self, starts: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
-        """Rows in compressed form: row n has the entries from `starts[n]` up to `starts[n + 1]`."""
-        bounds, columns, values = np.asarray(starts), np.asarray(columns), np.asarray(values)
+        """Rows in compressed form: row n has the entries from `starts[n]` up to `starts[n + 1]`.
+
+        If any is refused, none is added.
+        """
+        bounds = unmasked(starts, "starts")
+        columns, values = unmasked(columns, "the list of columns"), unmasked(values, "the matrix")
         require(columns.ndim == 1 and columns.shape == values.shape, "each value must have one column")
         require(
-            bounds.ndim == 1 and bounds.size and bounds.dtype.kind == "i", "starts must be a row of integers"
+            bounds.ndim == 1 and bounds.size and bounds.dtype.kind in "iu", "starts must be a row of integers"
         )
         require(
-            bounds[0] == 0 and bounds[-1] == len(values) and (np.diff(bounds) >= 0).all(),
+            bounds[0] == 0 and bounds[-1] == len(values) and (bounds[1:] >= bounds[:-1]).all(),
             "starts must rise from 0 to the number of values",
         )
         require(len(self) + len(bounds) < LARGEST_AXIS, "there are too many rows")
-        bounds, first = bounds.astype(np.int64), 0
+        stores = self._starts, self._places, self._values, self._squares
+        lengths = [len(store) for store in stores]
+        try:
+            self._add(bounds.astype(np.int64), columns, values)
+        except BaseException:
+            for store, length in zip(stores, lengths, strict=True):
+                del store[length:]
+            raise
+
+    def _add(self, bounds: NDArray[np.int64], columns: NDArray[Any], values: NDArray[Any]) -> None:
+        first = 0
         while first < len(bounds) - 1:
             end = max(int(np.searchsorted(bounds, bounds[first] + _BATCH, "right")) - 1, first + 1)
             own = slice(bounds[first], bounds[end])
@@ -62,10 +91,12 @@ class SparseRows:
         self._values += packed[: ends[-1, 1]].data
 
     def times(self, x: ArrayLike) -> Floats:
+        given = checked(x, "x", np.float64, (self.columns,))
         sweep, product = Sweep(self, np.ones(len(self))), np.zeros(len(self))
         v = np.zeros(sweep.length)
-        v[: self.columns] = checked(x, "x", np.float64, (self.columns,))
+        v[: self.columns] = given
         sweep(v, 0, product, np.zeros_like(v))
+        require_finite(product)
         return product
 
 
@@ -77,6 +108,7 @@ class Sweep:
     """
 
     def __init__(self, matrix: SparseRows, weights: ArrayLike, threads: int = 0) -> None:
+        require(isinstance(matrix, SparseRows), "matrix must be a SparseRows")
         self.weights = checked(weights, "weights", np.float64, (len(matrix),))
         self.groups = -(-matrix.columns // GROUP)
         self.length = GROUP * self.groups
@@ -93,14 +125,15 @@ class Sweep:
         parts = min(1 << max(worth, 1).bit_length(), _MOST_PARTS) if cost[-1] > 2 * _LEAST_PART else 1
         inner = np.searchsorted(cost, cost[-1] * np.arange(1, parts) // parts)
         self._bounds = np.array([0, *inner, len(matrix)], np.int32)
-        self._threads = min(positive_integer(threads or _native.sw_threads(), "threads"), parts)
+        is_default = isinstance(threads, int | np.integer) and threads == 0
+        self._threads = min(thread_count(_native.sw_threads() if is_default else threads), parts)
+        require_room(16 * (self._threads + 1) * self.length, f"a matrix of {matrix.columns} columns")
         self._workspace = np.empty(2 * (self._threads * self.length + GROUP))
 
     def __call__(self, v: Floats, kept: float, u: Floats, sums: Floats) -> None:
-        """In place: u = kept u + W A v, and then sums += A' W u."""
-        require(
-            v.shape == sums.shape == (self.length,) and u.shape == self.weights.shape,
-            "the vectors do not fit the matrix",
-        )
+        """In place: u = kept u + W A v, and then sums += A' W u. The vectors' values are not checked."""
+        v, kept = checked(v, "v", np.float64, (self.length,), finite=False), real(kept, "kept")
+        u = in_place(u, "u", np.float64, self.weights.shape, v, self.weights)
+        sums = in_place(sums, "sums", np.float64, v.shape, v, self.weights, u)
         rows = len(self._bounds) - 1, self._bounds, *self._matrix, self.weights
         call(_native.sw_sweep_rows, *rows, self.groups, v, kept, u, sums, self._threads, self._workspace)

@@ -6,11 +6,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seiswrap.kernels import _native
-from seiswrap.kernels.checks import Floats, Integers, call, checked, positive_integer, require
+from seiswrap.kernels.checks import (
+    Floats,
+    Integers,
+    call,
+    checked,
+    choice,
+    positive_integer,
+    quietly,
+    require,
+    require_finite,
+    require_room,
+)
 
-# Each condition's code, and the numbers of basis tensors that it can be put on.
-_CONDITIONS = {"none": (0, range(1, 7)), "double couple": (1, (4, 5)), "positive": (2, (1,))}
-_SINGULAR = 1e-12
+# In the order of their codes, with the numbers of basis tensors that each can be put on.
+_CONDITIONS = {"none": range(1, 7), "double couple": (4, 5), "positive": (1,)}
+_EARLIEST_ONSET = -(10**6)  # samples; every onset from there on is tried
+_SINGULAR, _LEAST_ENERGY = 1e-12, 1e-290
 
 
 class SubeventSearch(NamedTuple):
@@ -26,16 +38,20 @@ class SubeventSearch(NamedTuple):
     inverse_normal: Floats  # (depth, tensor, tensor)
 
 
-def _equations(wavelets: Floats, condition: str) -> tuple[Floats, Floats, int]:
-    require(condition in _CONDITIONS, f"condition must be one of {', '.join(map(repr, _CONDITIONS))}")
-    code, counts = _CONDITIONS[condition]
+@quietly
+def _equations(wavelets: Floats, data: Floats, condition: str) -> tuple[Floats, Floats, int]:
+    code, counts = choice(condition, "condition", tuple(_CONDITIONS)), _CONDITIONS[condition]
     require(wavelets.shape[-2] in counts, f"condition {condition!r} cannot take {wavelets.shape[-2]} tensors")
     normal = (wavelets @ wavelets.swapaxes(-1, -2)).sum(axis=-3)
+    energy, largest = np.square(data).sum(), np.abs(normal).max()
+    require_finite(energy / _SINGULAR, largest / _SINGULAR)  # the search would pass over a score of NaN
+    require(energy > _LEAST_ENERGY or not data.any(), "the data are too small to be squared")
     sizes = np.linalg.eigvalsh(normal)
     require(
         (sizes[..., 0] > _SINGULAR * sizes[..., -1]).all(),
         "the records cannot tell the basis tensors apart: more stations, or a tighter constraint, are needed",
     )
+    require(sizes.min() > _LEAST_ENERGY, "the wavelets are too small to be squared")
     return normal, np.linalg.inv(normal), code
 
 
@@ -59,7 +75,7 @@ def find_subevents(
         data: (record, sample).
         shifts: (depth, point, record); each place's delay at each record, in samples.
         earliest: (depth, point); the first onset to try.
-        latest: the last onset to try, for each subevent wanted.
+        latest: the last onset to try, for each subevent wanted. None after the data's end is tried.
         condition: "none", "double couple" or, for a single tensor, "positive".
     """
     basis = checked(wavelets, "wavelets", np.float64, (None,) * 4)
@@ -68,9 +84,12 @@ def find_subevents(
     delays = checked(shifts, "shifts", np.int32, (depths, None, records))
     first = checked(earliest, "earliest", np.int32, delays.shape[:2])
     first = np.maximum(first, -max(int(delays.max()), 0) - 1)  # earlier ones reach no record
+    require(first.min() >= _EARLIEST_ONSET, f"earliest must not be below {_EARLIEST_ONSET}")
     last = np.minimum(checked(latest, "latest", np.int32, (None,)), n - 1)
-    normal, inverse, code = _equations(basis, condition)
-    shape = positive_integer(passes, "passes"), len(last)
+    normal, inverse, code = _equations(basis, residual, condition)
+    passes = positive_integer(passes, "passes")
+    require_room(8 * (tensors + 4) * passes * len(last), f"a search in {passes} passes")
+    shape = passes, len(last)
     places, coefficients = np.empty((*shape, 3), np.int32), np.empty((*shape, tensors))
     scores, misfits = np.empty(shape), np.empty(shape)
     call(
@@ -96,8 +115,10 @@ def score_onsets(
     records, tensors, n = basis.shape
     traces = checked(data, "data", np.float64, (records, n))
     delays = checked(shifts, "shifts", np.int32, (None, records))
-    normal, inverse, code = _equations(basis, condition)
-    scores = np.empty((len(delays), positive_integer(onsets, "onsets")))
+    normal, inverse, code = _equations(basis, traces, condition)
+    onsets = positive_integer(onsets, "onsets")
+    require_room(8 * (tensors + 2) * len(delays) * onsets, f"a table of {onsets} onsets")
+    scores = np.empty((len(delays), onsets))
     coefficients = np.empty((*scores.shape, tensors))
     call(
         _native.sw_score_onsets,

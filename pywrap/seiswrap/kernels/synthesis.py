@@ -1,12 +1,25 @@
 """From Green's functions to the kernels of each channel: its seismograms for the six tensor elements."""
 
+import contextlib
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from seiswrap.kernels import _native
-from seiswrap.kernels.checks import LARGEST_AXIS, Floats, Integers, Singles, call, checked, require
+from seiswrap.kernels.checks import (
+    LARGEST_AXIS,
+    Floats,
+    Integers,
+    KernelError,
+    Singles,
+    call,
+    checked,
+    in_place,
+    require,
+    require_room,
+    unmasked,
+)
 from seiswrap.kernels.filters import checked_sections
 
 
@@ -25,13 +38,14 @@ def shape_greens(
     2. `time_function`, an odd number of weights: a centred convolution, with zeros outside the trace.
     3. `sections`: one causal pass of that filter.
 
-    The arithmetic has 64 bits and the result 32. It goes into `out` if that is given.
+    The arithmetic has 64 bits and the result 32. It goes into `out` if that is given, which may be `traces`.
     """
     given = checked(traces, "traces", np.float32, None, finite=False)  # the routine checks as it goes
     n, count = given.shape[-1], given.size // given.shape[-1]
     ends = np.zeros(count, np.int32)
     if baseline_end is not None:
-        ends = checked(np.atleast_1d(baseline_end), "baseline_end", np.int32, given.shape[:-1] or (1,))
+        listed = np.atleast_1d(unmasked(baseline_end, "baseline_end"))
+        ends = checked(listed, "baseline_end", np.int32, given.shape[:-1] or (1,))
         require(ends.max() < n, "baseline_end is beyond the traces")
     weights = checked([1.0] if time_function is None else time_function, "time_function", np.float64, (None,))
     require(len(weights) % 2, "time_function must be of odd length")
@@ -41,14 +55,19 @@ def shape_greens(
     triangle = (half - np.abs(np.arange(-half, half + 1))) / max(half, 1) ** 2
     is_triangle = int(np.abs(weights - triangle).max() <= 1e-14 * triangle[half])
     cascade = np.zeros(1) if sections is None else checked_sections(sections)
-    shaped = np.empty_like(given) if out is None else out
-    fits = shaped.shape == given.shape and shaped.dtype == np.float32 and shaped.flags.carray
-    require(fits, "out must be a writable, contiguous float32 array of the shape of traces")
+    if out is None:
+        shaped = np.empty_like(given)
+    else:
+        shaped = in_place(out, "out", np.float32, given.shape, ends, weights, cascade)
+        is_apart = not np.may_share_memory(shaped, given) or np.may_share_memory(
+            shaped.ravel()[:1], given.ravel()[:1]
+        )
+        require(is_apart, "out may be the traces themselves, but must not overlap them otherwise")
     call(
         _native.sw_shape_greens,
         *(count, n, given, ends, half, weights, is_triangle, cascade.size // 6, cascade, shaped),
     )
-    return shaped
+    return shaped if out is None else out
 
 
 def window_bounds(lengths: ArrayLike) -> Integers:
@@ -73,6 +92,13 @@ def checked_windows(
     return bank, groups, mixtures, starts
 
 
+def _real_type(dtype: DTypeLike) -> np.dtype[Any]:
+    with contextlib.suppress(TypeError, ValueError):
+        if (kind := np.dtype(dtype)) in (np.float32, np.float64):
+            return kind
+    raise KernelError("dtype must be float64 or float32")
+
+
 def synthesize(
     traces: ArrayLike,
     group: ArrayLike,
@@ -90,8 +116,9 @@ def synthesize(
     """
     bounds = window_bounds(lengths)
     bank, groups, mixtures, starts = checked_windows(traces, group, mixing, start, bounds, trials=False)
-    kernels = np.empty((6, bounds[-1]), dtype)
-    require(kernels.dtype in (np.float32, np.float64), "dtype must be float64 or float32")
+    kind = _real_type(dtype)
+    require_room(6 * kind.itemsize * int(bounds[-1]), f"a kernel of {bounds[-1]} samples")
+    kernels = np.empty((6, bounds[-1]), kind)
     routine = _native.sw_synthesize if kernels.dtype == np.float64 else _native.sw_synthesize_singles
     call(routine, bank.shape[-1], bank, len(groups), bounds, groups, mixtures, starts, kernels)
     return kernels

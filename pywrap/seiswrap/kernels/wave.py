@@ -3,13 +3,27 @@
 import math
 import time
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seiswrap.kernels import _native
-from seiswrap.kernels.checks import Floats, Integers, Singles, call, require
+from seiswrap.kernels.checks import (
+    Floats,
+    Integers,
+    Singles,
+    call,
+    checked,
+    in_place,
+    items,
+    positive_integer,
+    real,
+    require,
+    require_room,
+    thread_count,
+    unmasked,
+)
 
 LANES = 16  # values along a row that advance together
 REACH = 2  # of a difference, and so the halo of rows and of planes
@@ -22,8 +36,8 @@ STAGGER = ((1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 0, 0), (0, 0, 0), (0, 0, 0), (1,
 #: A tile's rows stay in a cache for five planes. The smallest suits a second level of 1 MB, and the largest a
 #: fast third level. The first steps try each in turn; the numbers do not depend on it.
 _TILE_VALUES, _FEWEST_TILE_ROWS, _TRIALS = (2700, 7500, 20000), 6, 3
-Sampler = list[int | Integers | Singles]
-_NOWHERE = (LANES << 24, -LANES << 24) * 2
+_FAR = 2**28  # beyond any row or plane, and any count of the values in a plane
+_NOWHERE = (_FAR, -_FAR) * 2
 
 
 class Box(NamedTuple):
@@ -48,6 +62,14 @@ class Stencil(NamedTuple):
     weights: Floats
 
 
+class Sampler(NamedTuple):
+    """Stencils that have been checked against a state of this shape, in the form that the routine takes."""
+
+    state_shape: tuple[int, ...]
+    shape: tuple[int, ...]  #: of the values: radius, longitude, colatitude
+    arguments: list[int | Integers | Singles]
+
+
 def threads() -> int:
     """As many as `OMP_NUM_THREADS` and the process's share of the cores allow."""
     return _native.sw_threads()
@@ -59,6 +81,10 @@ def _aligned(*shape: int) -> Singles:
     room = np.zeros(size + LANES, np.float32)
     start = -room.ctypes.data // room.itemsize % LANES
     return room[start : start + size].reshape(shape)
+
+
+def _is_box(box: object) -> bool:
+    return isinstance(box, Box) and all(isinstance(nodes, range) and nodes.step == 1 for nodes in box)
 
 
 def absorbs(table: Floats | Singles) -> NDArray[np.bool_]:
@@ -86,11 +112,17 @@ class Wavefield:
     """
 
     def __init__(self, box: Box, longitudes: int) -> None:
-        self.box, self.longitudes = box, longitudes
-        rows, planes = (len(nodes) + 2 * REACH for nodes in box)
-        self.state = _aligned(LOSS + 1, planes, rows, row_length(longitudes))
+        is_valid = _is_box(box) and all(0 <= nodes.start < nodes.stop < _FAR - 2 * REACH for nodes in box)
+        require(is_valid, "box must be a Box of two ranges of nodes")
+        self.box, self.longitudes = box, positive_integer(longitudes, "longitudes")
+        (rows, planes), row = (len(nodes) + 2 * REACH for nodes in box), row_length(self.longitudes)
+        require(rows * row < _FAR, f"a plane of the grid must have fewer than {_FAR} nodes")
+        require_room(4 * LOSS * planes * rows * row, "the wavefield")
+        self.state = _aligned(LOSS + 1, planes, rows, row)
         self.state[HALF_DENSITY] = self.state[QUARTER_COMPLIANCE] = np.inf
         self.past: list[Singles] = []
+        self._arguments: list[NDArray[Any]] = []
+        self._untried: list[int] = []
 
     def local(self, box: Box) -> tuple[slice, slice, slice]:
         """The index of a box, which may reach into the halo, in one array of the state."""
@@ -103,13 +135,20 @@ class Wavefield:
     def use(self, tables: Tables, lossy: Sequence[int] = ()) -> None:
         """Take these weights from now on, with the absorbing layers at rest. Only `lossy` planes lose."""
         _, planes, rows, row = self.state.shape
+        require(isinstance(tables, Tables), "tables must be Tables")
+        along = checked(tables.longitude, "the table of longitude", np.float32, (self.longitudes, 2, 4))
+        across = [checked(table, "a table", np.float32, (None, 9, 4)) for table in tables[::2]]
+        is_whole = all(len(table) >= own.stop for table, own in zip(across, self.box, strict=True))
+        require(is_whole, "a table ends before the wavefield does")
+        lossy = items(lossy, "lossy")
+        require(all(isinstance(plane, int | np.integer) for plane in lossy), "lossy must hold integers")
         vectors = -(-self.longitudes // LANES)
         by_p = _aligned(vectors, 2, 4, LANES)
-        padded = np.pad(tables.longitude, ((0, vectors * LANES - self.longitudes), (0, 0), (0, 0)))
+        padded = np.pad(along, ((0, vectors * LANES - self.longitudes), (0, 0), (0, 0)))
         by_p[:] = padded.reshape(vectors, LANES, 2, 4).transpose(0, 2, 3, 1)
         by_t, by_r = (
-            np.pad(table[own.start : own.stop], ((REACH, REACH), (0, 0), (0, 0))).astype(np.float32)
-            for table, own in zip((tables.colatitude, tables.radius), self.box, strict=True)
+            np.pad(table[own.start : own.stop], ((REACH, REACH), (0, 0), (0, 0)))
+            for table, own in zip(across, self.box, strict=True)
         )
         slots = [_slots(by_p[:, :, 0].any(axis=(1, 2))), _slots(absorbs(by_t)), _slots(absorbs(by_r))]
         in_p, in_t, in_r = (int(slot.max()) for slot in slots)
@@ -131,6 +170,7 @@ class Wavefield:
         """For `sweep`: pairs of the box whose velocities advance and the box whose stresses do."""
 
         def bounds(box: Box | None) -> tuple[int, ...]:
+            require(box is None or _is_box(box), "a task must be two boxes")
             if box is None or not all(box):
                 return _NOWHERE
             inside = (a[0] in own and a[-1] in own for a, own in zip(box, self.box, strict=True))
@@ -138,15 +178,21 @@ class Wavefield:
             planes, rows, _ = self.local(box)
             return rows.start + 1, rows.stop, planes.start + 1, planes.stop
 
-        return np.array([bounds(v) + bounds(s) for v, s in boxes], np.int32).reshape(-1, 8)
+        pairs = [items(pair, "a task", 2) for pair in items(boxes, "boxes")]
+        return np.array([bounds(v) + bounds(s) for v, s in pairs], np.int32).reshape(-1, 8)
 
     def sweep(self, tasks: Integers, n_threads: int) -> None:
         """Run tasks that do not depend on each other."""
-        if len(tasks):
+        require(self._arguments, "the wavefield has no tables yet")
+        tasks, n_threads = unmasked(tasks, "tasks"), thread_count(n_threads)
+        if tasks.shape != (0,) and (tasks.dtype != np.int32 or tasks.shape[1:] != (8,)):
+            tasks = checked(tasks, "tasks", np.int32, (None, 8))
+        if len(tasks):  # the routine checks their bounds
             call(_native.sw_wave_sweep, min(n_threads, len(tasks)), len(tasks), tasks, *self._arguments)
 
     def sweep_tuned(self, tasks: Integers, n_threads: int) -> None:
         """The same, for tasks that come again in every step."""
+        require(self._arguments, "the wavefield has no tables yet")
         is_trial = bool(self._untried)
         self._arguments[0][-1] = tile = self._untried.pop() if is_trial else self._best[1]
         start = time.perf_counter()
@@ -158,13 +204,18 @@ class Wavefield:
         """For `sample`: the product of increasing points in colatitude, longitude and radius."""
         _, planes, rows, row = self.state.shape
         offsets = REACH - self.box.rows.start, 0, REACH - self.box.planes.start
-        parts: list[Sampler] = []
-        for (first, weights), offset, size in zip(stencils, offsets, (rows, row, planes), strict=True):
-            before = (first + offset).astype(np.int32)
+        parts: list[tuple[int, Integers, Singles]] = []
+        for own, offset, size in zip(
+            items(stencils, "stencils", 3), offsets, (rows, row, planes), strict=True
+        ):
+            first, weights = items(own, "a stencil", 2)
+            before = checked(first, "a stencil's first", np.int32, (None,)) + offset
             is_inside = before[0] >= 0 and before[-1] + TAPS <= size and (np.diff(before) >= 0).all()
             require(is_inside, "a stencil lies outside the wavefield")
-            parts.append([len(before), before, weights.astype(np.float32)])
-        return [*parts[1], *parts[0], *parts[2]]
+            taps = checked(weights, "a stencil's weights", np.float32, (len(before), TAPS))
+            parts.append((len(before), before, taps))
+        counts = tuple(part[0] for part in parts[::-1])
+        return Sampler(self.state.shape, counts, [*parts[1], *parts[0], *parts[2]])
 
     def sample(
         self,
@@ -175,6 +226,11 @@ class Wavefield:
         n_threads: int,
     ) -> None:
         """Add `scale` times a field to `values`: (radius, longitude, colatitude)."""
-        require(values.shape == (sampler[6], sampler[0], sampler[3]), "the values do not fit the stencils")
-        sizes = self.state.shape[:0:-1]
-        call(_native.sw_wave_sample, n_threads, *sizes, self.state[field], *sampler, scale, values)
+        require(isinstance(field, int | np.integer) and 0 <= field <= LOSS, "there is no such field")
+        is_own = isinstance(sampler, Sampler) and sampler.state_shape == self.state.shape
+        require(is_own, "sampler must come from this wavefield")
+        call(
+            _native.sw_wave_sample,
+            *(thread_count(n_threads), *self.state.shape[:0:-1], self.state[int(field)], *sampler.arguments),
+            *(real(scale, "scale"), in_place(values, "values", np.float32, sampler.shape, self.state)),
+        )
