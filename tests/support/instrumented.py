@@ -51,7 +51,7 @@ def variants():
     path = Path(_native.__file__)
     found = {_widest(path): ROUTINES}
     for name in reversed(SETS[: SETS.index(_widest(path))]):
-        copy = shutil.copy(path, path.with_name(f"{name}_{os.getpid()}.so"))
+        copy = shutil.copy(path, path.with_name(f"{name}.{os.getpid()}.copy.so"))
         with mock.patch.dict(os.environ, SEISWRAP_WIDEST=name):
             module = importlib.util.module_from_spec(importlib.util.spec_from_file_location("_native", copy))
         assert _widest(copy) == name
