@@ -8,10 +8,11 @@ project(
 
 py = import('python').find_installation(pure: false)
 cc = meson.get_compiler('c')
-openmp = dependency('openmp', language: 'c', required: false)
+openmp = dependency('openmp', language: 'c', required: get_option('openmp'))
 fc = meson.get_compiler('fortran')
-fortran_openmp = dependency('openmp', language: 'fortran', required: false)
-has_avx2 = host_machine.cpu_family() == 'x86_64' and fc.has_multi_arguments('-mavx2', '-mfma')
+fortran_openmp = dependency('openmp', language: 'fortran', required: get_option('openmp'))
+has_variants = get_option('x86_variants') and host_machine.cpu_family() == 'x86_64'
+has_avx2 = has_variants and fc.has_multi_arguments('-mavx2', '-mfma')
 has_avx512 = has_avx2 and fc.has_multi_arguments('-mavx512f', '-mprefer-vector-width=512')
 
 numpy_includes = run_command(

@@ -3,7 +3,7 @@ c_flags = cc.get_supported_arguments('-Wall', '-Wextra', '-Wshadow', '-ffp-contr
 if not openmp.found()
   c_flags += cc.get_supported_arguments('-Wno-unknown-pragmas')
 endif
-if cc.links(
+if has_variants and cc.links(
   '''__attribute__((target_clones("avx512f", "avx2", "default"))) static int f(int x) { return x; }
      int main(int argc, char **argv) { (void)argv; return f(argc); }''',
   name: 'vector paths chosen at run time',
