@@ -1,17 +1,6 @@
 /* What Fortran cannot ask of the processor without its run-time library. */
 #include "seiswrap.h"
 
-#ifdef _OPENMP
-#include <omp.h>
-int sw_threads(void) {
-    return omp_get_max_threads();
-}
-#else
-int sw_threads(void) {
-    return 1;
-}
-#endif
-
 #if defined(__SSE2__)
 #include <xmmintrin.h>
 enum { FLUSH = 0x8040 }; /* results, and operands */

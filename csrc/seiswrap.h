@@ -145,7 +145,7 @@ int sw_scatter(int n_threads, int n, int n_nodes, int n_fields, const float *fie
                const int *pairs, const int *starts, int n_picks, const int *spans, const float *weights,
                float *sums);
 
-/* The threads that a parallel region would use. */
+/* fortran/threads.f90 */
 int sw_threads(void);
 
 /* Ahead of a wave the fields pass through subnormal numbers, on which processors are many times slower.

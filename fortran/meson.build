@@ -1,6 +1,9 @@
 # gfortran has no target_clones, so each .F90 file is compiled for every instruction set of csrc/dispatch.c.
 # SUFFIX keeps their entry points apart, and STATE the names of their derived types, which are global too.
 fortran_flags = fc.get_supported_arguments('-Wall', '-Wextra', '-fimplicit-none')
+if not fortran_openmp.found()
+  fortran_flags += fc.get_supported_arguments('-Wno-unused-dummy-argument')  # the counts of threads
+endif
 variants = {'baseline': []}
 if has_avx2
   variants += {'avx2': ['-mavx2', '-mfma']}
@@ -10,7 +13,7 @@ fortran_kernels = [
   static_library(
     'fortran_portable',
     files('bodywave/double_couple.f90', 'bodywave/green.f90', 'bodywave/inversion.f90', 'bodywave/layers.f90'),
-    files('wave3d/sample.f90'),
+    files('threads.f90', 'wave3d/sample.f90'),
     fortran_args: fortran_flags,
     dependencies: fortran_openmp,
     pic: true,
