@@ -311,7 +311,7 @@ contains
                   stays(i) = own > 0
                end associate
             end do
-            if (blocking == 0) return
+            if (blocking == 0 .and. all(stays(:p))) return  ! overflow can leave a member at zero
          end if
          call keep_only(set, stays)
       end do
