@@ -14,6 +14,7 @@ class Case(NamedTuple):
     otherwise: Callable[[], object] | None = None
     earlier_command: str = ""  #: that run's, if it is not the same
     stdin: str = ""
+    folder: str = "."  #: in which it runs
     rewrites: Sequence[str] = ()  #: inputs that it is asked to change
     #: Files that grow, or pass through versions, each with a test of its path that any version must pass.
     passing: Mapping[str, Callable[[str], object]] = {}

@@ -1,5 +1,6 @@
 """A command in a forked process, with the interposer armed. Forking saves each run its imports."""
 
+import contextlib
 import ctypes
 import functools
 import io
@@ -35,15 +36,17 @@ def preloading(folder):
     subprocess.run([os.environ.get("CC", "cc"), *flags.split(), "-o", library, source, "-ldl"], check=True)
     # A process that has had threads cannot be forked. With one, too, the Nth change is always the same.
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "DASK_NUM_WORKERS"), "1")
-    return os.environ | threads | {"LD_PRELOAD": str(library), "PYTHONPATH": str(Path(__file__).parents[2])}
+    modules = filter(None, (str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")))
+    return os.environ | threads | {"LD_PRELOAD": str(library), "PYTHONPATH": os.pathsep.join(modules)}
 
 
-def here(command, stdin=""):
+def here(command, stdin="", folder="."):
     """In this process, which thereby makes its imports. It must succeed."""
     streams = sys.stdin, sys.stdout, sys.stderr
     sys.stdin, sys.stdout, sys.stderr = _typed(stdin), io.StringIO(), (messages := io.StringIO())
     try:
-        assert cli.run(_words(command)) == 0, messages.getvalue()
+        with contextlib.chdir(folder):
+            assert cli.run(_words(command)) == 0, messages.getvalue()
     finally:
         sys.stdin, sys.stdout, sys.stderr = streams
 
@@ -57,7 +60,7 @@ def _typed(stdin):
 
 
 class _Child:
-    def __init__(self, command, stdin, fault=NONE, point=0, output=os.devnull, on_waiting=lambda: None):
+    def __init__(self, case, fault=NONE, point=0, output=os.devnull, on_waiting=lambda: None):
         self._messages, self._listing = (tempfile.TemporaryFile("a+b") for _ in range(2))  # noqa: SIM115
         sys.stdout.flush()
         if process := os.fork():
@@ -67,14 +70,15 @@ class _Child:
         try:
             os.dup2(os.open(output, os.O_WRONLY), 1)
             os.dup2(self._messages.fileno(), 2)
-            sys.stdin = _typed(stdin)
+            sys.stdin = _typed(case.stdin)
             locks.time = SimpleNamespace(
                 monotonic=time.monotonic, sleep=lambda s: (on_waiting(), time.sleep(s))
             )
             signal.alarm(_LONGEST_S)
             arm = ctypes.CDLL(None).arm
             arm(os.getcwdb(), _FAULTS.index(fault), ctypes.c_long(point), self._listing.fileno())
-            status = cli.run(_words(command))
+            os.chdir(case.folder)
+            status = cli.run(_words(case.command))
         except BaseException:
             traceback.print_exc()
         finally:
@@ -95,16 +99,16 @@ class _Child:
 
 def run(case, fault=NONE, point=0, output=os.devnull):
     """In the current directory."""
-    return _Child(case.command, case.stdin, fault, point, output).outcome()
+    return _Child(case, fault, point, output).outcome()
 
 
 def overtaken(case, point, other_command):
     """The outcomes of a run that is halted at a point, and of one that goes on until it ends or must wait."""
-    first = _Child(case.command, case.stdin, PAUSE, point)
+    first = _Child(case, PAUSE, point)
     os.waitid(os.P_PID, first.process, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
     resume = functools.partial(os.kill, first.process, signal.SIGCONT)
     try:
-        second = _Child(other_command, case.stdin, on_waiting=resume).outcome()
+        second = _Child(case._replace(command=other_command), on_waiting=resume).outcome()
     finally:
         resume()
     return first.outcome(), second

@@ -67,7 +67,7 @@ class Judge:
         elif outcome.status == 0:
             if lacking := self._differences(state, self.new):
                 yield f"silent: status 0, though {lacking[0]} is not as it should be"
-        elif outcome.status != 1 or len(lines) != 1 or "No space left" not in lines[0]:
+        elif outcome.status != 1 or len(lines) != 1 or "No space left" not in outcome.messages:
             yield f"unclear: status {outcome.status}, with {outcome.messages[-300:]!r}"
         elif re.search(r"Errno|\.part\b", lines[0]):
             yield f"unclear: {lines[0]}"

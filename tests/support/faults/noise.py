@@ -16,6 +16,9 @@ from support.faults import Case, child
 from support.faults.scenes import anything, edit, is_json, serve
 from support.waves import PREPARATION
 
+_KERNELS, _INVERSION = "ite_01/sim.kernel", "ite_01/inv.structure.kerVpVs/FreqAll.Z.model"
+_BLOCKS = "block.12x12x7.1x1x1.1x1x1"
+
 
 def simulation(*programs):
     """A run directory in which these have been run."""
@@ -118,10 +121,45 @@ def _unstarted():
     shutil.copytree(f"{_demonstration().name}/data", "data", dirs_exist_ok=True)
 
 
+def _kernels(*left_out):
+    def inputs():
+        _iteration(".seiswrap", "G_spool", "Freq*", *left_out)()
+        Path(_KERNELS, "list").write_text("XX.S03 XX.S03_conf\nXX.S04 XX.S04_conf\n")
+
+    return inputs
+
+
 def _is_ledger(path):
     *lines, _ = Path(path).read_bytes().split(b"\n")  # its reader too ignores an unfinished line
     return all(map(json.loads, lines))
 
+
+_ASSEMBLY = f"list\n../inv.structure.kerVpVs/{_BLOCKS}.nc\nG\n1 1 1 1\n0 0 0 0\n"
+_SOLVER = f"1\ninv_Gd_list\n../{_BLOCKS}.smoothgradient.dat\n2\n1 0\n1 0\n3 0\n8 8\n0.005 15\n"
+_LATER = [
+    _legacy(
+        "SI_ker_sta_mpi",
+        _kernels("kernel_*.nc"),
+        edit(f"{_KERNELS}/TomoKernel.conf", "1e+16", "2e+16"),
+        stdin="list\n",
+        folder=_KERNELS,
+        is_one_step=False,
+    ),
+    _legacy(
+        "SI_ker2assm",
+        _kernels(),
+        edit(f"{_KERNELS}/list", "XX.S03 XX.S03_conf\n", ""),
+        stdin=_ASSEMBLY,
+        folder=_KERNELS,
+    ),
+    _legacy(
+        "solver_damp_smo_loc_yang",
+        _iteration("sim.*", "spectra"),
+        lambda: Path(_INVERSION, "inv_Gd_list").write_text(Path(_INVERSION, "inv_Gd_list").read_text() * 2),
+        stdin=_SOLVER,
+        folder=_INVERSION,
+    ),
+]
 
 _CORRELATE = "noise correlate . --no-figures"
 _SETUP = "noise setup . --period 30 --model rock.txt --margin 40 --depth 100 --absorbing-nodes 4 --no-figures"
@@ -187,4 +225,4 @@ _MODERN = [
     ),
 ]
 
-CASES = [*_LEGACY, *_MODERN]
+CASES = [*_LEGACY, *_LATER, *_MODERN]

@@ -143,6 +143,11 @@ def bodywave(*programs):
     return inputs
 
 
+def _is_postscript(path):
+    """Its bytes vary: matplotlib defines a clipping path once or twice, by where it lies in memory."""
+    return Path(path).read_bytes().endswith(b"%%EOF\n")
+
+
 def _broadband():
     skip_rendering()
     for module in (mwp, slip):
@@ -167,7 +172,13 @@ _BODYWAVE = [
     _legacy("inversion2", bodywave(), edit("i_inversion2", "1 4 4", "1 3 3"), mark="fort.26"),
     _legacy("inversion3", bodywave("green3"), edit("i_inversion3", "1 4 4", "1 3 3")),
     _legacy("mom3", bodywave(), edit("i_mom3", "4 2 20", "4 2 15"), mark="fort.37"),
-    _legacy("gr3", bodywave("mom3"), edit("i_gr3", "20 0 1 0 5 4", "10 0 1 0 5 4")),
+    _legacy(
+        "gr3",
+        bodywave("mom3"),
+        edit("i_gr3", "20 0 1 0 5 4", "10 0 1 0 5 4"),
+        passing={"plot3": _is_postscript},
+        unsteady=["plot3"],
+    ),
     Case("bodywave", _SLIP, _broadband, earlier_command=_SLIP.replace("20 30 80", "30 30 80")),
 ]
 
@@ -255,9 +266,17 @@ _MODERN = [
         earlier_command=f"{_EVENT} --until 9",
         passing=_event_files("out"),
         aside="out/earlier",
+        unsteady=["out/*.xml"],  # their ids are random
         check=_event_tells_what_is_pending,
     ),
-    Case("demo", "demo out", _quick_stages, passing=_event_files("out/event"), aside="out/event/earlier"),
+    Case(
+        "demo",
+        "demo out",
+        _quick_stages,
+        passing=_event_files("out/event"),
+        unsteady=["out/event/*.xml"],
+        aside="out/event/earlier",
+    ),
     Case("greens export", f"{_EXPORT} 30", lambda: None, earlier_command=_EXPORT),
     Case("greens build", "greens build", _small_planet),
     Case(

@@ -56,12 +56,12 @@ def _starts(case, folder):
     """The inputs, and the saved folders from which the command starts."""
     case.inputs()
     inputs, starts = snapshot(), {"fresh": shutil.copytree(".", folder / "fresh", symlinks=True)}
-    child.here(case.command, case.stdin)
+    child.here(case.command, case.stdin, case.folder)
     if case.otherwise or case.earlier_command:
         _restore(starts["fresh"])
         if case.otherwise:
             case.otherwise()
-        child.here(case.earlier_command or case.command, case.stdin)
+        child.here(case.earlier_command or case.command, case.stdin, case.folder)
         for name, content in snapshot().items():
             if inputs.get(name, content) != content:
                 shutil.copy(starts["fresh"] / name, name)

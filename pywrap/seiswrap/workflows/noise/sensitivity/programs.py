@@ -1,6 +1,7 @@
 """`SI_ker_sta` and `SI_ker2assm`, in the directory `sim.kernel`."""
 
 import contextlib
+import itertools
 import os
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
@@ -10,7 +11,7 @@ import numpy as np
 
 from legacy_io import text
 from legacy_io.errors import FormatError
-from legacy_io.files import write_with_folders
+from legacy_io.files import together, write_with_folders, writing
 from legacy_io.listed import Lists
 from legacy_io.locks import alone
 from legacy_io.noise import kernel_files, kernel_jobs, records, spool
@@ -150,6 +151,13 @@ class _Kernels:
         )
         return stream.Job(source, receiver, made.weights * (self.force / NOMINAL_FORCE))
 
+    def withdraw(self, shares: Sequence[Share]) -> None:
+        """Remove the files that are to be made anew: after a kill, old ones would be summed with the new."""
+        for entry, share in itertools.product(self.job.entries if self.is_first else (), shares):
+            path = kernel_files.path(self.run.path(entry.pick.folder), self.job.snapshot, share.rank)
+            with writing(path), contextlib.suppress(FileNotFoundError):
+                os.unlink(os.path.realpath(path))
+
     def write(self, pick: Pick, share: Share, values: Singles) -> None:
         path = kernel_files.path(self.run.path(pick.folder), self.job.snapshot, share.rank)
         if self.is_first:
@@ -170,12 +178,16 @@ def si_ker_sta(job: Job, shares: Sequence[Share], threads: int, with_logs: bool 
         if with_logs:
             run.warn(_SCALE)
         tiling = Tiling(job.conf.layout, job.snapshot, inputs.folder(run, job.conf, "MEDIA_ROOT"), shares)
+        is_begun = False
         for group in stream.in_groups(job.entries, lambda entry: (entry.receiver, entry.group.source), _SIDE):
             table_of = cache(own._table)
             jobs = [own.prepare(entry, table_of, with_logs) for entry in group]
             for entry, values in zip(
                 group, stream.kernels_of(tiling, jobs, threads, run.path(".")), strict=True
             ):
+                if not is_begun:  # not sooner, so that bad input costs nothing
+                    own.withdraw(shares)
+                    is_begun = True
                 for share, part in tiling.by_share(values):
                     own.write(entry.pick, share, part)
     run.say(f"picks: {len(job.entries)}; ranks that the stress snapshot reaches: {len(shares)}\n")
@@ -191,10 +203,11 @@ def si_ker2assm(job: Job, given: Lists) -> None:
     for doubt in given.finish(given.doubts):
         run.warn(doubt)
     sums = assembly.Sums(kernel_files.read_blocks(run.path(blocks), job.snapshot.count), factors, thresholds)
-    for entry in job.entries:
-        place = run.path(entry.pick.folder)
-        values = kernel_files.read_phases(place, job.conf.layout, job.snapshot)
-        sums.add(values, place, run.path(os.path.join(folder, spool.stem(entry.pick.folder))), run.warn)
-    for name, content in kernel_files.totals(sums.totals, sums.widths).items():
-        write_with_folders(run.path(os.path.join(folder, name)), content)
+    with together():
+        for entry in job.entries:
+            place, stem = run.path(entry.pick.folder), spool.stem(entry.pick.folder)
+            values = kernel_files.read_phases(place, job.conf.layout, job.snapshot)
+            sums.add(values, place, run.path(os.path.join(folder, stem)), run.warn)
+        for name, content in kernel_files.totals(sums.totals, sums.widths).items():
+            write_with_folders(run.path(os.path.join(folder, name)), content)
     run.say(f"picks: {len(job.entries)}; most blocks in a row: {max(sums.widths)}\n")
