@@ -29,10 +29,16 @@ _NEEDING_ROOM = ("create", "write", "half", "mkdir", "link", "rename")
 
 
 def _kind(what, path):
-    folder, name = os.path.split(re.sub(r"\.[0-9a-f]{8}-\d+-\d+\.part", "~", path))
-    is_one_of_many = re.search(r"\b(XX|IU|SY)\b|_XX_|XX_|[0-9a-f]{12}", name)
-    name = os.path.splitext(name.rstrip("~"))[1][:4] if is_one_of_many else name
-    return what, re.sub(r"\d+|gf_\w\w|XX\.\w+|\b[RTP]{2}\b", "#", f"{folder}/{name}")
+    """Under a hidden name, all that matters is where the work is and what it does."""
+    visible, *hidden = re.split(r"\.[^/]*\.part\b", path, maxsplit=1)
+    folder, name = os.path.split(visible)
+    if re.search(r"(\b|_)(XX|IU|SY)(\b|_)|[0-9a-f]{12}", name):
+        name = os.path.splitext(name)[1][:4]
+    return (
+        what,
+        bool(hidden),
+        re.sub(r"(?<!fort\.)(?<!\d)\d+|gf_\w\w|XX\.\w+|\b[RTP]{2}\b", "#", f"{folder}/{name}"),
+    )
 
 
 def _shuffled(points, fault, rng):
