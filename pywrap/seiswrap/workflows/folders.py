@@ -41,9 +41,10 @@ class Renewal:
             with os.scandir(self._folder) as listing:
                 entries = list(listing)
             old = [e.path for e in entries if self._is_ours(e.name) and not e.is_dir(follow_symlinks=False)]
-            if len(old) == len(entries) and not self._stays:
-                os.rename(self._folder, self._old)
-                return
+            if len(old) == len(entries) and not self._stays and os.access(self._folder, os.W_OK):
+                with contextlib.suppress(PermissionError):  # another's, in a folder with the sticky bit
+                    os.rename(self._folder, self._old)
+                    return
             for path in old:
                 os.unlink(path)
 

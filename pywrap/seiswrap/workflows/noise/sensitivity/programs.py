@@ -1,6 +1,7 @@
 """`SI_ker_sta` and `SI_ker2assm`, in the directory `sim.kernel`."""
 
 import contextlib
+import glob
 import itertools
 import os
 from collections.abc import Callable, Iterator, Sequence
@@ -208,6 +209,11 @@ def si_ker2assm(job: Job, given: Lists) -> None:
             place, stem = run.path(entry.pick.folder), spool.stem(entry.pick.folder)
             values = kernel_files.read_phases(place, job.conf.layout, job.snapshot)
             sums.add(values, place, run.path(os.path.join(folder, stem)), run.warn)
-        for name, content in kernel_files.totals(sums.totals, sums.widths).items():
+        totals = kernel_files.totals(sums.totals, sums.widths)
+        for name, content in totals.items():
             write_with_folders(run.path(os.path.join(folder, name)), content)
+    rows = {os.path.basename(spool.stem(entry.pick.folder)) + spool.SUFFIXES[0] for entry in job.entries}
+    found = glob.glob(f"*{spool.SUFFIXES[0]}", root_dir=run.path(folder))
+    if set(found) - rows - set(totals):
+        run.warn(f"{folder}: inv_G_sum.* and inv_G_band.conf cover this list's picks alone, not all its rows")
     run.say(f"picks: {len(job.entries)}; most blocks in a row: {max(sums.widths)}\n")

@@ -7,10 +7,14 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 
 from legacy_io import unfinished
-from legacy_io.errors import WriteError
+from legacy_io.errors import SeiswrapError, WriteError
 from legacy_io.locks import in_turn
 
 _REPLACED, _STAGING = "replaced", "setup"
+
+
+def _present(project: str, names: Sequence[str]) -> list[str]:
+    return [name for name in names if os.path.lexists(os.path.join(project, name))]
 
 
 def was_cut_short(project: str, last: str) -> bool:
@@ -23,6 +27,7 @@ def was_cut_short(project: str, last: str) -> bool:
 def staged(project: str, names: Sequence[str], warn: Callable[[str], object]) -> Iterator[str]:
     """A hidden folder in which to make `names`. Any that the project has are moved aside, never deleted."""
     staging, moved = unfinished.name_for(os.path.join(project, _STAGING)), list[tuple[str, str]]()
+    expected = _present(project, names)
     made = []  # folders that go again if they stay empty, from the inside out
     folder = os.path.abspath(project)
     while not os.path.lexists(folder):
@@ -34,7 +39,9 @@ def staged(project: str, names: Sequence[str], warn: Callable[[str], object]) ->
         with in_turn(project):
             places = (os.path.join(project, _REPLACED, str(n)) for n in itertools.count(1))
             aside = next(place for place in places if not os.path.lexists(place))
-            if old := [name for name in names if os.path.lexists(os.path.join(project, name))]:
+            if (old := _present(project, names)) != expected:
+                raise SeiswrapError(f"{project}: another run has meanwhile made or moved {names[-1]}")
+            if old:
                 made[:0] = aside, os.path.dirname(aside)
             for source, target, own in ((project, aside, old[::-1]), (staging, project, names)):
                 for name in own:

@@ -29,7 +29,7 @@ from seiswrap.workflows.directory import RunDirectory
 from seiswrap.workflows.noise.sim.inputs import coordinates_of, folder, read_conf, stored_grid
 from seiswrap.workflows.noise.sim.loads import loads_of
 from seiswrap.workflows.noise.sim.outputs import Outputs, free_disk, require_writable
-from seiswrap.workflows.noise.sim.placement import check_snapshots
+from seiswrap.workflows.noise.sim.placement import check_absorber, check_snapshots
 from seiswrap.workflows.noise.sim.points import some
 
 #: Our own key of SeisFD3D.conf. With `T`, sources are points of their nominal strength.
@@ -140,6 +140,7 @@ class _Simulation:
     def _remark_on_recording(self, stations: rank_stations.Stations, loads: list[Load]) -> None:
         conf, intervals = self.conf, [snapshot.interval for snapshot in self.conf.snapshots]
         check_snapshots(self.run, conf)
+        check_absorber(self.run, conf)
         if any(len(own.id) for own in stations.records.values()):
             intervals = [stations.tinv]  # snapshots may then be mere pictures
             with contextlib.suppress(FormatError):  # the run does not need the key
