@@ -26,7 +26,7 @@ _LABELLED = re.compile(
 _FIRST_LINE = re.compile(r".{0,12}?(\d{4})\s+(\d\d?)\s+(\d\d?)\s+(\d\d?)\s+(\d\d?)\s+(.*)")
 _YEARS = range(1000, 3000)
 _LARGEST_ELEMENT = 1e35  # dyne cm: ten thousand times that of any earthquake
-_MOST_LISTED = 3
+_MOST_LISTED, _MOST_LINES = 3, 20_000
 #: What follows a value and would change it.
 _NOT_AFTER = {"latitude": r"S(outh)?\b", "longitude": r"W(est)?\b", "depth": r"m(etres|eters)?\b"}
 _Fields = dict[str, tuple[int, list[str]]]
@@ -120,6 +120,8 @@ def which_one(events: Sequence[str], count: int) -> str:
 
 
 def _split(text: str, name: str) -> tuple[FirstLine, _Fields]:
+    if text.count("\n") > _MOST_LINES:
+        raise FormatError(name, f"has over {_MOST_LINES} lines; if it is a catalogue, keep only one event")
     lines = list(ndk.translated(data_lines(text), name))
     labelled = {at: found for at, (_, line) in enumerate(lines) if (found := _LABELLED.match(line))}
     firsts = [

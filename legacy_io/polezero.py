@@ -14,6 +14,7 @@ from legacy_io.text import integer, real, to_real
 
 PREFIX = "SAC_PZs_"
 MOST_ROOTS = 1000
+_MOST_IN_A_FILE = 5_000_000  # roots
 NO_CONSTANT = "has no CONSTANT, so 1 is taken"
 _KEYWORDS = ("ZEROS", "POLES", "CONSTANT")
 _KEYWORD_WITH_SIGN = re.compile(r"^\s*(ZEROS|POLES|CONSTANT)\s*[:=]", re.IGNORECASE)
@@ -150,7 +151,7 @@ def parse(text: str, name: str) -> list[Block]:
     # The opening comments are most of a file, and are taken in one piece.
     head = opening[0] if (opening := _OPENING.match(text)) else ""
     upcoming = [head[:-1]] if head else []  # comments since the last keyword belong to whatever follows
-    blocks, comments, section = [], list[str](), list[complex]()
+    blocks, comments, section, roots = [], list[str](), list[complex](), 0.0
     sections: dict[str, list[complex]] = {}
     for number, line in enumerate(text[len(head) :].split("\n"), head.count("\n") + 1):
         try:
@@ -166,6 +167,8 @@ def parse(text: str, name: str) -> list[Block]:
                 blocks.append(_block(sections, comments, name))
                 sections, comments = {}, []
             section = sections[keyword] = [value]
+            if (roots := roots + value.real * (keyword != "CONSTANT")) > _MOST_IN_A_FILE:
+                raise FormatError(name, f"announces over {_MOST_IN_A_FILE} roots in all", number)
             comments += upcoming
             upcoming = []
         elif (words := line.strip()).startswith("*"):

@@ -18,6 +18,7 @@ from legacy_io.text import integer, real
 
 #: How a stage's roots are given, by SEED's letters.
 RADIANS, HERTZ, DIGITAL = "A", "B", "D"
+MOST_STAGES = 99  # as in SEED
 
 _TAGGED = re.compile(r"\s*B(0[3-6]\d)F(\d\d)(?:-(\d\d))?(.*)", re.IGNORECASE | re.ASCII)
 _HEADING = re.compile(r"\s*(station|network|location|channel|start|end)[a-z\s]*:(.*)", re.IGNORECASE)
@@ -175,6 +176,8 @@ def _stages(lines: Sequence[_Line], name: str, text: list[str]) -> dict[object, 
             continue
         if (number := found.get("stage", number)) is None:
             raise FormatError(name, f"blockette {own[0].blockette} belongs to no stage", own[0].number)
+        if number not in range(MOST_STAGES + 1):
+            raise FormatError(name, f"a stage's number must be 0 to {MOST_STAGES}", own[0].number)
         stage = stages.setdefault(number, Stage())
         if "a0" in found and stage.a0 is not None:
             if all(getattr(stage, key) == found[key] for key in ("a0", "zeros", "poles")):
@@ -217,7 +220,7 @@ def _channel(heading: dict[str, tuple[int, str]], lines: Sequence[_Line], name: 
     except FormatError as error:
         return found._replace(problem=error)
     total = stages.pop(0, None)
-    ordered = [stages[number] for number in sorted(stages, key=lambda number: f"{number:>9}")]
+    ordered = [stages[number] for number in sorted(stages, key="{:>2}".format)]
     if total and total.input_unit and not ordered:  # all is in stage 0
         ordered = [total]
     return found._replace(stages=ordered, total=total, text="".join(text))

@@ -49,15 +49,13 @@ def _read(content: bytes, kind: str, name: str) -> "tuple[obspy.Inventory, list[
     """With the channels that had to be taken out."""
     import obspy
 
-    if kind == SEED:
-        content, spoilt = _volume_header_first(content), list[ChannelInfo]()
-        content = _FAR_EAST.sub(lambda east: b"%+011.6f" % (float(east[0]) - 360), content)
-    else:
-        from seiswrap.core import stationxml
+    from seiswrap.core import stationxml
 
-        content, spoilt = stationxml.checked(content, name)
+    if kind != SEED:
+        return stationxml.read(content, name)
+    content = _FAR_EAST.sub(lambda east: b"%+011.6f" % (float(east[0]) - 360), _volume_header_first(content))
     with obspy_reading(kind, name):
-        return obspy.read_inventory(io.BytesIO(content), format=kind), spoilt
+        return obspy.read_inventory(io.BytesIO(content), format=kind), []
 
 
 def inventory(content: bytes, kind: str, name: str) -> "obspy.Inventory":

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from legacy_io.resp import DIGITAL, HERTZ, RADIANS, Stage
+from legacy_io.resp import DIGITAL, HERTZ, MOST_STAGES, RADIANS, Stage
 from seiswrap.core.response import IN_VOLTS, ORIGIN, SAME_GAIN, PolesZeros, ground_unit, is_volts, joined
 
 if TYPE_CHECKING:
@@ -134,6 +134,8 @@ def _doubts(stages: Sequence[Stage], total: Stage | None) -> Iterator[str]:
 
 def reduce(stages: Sequence[Stage], total: Stage | None) -> Reduced:
     """The stages that shape long periods, scaled to the overall sensitivity and turned into displacement."""
+    if len(stages) > MOST_STAGES:
+        return Reduced(f"its response has over {MOST_STAGES} stages")
     unit = next((own.input_unit for own in (*stages, total) if own and own.input_unit), "").upper()
     if stages and not ground_unit(unit):
         return Reduced(f"it records {unit[:40] or 'an unknown quantity'}, not ground motion")

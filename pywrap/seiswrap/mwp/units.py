@@ -30,8 +30,6 @@ def gain(piece: Piece, catalogue: Catalogue, time: datetime, given: float | None
         )
     response, remark, *_ = catalogue.description(piece.codes, time)
     level, lower = (response.amplitude(hz) / (2 * math.pi * hz) for hz in (_GAIN_HZ, _LEVEL_HZ))
-    if not 0 < level < math.inf:
-        raise SeiswrapError(f"its response has a gain of {level:g}")
     if not 1 / _LEVEL_WITHIN < lower / level < _LEVEL_WITHIN:
         hint = "; has it only two zeros at the origin?" * bool(lower > level)
         raise SeiswrapError(

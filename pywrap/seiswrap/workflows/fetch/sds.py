@@ -71,8 +71,8 @@ class Archive:
         if not names:
             example = f"{time:%Y}/NET/STA/CHA.D/NET.STA.LOC.CHA.D.{time:%Y.%j}"
             raise SeiswrapError(f"it holds no file of that day, such as {example}")
-        channels = {Codes.of(*(code.strip() for code in name.split(".", 3))) for name in names}
-        return [self._listed(codes, time) for codes in sorted(channels, key=str)]
+        found = {Codes.of(*(code.strip() for code in name.split(".", 3))) for name in names}
+        return [self._listed(codes, time) for codes in sorted(found, key=str)]
 
     def _original(self, codes: Codes, time: datetime) -> list[Any]:
         """With every stage, if the response that the catalogue takes comes whole from StationXML or SEED."""

@@ -15,12 +15,14 @@ from legacy_io import epochs, polezero, sac, sac_file, text
 from legacy_io.codes import Codes
 from legacy_io.epochs import Epoch
 from legacy_io.errors import FormatError
+from legacy_io.memory import require_memory
 from seiswrap.core import reasons
 from seiswrap.workflows.directory import Content, RunDirectory
 from seiswrap.workflows.wphase import originals
 
 MODES = ("wilber", "nied")
 _NIED_NETWORK = "BO"
+_COPIES = 2  # of each member in memory: its bytes and its samples
 _LARGEST_MEMBER, _LATEST_BEGIN_S = 2**30, 1e9
 
 
@@ -31,12 +33,17 @@ class _Response(NamedTuple):
 
 def _members(path: str, name: str) -> Iterator[tuple[str, bytes]]:
     """The regular files; links and devices are passed over."""
+    held = 0
     try:
         with tarfile.open(path) as archive:
             for member in archive:
                 if member.isreg() and member.size > _LARGEST_MEMBER:
                     raise FormatError(name, f"its member {member.name!r} is over {_LARGEST_MEMBER >> 30} GB")
                 if member.isreg() and (file := archive.extractfile(member)):
+                    held += member.size
+                    require_memory(
+                        _COPIES * held, f"{name}: with its member {member.name[:80]!r}, unpacking it"
+                    )
                     yield posixpath.normpath(member.name), file.read()
             while archive.fileobj and archive.fileobj.read(1 << 20):  # the checksum is tested at the end
                 pass
