@@ -10,7 +10,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seiswrap.kernels import _native
-from seiswrap.kernels.checks import Floats, call, checked, items, quietly, real, require, require_room
+from seiswrap.kernels.checks import (
+    Floats,
+    call,
+    checked,
+    items,
+    quietly,
+    real,
+    require,
+    require_finite,
+    require_room,
+)
 from seiswrap.kernels.sparse import GROUP, SparseRows, Sweep
 
 TOLERANCE, MOST_ITERATIONS = 1e-7, 30_000
@@ -102,4 +112,6 @@ def lsqr(
         for own in unfinished:
             norm = math.hypot(math.sqrt(sweep.square), own.damping * math.sqrt(matrix.columns))
             own.advance(v, beta, alpha, tolerance * norm)
+    for own in iterates:
+        require_finite(own.x, own.variance, own.residual)
     return iterates
