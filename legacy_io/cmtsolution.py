@@ -123,6 +123,8 @@ def _split(text: str, name: str) -> tuple[FirstLine, _Fields]:
     if text.count("\n") > _MOST_LINES:
         raise FormatError(name, f"has over {_MOST_LINES} lines; if it is a catalogue, keep only one event")
     lines = list(ndk.translated(data_lines(text), name))
+    if not lines:
+        raise FormatError(name, "is empty, and must hold an event")
     labelled = {at: found for at, (_, line) in enumerate(lines) if (found := _LABELLED.match(line))}
     firsts = [
         own for at, own in enumerate(lines) if at not in labelled and _FIRST_LINE.match(own[1].lstrip())
@@ -134,7 +136,7 @@ def _split(text: str, name: str) -> tuple[FirstLine, _Fields]:
         raise FormatError(
             name, "a second event starts here; the file " + which_one(times, len(firsts)), firsts[1][0]
         )
-    start, line = next(iter(firsts or lines), (1, ""))
+    start, line = (firsts or lines)[0]
     hypocentre, fields = _first_line(line, name, start), _Fields()
     for at, found in labelled.items():
         (number, line), label = lines[at], " ".join(found[1].lower().split())

@@ -101,6 +101,12 @@ FORMS = {
     "an exponent come apart": Form(
         {NAME: PLAIN.replace("e+11", " e+11")}, None, "line 9: CONSTANT must be one"
     ),
+    "CONSTANT is not what the comments say": Form(
+        {NAME: pole_zero(0.1, SENSITIVITY="6.0e+08 (M/S)", A0="250.08")},
+        TRUE / 10,
+        "0.1 times the A0 and SENSITIVITY",
+        at(["sac", *LEGACY], TRUE / 10, ""),
+    ),
     "a negative gain": Form({NAME: pole_zero(-1)}, -TRUE),
     "one zero short": Form({NAME: pole_zero(zeros=2)}, TRUE / S, "two zeros at the origin"),
     "one zero short, and it says so": Form(

@@ -12,7 +12,7 @@ from legacy_io.codes import Codes
 from legacy_io.epochs import Epoch
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.sac import UNDEFINED, Sac
-from legacy_io.text import real
+from legacy_io.text import real, to_real
 from seiswrap.core import geodesy, stages
 from seiswrap.core.hypocentre import utc
 from seiswrap.core.response import IN_VOLTS, SAME_GAIN, PolesZeros, block_unit, from_block, is_volts, joined
@@ -92,6 +92,12 @@ def _of_block(block: polezero.Block, name: str) -> tuple[PolesZeros, str]:
         )
     if block.constant is None:
         remarks.append(f"its pole-zero file {polezero.NO_CONSTANT}")
+    a0, sensitivity = (to_real(block.word(key) or "") for key in ("A0", "SENSITIVITY"))
+    ratio = abs(response.constant / a0 / sensitivity) if a0 and sensitivity and block.constant else 1
+    if "(M/S" in (block.field("SENSITIVITY") or "").upper() and not 1 / SAME_GAIN < ratio < SAME_GAIN:
+        remarks.append(
+            f"its CONSTANT, which is used, is {ratio:.3g} times the A0 and SENSITIVITY of its comments"
+        )
     if is_volts(block.word("OUTPUT UNITS?")):
         remarks.append(IN_VOLTS)
     return response, joined(remarks)

@@ -26,6 +26,13 @@ _PER_METRE |= {"CENTI": 1e2, "MILLI": 1e3, "MICRO": 1e6, "\u039c": 1e6, "NANO": 
 _UNSTATED = ("NONE", "UNKNOWN", "N/A", "DISPLACEMENT", "DISP")
 
 
+def _has_an_odd_one(roots: Sequence[complex]) -> bool:
+    """A root whose conjugate is not among them, to 5 %."""
+    return any(
+        all(abs(root.conjugate() - other) > 0.05 * abs(root) + ORIGIN for other in roots) for root in roots
+    )
+
+
 class PolesZeros(NamedTuple):
     """Counts per metre of displacement: constant * prod(s - zero) / prod(s - pole), with s in rad/s."""
 
@@ -54,11 +61,8 @@ class PolesZeros(NamedTuple):
         zeros, poles = ([x for x in own if math.hypot(x.real, x.imag) < _LONG_PERIOD] for own in self[:2])
         if any(pole.real > ORIGIN for pole in poles):
             yield "it has a pole with a positive real part, as no sensor has: is a minus sign lost?"
-        if any(
-            abs(sum(x.imag for x in own)) > 0.02 * sum(abs(x.imag) for x in own) + ORIGIN
-            for own in (zeros, poles)
-        ):
-            yield "its complex roots are not in conjugate pairs: is a sign wrong?"
+        if any(map(_has_an_odd_one, (zeros, poles))):
+            yield "its complex roots are not in conjugate pairs: is one mistyped?"
 
 
 def joined(remarks: Iterable[str]) -> str:
