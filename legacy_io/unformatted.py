@@ -7,6 +7,7 @@ Either byte order is read, with lengths of 4 bytes or, as some old compilers wro
 import math
 import re
 import struct
+import sys
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.text import encode
+
+_OWN_ORDER = "<" if sys.byteorder == "little" else ">"
 
 
 class Reader:
@@ -60,10 +63,9 @@ class Reader:
     def array(self, kind: np.dtype[Any], count: int, what: str) -> NDArray[Any]:
         """One record of `count` items, which may have fields."""
         self._require(length := kind.itemsize * count, what)
-        stored = kind.newbyteorder("<" if self._order == "<" else ">")
-        values = np.frombuffer(self._content, stored, count, self._at + self._width)
+        values = np.frombuffer(self._content, kind, count, self._at + self._width)
         self._at, self._number = self._at + length + 2 * self._width, self._number + 1
-        return values.astype(kind, copy=False)
+        return values if self._order == _OWN_ORDER else values.byteswap()
 
     def reals(self, records: int, count: int, what: str) -> NDArray[np.float64]:
         """Several records of `count` reals each, as rows."""
