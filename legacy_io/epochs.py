@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 from typing import NamedTuple, Protocol, TypeVar
 
 from legacy_io.codes import Codes
@@ -31,6 +32,7 @@ class Epoch(NamedTuple):
         return " to ".join("open" if time is None else f"{time:%Y-%m-%d %H:%M}" for time in self)
 
 
+@lru_cache(4096)
 def to_time(text: str | None) -> datetime | None:
     """A date, year first, by month or by a three-digit day of the year, in any punctuation; or None."""
     words = re.findall(r"\d+", _COMPACT.sub(r"\1 \2 \3 \4 \5 \6", (text or "")[:80]), re.ASCII)

@@ -27,6 +27,12 @@ _DOTTED = re.compile(
 BROKEN_NUMBER = re.compile(r"[eEdD]\s*[-+]?\d|[xX*\u00d7]\s*\d|\d{3}(?!\d)")
 
 
+@lru_cache
+def _comment(key: str) -> re.Pattern[str]:
+    """It starts with plain characters, which the search skips to."""
+    return re.compile(rf"\n\*[ \t]*+(?i:{key})(?:[ \t]*+(?:\(\w+\))?[ \t]*+:|[ \t]|(?!.))(.*)")
+
+
 class Block(NamedTuple):
     """One response of a file, with the `*` comment lines that precede it."""
 
@@ -38,8 +44,9 @@ class Block(NamedTuple):
 
     def field(self, key: str) -> str | None:
         """The value of the comment `KEY ... : value` or `KEY value`; `key` is a regular expression."""
-        pattern = rf"^\*[ \t]*(?:{key})(?:[ \t]*+(?:\(\w+\))?[ \t]*+:|[ \t]|$)(.*)"
-        found = re.search(pattern, self.comments, re.IGNORECASE | re.MULTILINE)
+        if not self.comments:
+            return None
+        found = _comment(key).search("\n" + self.comments)
         return found[1].strip() if found else None
 
     def word(self, key: str) -> str | None:
@@ -189,14 +196,20 @@ def _may_be_a_root(words: str) -> bool:
 
 def choose(blocks: Sequence[Block], codes: Codes, time: datetime | None, name: str) -> tuple[Block, str]:
     """The only response of a file, or the one for this channel at this time; and any doubt of the choice."""
-    found = entries(blocks, name)
     if len(blocks) == 1:
-        (own, epoch, block), said = found[0], blocks[0].codes
-        if said and own and codes.station and own[1:] != codes[1:]:
+        block, own = blocks[0], blocks[0].codes
+        if (
+            own
+            and own != codes
+            and codes.station
+            and (own := entries(blocks, name)[0].codes or own)[1:] != codes[1:]
+        ):
             return block, f"is for {own}, and is used for {codes}"
+        epoch = block.epoch
+        epoch = epoch if any(epoch) else epoch_in_name(name.rpartition("/")[2])
         is_timely = time is None or epoch.covers(time)
         return block, "" if is_timely else f"is for {epoch}, and is used for {time:%Y-%m-%d %H:%M}"
-    unnamed = [entry._replace(codes=entry.block.codes and entry.codes) for entry in found]
+    unnamed = [entry._replace(codes=entry.block.codes and entry.codes) for entry in entries(blocks, name)]
     best, *others = epochs.covering(unnamed, codes, time, name)
     is_moot = all(other.block[:3] == best.block[:3] for other in others)
     return (

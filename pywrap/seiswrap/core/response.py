@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -28,9 +29,8 @@ _UNSTATED = ("NONE", "UNKNOWN", "N/A", "DISPLACEMENT", "DISP")
 
 def _has_an_odd_one(roots: Sequence[complex]) -> bool:
     """A root whose conjugate is not among them, to 5 %."""
-    return any(
-        all(abs(root.conjugate() - other) > 0.05 * abs(root) + ORIGIN for other in roots) for root in roots
-    )
+    lonely = (root for root in roots if root.conjugate() not in roots)
+    return any(all(abs(x.conjugate() - other) > 0.05 * abs(x) + ORIGIN for other in roots) for x in lonely)
 
 
 class PolesZeros(NamedTuple):
@@ -73,6 +73,7 @@ def joined(remarks: Iterable[str]) -> str:
     return whole
 
 
+@lru_cache
 def ground_unit(unit: str | None) -> tuple[int, float] | None:
     """How often displacement is differentiated in a unit such as NM/S, and its lengths in a metre."""
     found = _UNIT.fullmatch((unit or "").upper().replace(" ", ""))
