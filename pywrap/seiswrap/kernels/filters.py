@@ -32,6 +32,7 @@ def butterworth(order: int, low_hz: float, high_hz: float, delta_s: float = 1.0)
     order, low_hz = int(order), real(low_hz, "low_hz", finite=False)
     high_hz, delta_s = real(high_hz, "high_hz"), real(delta_s, "delta_s")
     require(delta_s > 0 and max(low_hz, 0) < high_hz < 0.5 / delta_s, "corners must increase, below Nyquist")
+    require(math.isfinite(math.pi * high_hz), "high_hz is too large")
     low, high = (math.tan(math.pi * corner * delta_s) for corner in (max(low_hz, 0), high_hz))
 
     def section(numerator: tuple[float, float, float], s1: complex, s2: complex) -> list[float]:
