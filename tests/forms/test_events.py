@@ -315,3 +315,9 @@ def test_verify_repeats_a_run_whose_event_is_in_an_awkward_form(toy_run, legacy)
     )  # its filter's bias
     status, said = doors.command("verify", ".")
     assert status == 0, said
+
+
+def test_a_centroid_that_stands_for_the_hypocentre_is_warned_of_once(folder, tmp_path):
+    (tmp_path / "file").write_text(re.sub(r'(?s)<origin publicID="smi:local/hypo.*</origin>', "", QUAKEML))
+    given = doors.handed("event", folder / "data", tmp_path / "file", tmp_path / "out")
+    assert (given.hypocentre.latitude, given.said.count("is a centroid")) == (-20.5, 1)

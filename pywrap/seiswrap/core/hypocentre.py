@@ -1,5 +1,6 @@
 """Where and when an earthquake started, from any of the forms in which users have it."""
 
+import functools
 import os
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -42,6 +43,18 @@ def _preferred(event: object, kind: str) -> Any:  # noqa: ANN401
     return next((own for own in getattr(event, f"{kind}s", ()) if wanted and own.resource_id == wanted), None)
 
 
+@functools.lru_cache
+def _warn_of_centroid(name: str, time: str) -> None:
+    """Once, though a command asks for its event several times."""
+    import logging
+
+    logging.getLogger("seiswrap").warning(
+        "%s: its only origin (%s) is a centroid, and is taken for the hypocentre; the windows will be late",
+        name,
+        time,
+    )
+
+
 def _from_obspy(event: "obspy.core.event.Event | obspy.core.event.Origin", name: str) -> Hypocentre:
     origin, magnitude = event, None
     if hasattr(event, "origins"):
@@ -62,6 +75,8 @@ def _from_obspy(event: "obspy.core.event.Event | obspy.core.event.Origin", name:
     for field in ("time", "latitude", "longitude", "depth"):
         if getattr(origin, field, None) is None:
             raise FormatError(name, f"has no origin with a {field}")
+    if getattr(origin, "origin_type", None) == "centroid":
+        _warn_of_centroid(name, str(origin.time))
     return Hypocentre(origin.time, origin.latitude, origin.longitude, origin.depth / 1000, magnitude)
 
 
