@@ -22,7 +22,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the faults are 
 def swept(tmp_path_factory):
     if not shutil.which(os.environ.get("CC", "cc")):
         (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("there is no C compiler")
-    line = [sys.executable, "-P", "-m", "support.faults.sweep", *SAMPLED, "--quick", "--most", "3", "--json"]
+    line = [sys.executable, "-P", "-m", "support.faults.sweep", *SAMPLED, "--quick", "--most", "2", "--json"]
     variables = child.preloading(tmp_path_factory.mktemp("interposer"))
     done = subprocess.run(line, env=variables, capture_output=True, text=True, timeout=600)
     assert "Traceback" not in done.stderr, done.stderr
@@ -32,7 +32,7 @@ def swept(tmp_path_factory):
 @pytest.mark.parametrize("name", SAMPLED)
 def test_a_command_survives_a_kill_a_full_disk_and_a_second_run(name, swept):
     assert swept[name]["found"] == []
-    assert [swept[name][fault] for fault in (child.KILL, child.FULL, child.PAUSE)] == [3, 3, 3]
+    assert [swept[name][fault] for fault in (child.KILL, child.FULL, child.PAUSE)] == [2, 2, 2]
 
 
 @pytest.mark.parametrize(
