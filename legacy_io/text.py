@@ -121,6 +121,6 @@ def columns(line: str, count: int, name: str, number: int) -> list[str]:
     return words
 
 
-def measured(word: str, what: str, name: str, line: int) -> float:
+def measured(word: str, what: str, name: str, line: int | None) -> float:
     """A number that a program printed, which may be `inf` or `nan`."""
     return float(word) if word.lstrip("+-") in ("inf", "nan") else real(word, what, name, line)

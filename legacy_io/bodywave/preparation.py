@@ -39,7 +39,9 @@ class Hypo(NamedTuple):
 
     @classmethod
     def parse(cls, lists: Lists) -> "Hypo":
-        title, latitude = lists.text("the event's line", then_text=0), lists.start().real("lat", -90, 90)
+        title, latitude = lists.text("the event's line", then_text=0), lists.start().real("lat", -360, 360)
+        if abs(latitude) > 90:
+            raise lists.error("lat", f"lat {latitude:g} is beyond 90: is it the longitude?")
         place = latitude, lists.real("lon", -360, 360), lists.real("depth", 0, TABLE_DEPTHS_KM[-1])
         time = lists.integer("hour", 0, 24), lists.integer("minute", 0, 60), lists.real("second", 0, 61)
         output, distances = lists.integer("id", 0, RAW), (lists.real("delmin"), lists.real("delmax"))

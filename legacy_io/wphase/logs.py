@@ -50,7 +50,7 @@ class Log:
             raise FormatError(self.name, f"`{key}:` needs decimal points, not commas", line)
         if len(words := self.words(key, at)) < least:
             raise FormatError(self.name, f"`{key}:` needs {least} number{'s' * (least > 1)}", line)
-        return [measured(word, key, self.name, line or 0) for word in words]
+        return [measured(word, key, self.name, line) for word in words]
 
     @property
     def channels(self) -> list[LoggedChannel]:

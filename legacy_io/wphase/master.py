@@ -10,6 +10,7 @@ from legacy_io.text import data_lines, integer, real, to_real, words_of
 
 _ENTRY = re.compile(r"\s*([A-Za-z]\w*)\s*[:=]?(.*)")
 _SCREENING_KEYS = ("P2P_SCREENING", "RMS_SCREENING")
+_OPTIONAL_KEYS = ("DMIN", "GFDIR", *_SCREENING_KEYS)
 _REMARK_AFTER_NUMBER = re.compile(r"(?<=[\d.])(#.*|[^\d.]+)$")
 _HIGHEST_ORDER = 40
 _MOST_FREQUENCIES = 100_000
@@ -63,20 +64,18 @@ class Master:
     def __init__(self, text: str, name: str) -> None:
         self.text, self.name = text, name
         #: Lines that do not do what they seem to.
-        self.screening_remarks: list[str] = []
+        self.remarks: list[str] = []
         self._entries: dict[str, list[tuple[int, list[str]]]] = {}
         for number, line in data_lines(text):
             if not (found := _ENTRY.match(line)):
                 continue
+            if found[1] != (key := found[1].upper()) and key in _OPTIONAL_KEYS:
+                self.remarks.append(f"{name}, line {number}: {found[1]} is ignored; the key is {key}")
             if found[1] in _SCREENING_KEYS and line[0].isspace():
-                self.screening_remarks.append(
-                    f"{name}, line {number}: {found[1]} is ignored, as it is indented"
-                )
+                self.remarks.append(f"{name}, line {number}: {found[1]} is ignored, as it is indented")
             else:
                 if found[1] == "P2P_SCREENING" and "YES" in found[2].upper() and "YES" not in found[2]:
-                    self.screening_remarks.append(
-                        f"{name}, line {number}: screening is off; only YES turns it on"
-                    )
+                    self.remarks.append(f"{name}, line {number}: screening is off; only YES turns it on")
                 self._entries.setdefault(found[1], []).append((number, words_of(found[2])))
 
     def __contains__(self, key: str) -> bool:

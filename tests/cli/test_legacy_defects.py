@@ -55,10 +55,12 @@ def test_the_search_takes_its_master_file_and_a_failure_leaves_the_old_results()
 
 
 def test_the_quirks_that_change_the_science_are_warned_of():
-    change = "i_master", "IDEC_2:  2", "IDEC_2:  1"
+    change = "i_master", "IDEC_2:  2", "Dmin: 30\nIDEC_2:  1"
     outcome = run("RUNA3_lite_only_Z.csh -wz 0.5 -dc", small_runs.wphase_inputs(), *change)
     assert [
-        words for words in ("compound", "mode 1 keeps", "RMS is too large") if words not in outcome.err
+        words
+        for words in ("compound", "mode 1 keeps", "RMS is too large", "the key is DMIN")
+        if words not in outcome.err
     ] == []
     assert {row[12] for row in rows(outcome.written["o_wpinversion"])} == {"2.500e-01"}  # after two stages
     assert b"Screening: -med 0.1 3.5" in outcome.written["LOG/wpinversion.log"]

@@ -42,6 +42,8 @@ CASES = [
     ),
     ("legacy mom3", "i_mom3", "2 1 20 2 1 10", "60 1 1 60 1 0.1", "14400 unknowns needs 3.32 GB of memory"),
     ("legacy mom3", "i_mom3", "40 1 20.5", "40 1e-30 20.5", "DT must be from 0.0001 to 1000"),
+    ("legacy conv.sac.farm", "i_conv.farm", "10 30.5 1 0.002", "10 700 1e-4 0.002", "a record sampled every"),
+    ("legacy conv.sac.farm", "i_conv.farm", "-20.5 179.9", "179.9 -20.5", "is it the longitude?"),
     ("legacy wpinversion -wz 1e30", "-wz must be from"),
     ("legacy wpinversion -wz nan", "-wz needs a number"),
     ("legacy wpinversion -mom 2e21 -strike 1e30", "-strike must be from -720 to 720"),
@@ -62,6 +64,7 @@ CASES = [
     ("legacy wpinversion", "i_master", "0.002", "1e-30", "must not be under 1e-06 Hz"),
     (f"bodywave {_MODERN} --grid 9000 1 1 9000 1 1", "unknowns needs"),
     (f"bodywave {_MODERN} --duration 1e30", "from 5 to 2000 s"),
+    (f"bodywave {_MODERN} --plane 1e30 30 90", "a plane must be"),
     (f"bodywave {_MODERN} --water -1", "water"),
     (f"wphase {_MODERN} --periods 100 1e30", "periods"),
     ("greens export out --depths 1e30", "from 0 to 750.5"),
@@ -72,6 +75,7 @@ CASES = [
 def _attempt(command, *change):
     is_wphase = not change or not change[0].startswith(("i_", "fort")) or change[0] == "i_master"
     files = small_runs.wphase_inputs() if is_wphase else small_runs.bodywave()
+    files = small_runs.conversion() if "conv" in command else files
     if change:
         name, old, new = change
         files = files | {name: programs.as_bytes(files[name]).decode().replace(old, new, 1)}

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from legacy_io.bodywave.limits import DEEPEST_KM
 from legacy_io.bodywave.parameters import Fault, Green, Inversion, Points, Row, Rupture, TimeFunction
 from legacy_io.bodywave.structure import Structure
 from legacy_io.errors import SeiswrapError
@@ -207,9 +208,10 @@ class Attempt:
             )
             return practice.fault(plane, self.depth_km, self.structure.sea_floor_km, size, coarseness)
         fault = Fault(self.depth_km, *plane, *self.settings.grid)
-        if (
-            top := greens.depths_km(self.depth_km, fault.down, plane.dip).min()
-        ) < self.structure.sea_floor_km:
+        depths = greens.depths_km(self.depth_km, fault.down, plane.dip)
+        if depths.max() > DEEPEST_KM:
+            raise SeiswrapError(f"the grid's bottom row is at {depths.max():.0f} km, below {DEEPEST_KM} km")
+        if (top := depths.min()) < self.structure.sea_floor_km:
             raise SeiswrapError(
                 f"on the plane {plane.in_whole_degrees()} the grid's top row is "
                 f"at {top:.1f} km, above the ground or the sea floor; "

@@ -6,6 +6,7 @@ import numpy as np
 
 from legacy_io.bodywave.preparation import Response, Settings
 from legacy_io.bodywave.records import Record
+from legacy_io.memory import require_memory
 from seiswrap import kernels
 from seiswrap.kernels.checks import Floats
 
@@ -14,6 +15,7 @@ S_OVER_P = 1.732
 _MICROMETRES_PER_METRE = 1e6
 _FILTER_POWER = 8
 _SAME_INTERVAL = 1e-4
+_BYTES_A_SAMPLE = 150  # on its way to being text
 
 
 def deconvolved(
@@ -38,6 +40,7 @@ def resampled(samples: Floats, delta_s: float, wanted_s: float) -> Floats:
     if abs((step := round(ratio)) / ratio - 1) < _SAME_INTERVAL:
         return samples[::step][: len(samples) // step]
     known = np.arange(len(samples))
+    require_memory(_BYTES_A_SAMPLE * len(known) / ratio, f"a record sampled every {wanted_s:g} s")
     places = ratio * np.arange(math.floor(known[-1] / ratio + 0.01) + 1)
     if abs(round(1 / ratio) * ratio - 1) < _SAME_INTERVAL:
         return np.interp(places, known, samples)

@@ -1,11 +1,11 @@
 """The choices that a user may take out of the automatic inversion's hands. None leaves one to it."""
 
-import math
 import operator
 from collections.abc import Mapping, Sequence
 from numbers import Integral
 from typing import Any, Literal, NamedTuple
 
+from legacy_io.bodywave.limits import ANGLE_DEG, LENGTH_KM, MOST_PLACES
 from legacy_io.bodywave.parameters import Row
 from legacy_io.bodywave.preparation import TABLE_DEPTHS_KM
 from legacy_io.bodywave.structure import Layer, Structure
@@ -21,7 +21,7 @@ def require(rules: dict[str, object]) -> None:
 
 def is_row(row: Row) -> bool:
     whole = all(isinstance(value, Integral) for value in row[1:])
-    return whole and 0 < row.step_km < 1e4 and 0 <= row.origin < row.size <= 10**4
+    return whole and 0 < row.step_km < LENGTH_KM[1] and 0 <= row.origin < row.size <= MOST_PLACES
 
 
 def _within(value: float | None, least: float, most: float) -> bool:
@@ -29,7 +29,7 @@ def _within(value: float | None, least: float, most: float) -> bool:
 
 
 def _is_plane(angles: Sequence[float]) -> bool:
-    return all(map(math.isfinite, angles)) and 0 <= angles[1] <= 90
+    return all(abs(angle) <= ANGLE_DEG[1] for angle in angles) and 0 <= angles[1] <= 90
 
 
 def _plain(name: str, value: Any) -> object:  # noqa: ANN401

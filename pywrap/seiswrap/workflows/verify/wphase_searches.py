@@ -21,7 +21,6 @@ from seiswrap.wphase.position_search import PositionPlan
 from seiswrap.wphase.time_search import TimePlan
 
 _MODES = {"after": ("", ""), "each": (" -s", " -hdsafe"), "never": (" -d", " -hdind")}
-_SECOND_START = "_tmp_CMTSOLUTION.xyz"
 
 
 def is_of_script(log: Log) -> bool:
@@ -76,7 +75,7 @@ class Searches:
         if log and position and not time:  # the second pass of -z replaces the log of the first
             first, second = self._table(own.xyz_ofile), self._table(own.xy_ofile)
             follows = bool(first and second and first.optimum[:3] == second.start[:3])
-            depth = log.reference_file == _SECOND_START or (follows and not log.reference_file)
+            depth = log.reference_file == grid_search.SECOND_START or (follows and not log.reference_file)
         if (depth or (position and not log)) and (timing := self._timing(own.xy_ofile, "xy_WCMTSOLUTION")):
             start = self._start(Options())
             time |= max(abs(a - b) for a, b in zip(timing, start[:2], strict=True)) > 1e-4

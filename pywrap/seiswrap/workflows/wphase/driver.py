@@ -105,7 +105,7 @@ def run_inversions(
     if chosen.out_list != Options().out_list:
         raise SeiswrapError("-ofil cannot be given to a driver: each stage reads the list of the one before")
     inputs.read_event(run, chosen.cmt_file or master.cmt_file, chosen.use_reference)
-    for remark in master.screening_remarks:
+    for remark in master.remarks:
         run.warn(remark)
     if chosen.weights != (1, 1, 1) or chosen.azimuth_weights:
         run.warn(

@@ -15,7 +15,7 @@ from seiswrap.wphase.position_search import PositionPlan
 from seiswrap.wphase.time_search import TimePlan
 
 SYNTHETICS, LOG = "gs_SYNTH", "LOG/gs_o_wpinversion.log"
-_SECOND_START = "_tmp_CMTSOLUTION.xyz"
+SECOND_START = "_tmp_CMTSOLUTION.xyz"
 
 
 class Wishes(NamedTuple):
@@ -91,7 +91,7 @@ def grid_search(
         cmt_file=master.cmt_file,
         comments=(settings.version, f"GF_PATH: {greens_name}", f"Screening: {screening}"),
     )
-    for remark in master.screening_remarks:
+    for remark in master.remarks:
         run.warn(remark)
     if not run.exists(options.channel_list):
         raise FormatError(options.channel_list, "is missing: run RUNA3_lite.csh or wpinversion first")
@@ -130,6 +130,6 @@ def grid_search(
     call(options, usual._replace(position=deep, position_table=settings.xyz_ofile) if wishes.depth else usual)
     if wishes.depth and wishes.position:
         found = inputs.read_event(run, options.prefixed("xy_").out_solution)
-        run.write(_SECOND_START, cmtsolution.render(found._replace(tensor=event.tensor)))
-        call(options._replace(cmt_file=_SECOND_START), usual._replace(time=None))
-        run.forget(_SECOND_START)
+        run.write(SECOND_START, cmtsolution.render(found._replace(tensor=event.tensor)))
+        call(options._replace(cmt_file=SECOND_START), usual._replace(time=None))
+        run.forget(SECOND_START)
