@@ -175,3 +175,18 @@ def test_sac_says_what_is_wrong_with_a_pair(sac, second, commands, status, said)
     write(a=SITE.record("1", 346.9), b=second)
     found, _, err = sac(f"r a b; {commands}")
     assert (found, bool(re.search(said, err))) == (status, True), err
+
+
+def test_a_damaged_record_is_left_out_though_its_codes_are_no_text(tmp_path):
+    bad = forms.put(30, b"\x7f\xff")(forms.put(9, b"\xff")(forms.miniseed(SITE.z.part(900, 950))))
+    (tmp_path / "a").write_bytes(forms.miniseed(SITE.z.part(0, 900)) + bad)
+    held = reading.read([tmp_path])
+    assert ([len(own.samples) for own in held.pieces], "1 of its records" in held.problems[0]) == (
+        [900],
+        True,
+    )
+
+
+def test_a_record_of_no_possible_date_is_named(tmp_path):
+    (tmp_path / "a").write_bytes(forms.sac(SITE.z.having(nzyear=9999)))
+    assert "outside the years 1800 to 2600" in reading.read([tmp_path]).problems[0]

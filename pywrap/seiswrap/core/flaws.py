@@ -26,7 +26,8 @@ def runs(flags: NDArray[np.bool_]) -> NDArray[np.intp]:
 def are_whole(samples: NDArray[Any]) -> bool:
     """As counts are, until they are processed."""
     some = samples[:: len(samples) // _SPOT_CHECKS + 1]
-    return samples.dtype.kind != "f" or np.array_equal(some, some.round(), equal_nan=True)
+    with np.errstate(invalid="ignore"):
+        return samples.dtype.kind != "f" or np.array_equal(some, some.round(), equal_nan=True)
 
 
 def were_whole(samples: NDArray[Any]) -> bool:

@@ -2,8 +2,10 @@
 
 import io
 import re
+import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple
 
 from legacy_io.codes import Codes
@@ -49,6 +51,17 @@ def has_data(volume: bytes) -> bool:
     return any(True for _ in _starts(volume))
 
 
+@contextmanager
+def _lost_errors() -> Iterator[list[object]]:
+    """An error that quotes garbled bytes fails in ObsPy's callback, and the samples pass for sound."""
+    lost, usual = list[object](), sys.unraisablehook
+    sys.unraisablehook = lambda own: lost.append(own) if own.exc_type is UnicodeDecodeError else usual(own)
+    try:
+        yield lost
+    finally:
+        sys.unraisablehook = usual
+
+
 def _read(content: bytes, name: str, only: Selection | None) -> _Outcome:
     import obspy
 
@@ -58,10 +71,12 @@ def _read(content: bytes, name: str, only: Selection | None) -> _Outcome:
         chosen = {"starttime": obspy.UTCDateTime(start), "endtime": obspy.UTCDateTime(end)}
         chosen["sourcename"] = f"*.{codes.station}.*.{codes.channel}"
     try:
-        with obspy_reading("miniSEED", name) as caught:
+        with obspy_reading("miniSEED", name) as caught, _lost_errors() as lost:
             traces = list(obspy.read(io.BytesIO(content), format="MSEED", **chosen))
     except FormatError as error:
         return _Outcome(None, error.cause, False)
+    if lost:
+        return _Outcome(None, "cannot be read as miniSEED (a record's header is garbled)", False)
     return _Outcome(traces, damage(caught), not any(_WRONG_SAMPLES in str(own.message) for own in caught))
 
 

@@ -62,7 +62,7 @@ def _add_miniseed(content: bytes, name: str, held: Holdings) -> None:
     for piece in waveforms.from_stream(traces)[0]:
         try:
             if piece.delta_s and len(piece.samples):  # a record of events or of calibrations has neither
-                waveforms.check_interval(piece.delta_s, f"{name}, {_printable(piece.codes)}")
+                waveforms.check_times(piece, f"{name}, {_printable(piece.codes)}")
                 held.pieces.append(piece._replace(codes=_printable(piece.codes)))
         except FormatError as error:
             held.problems.append(str(error))

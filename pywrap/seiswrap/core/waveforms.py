@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 FINEST_S, COARSEST_S = 1e-5, 1e5
 COMPONENTS = ("Z", "N", "E", "1", "2")
 _SAME_RATE = 1e-5
+_EARLIEST, _LATEST = (datetime(year, 1, 1, tzinfo=UTC).timestamp() for year in (1800, 2600))
 _LEAST_APART_DEG = 30
 _NO_DATE_BEFORE = 366 * 86400.0  # ObsPy puts a record that has no date in 1970
 _MOTIONS = {6: "displacement", 7: "velocity", 8: "acceleration"}  # by idep
@@ -56,12 +58,20 @@ def check_interval(delta_s: float, name: str) -> None:
         raise FormatError(name, f"its interval of {delta_s:g} s is outside {FINEST_S:g} to {COARSEST_S:g} s")
 
 
+def check_times(piece: Piece, name: str) -> None:
+    check_interval(piece.delta_s, name)
+    if not _EARLIEST < piece.start < _LATEST:
+        raise FormatError(name, "it starts outside the years 1800 to 2600")
+
+
 def from_sac(record: Sac) -> Piece:
-    record.require("kstnm", "kcmpnm", "delta")
-    check_interval(record.delta, record.name)
-    _ = record.start
+    record.require("kstnm", "kcmpnm", "b", "delta")
     start = record.reference_time.timestamp() + record.b
-    return Piece(record.codes, start, record.delta, record.data, idep=stated_motion(record.idep, record.data))
+    piece = Piece(
+        record.codes, start, record.delta, record.data, idep=stated_motion(record.idep, record.data)
+    )
+    check_times(piece, record.name)
+    return piece
 
 
 def _interval_s(stats: "obspy.core.Stats") -> float:
@@ -146,6 +156,7 @@ def unbroken(pieces: Iterable[Piece]) -> list[Piece]:
     return runs
 
 
+@np.errstate(invalid="ignore")
 def originals(pieces: Sequence[Piece]) -> Sequence[Piece]:
     """Of one channel, less any piece that has fractions and overlaps whole counts: a processed copy."""
     if len(pieces) < 2:
@@ -176,6 +187,7 @@ def check_counts(piece: Piece, response: PolesZeros) -> None:
         check_unprocessed(piece)
 
 
+@np.errstate(invalid="ignore")  # damage can make signalling NaNs
 def as_recorded(pieces: Sequence[Piece], response: PolesZeros | None) -> list[Piece]:
     """For a method that bridges gaps: the `originals`, with gaps where zeros have been put for them.
 

@@ -202,7 +202,7 @@ def _whole(pack, scene=forms.QUAKE):
 
 _SAC, _SEED = _whole(forms.sac), _whole(forms.miniseed)
 _TO_DAYS = (
-    "noise init . --data data --set days.delta_s=20 --set days.low_pass_hz=0.02 --set source.width_s=60 "
+    "noise init . --data . --set days.delta_s=20 --set days.low_pass_hz=0.02 --set source.width_s=60 "
     "--set source.shift_s=200 --set normalisation.lowest_hz=0.002 --set normalisation.step_hz=0.002 "
     "--set normalisation.highest_hz=0.01; noise days ."
 )
@@ -245,5 +245,5 @@ FORMATS = [
     ),
     _in("legacy mk_conv.farm.pl; legacy conv.sac.farm; legacy rotSH", "a.SAC", _for_body_waves, _SAC),
     _in(_TO_DAYS, "data/a.SAC", partial(_beside, "data", forms.NOISE), _whole(forms.sac, forms.NOISE)),
-    _in(_TO_DAYS, "data/a.mseed", partial(_beside, "data", forms.NOISE), _whole(forms.miniseed, forms.NOISE)),
+    _in(_TO_DAYS, "seed/a.mseed", partial(_beside, "seed", forms.NOISE), _whole(forms.miniseed, forms.NOISE)),
 ]
