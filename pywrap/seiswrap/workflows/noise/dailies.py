@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from legacy_io.errors import SeiswrapError
+from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.noise import tree
 from legacy_io.noise.stations import Site
 from seiswrap.kernels.checks import Floats
@@ -122,6 +122,8 @@ class Dailies:
             data = (
                 self._legacy_row(file) if isinstance(file, str) else store.central(file.row(row), self.lags)
             )
+            if not isinstance(file, str) and not np.abs(data).max() <= peak:
+                raise FormatError(file.path, "is damaged: remove it, and its day is correlated again")
             is_cut = not isinstance(file, str) and file.lags > self.lags
             total += data / (np.abs(data).max() or 1 if is_cut else peak)
         return total

@@ -49,6 +49,8 @@ class Ledger:
             try:
                 entry = json.loads(line)
                 if number > 1:
+                    if not all(isinstance(entry[name], str) for name in ("unit", "key", "state")):
+                        raise TypeError
                     self.entries[entry["unit"]] = entry
                 elif entry["version"] != VERSION:
                     raise FormatError(
