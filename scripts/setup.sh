@@ -67,7 +67,7 @@ PY
 need_build() {
     need_packages base
     local stamp=$venv/.built strict=false
-    if [ -e "$stamp" ] && [ -z "$(cd "$root" && find meson.build pyproject.toml csrc fortran legacy_io pywrap \
+    if [ -e "$stamp" ] && [ -z "$(cd "$root" && find meson.build meson.options pyproject.toml csrc fortran legacy_io pywrap \
         -newer "$stamp" -print -quit)" ]; then
         return
     fi
