@@ -63,6 +63,7 @@ def test_what_is_too_large_comes_in_parts(server, run, out):
         ("dataselect", Answer(200, b"<html>Log in</html>"), "cannot be read as miniSEED"),
         ("dataselect", Answer(200, bytes(1024), sent=700), "cut short"),
         ("response", Answer(500), "HTTP 500"),
+        ("response", Answer(200, b'<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>'), "has a DOCTYPE"),
     ],
 )
 def test_a_station_that_fails_is_named_and_replaced_and_asked_for_again(
@@ -76,6 +77,16 @@ def test_a_station_that_fails_is_named_and_replaced_and_asked_for_again(
     assert [cause in line and "IU.FAR" in line for line in result.failures] == [True]
     server.meddle = lambda *_: None
     assert (run().failures, len(held(out))) == ([], 3)
+
+
+def test_a_response_with_a_number_that_cannot_be_read_is_not_stored_without_it(server, run, out):
+    def spoil(request, answer):
+        return request.query["station"] == "FAR" and Answer(
+            200, answer.body.replace(b"<Real>", b"<Real>x", 1)
+        )
+
+    meddle(server, spoil, "response")
+    assert ("IU.FAR.00.BHZ" in run().missing, held(out)) == (True, ["IU.NEAR.00.BHZ"])
 
 
 def test_a_station_that_times_out_is_not_waited_for_at_each_of_its_sensors(server, run):

@@ -7,13 +7,11 @@ ObsPy's drops the headers that say how long to wait and whether a reply has ende
 import contextlib
 import io
 import ipaddress
-import math
-import re
 import threading
 import time
 import urllib.error
 import urllib.request
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from email.utils import parsedate_to_datetime
 from http import HTTPStatus
@@ -25,43 +23,27 @@ import obspy
 from obspy.clients.fdsn import Client
 
 from legacy_io.codes import Codes
-from legacy_io.errors import FormatError, SeiswrapError
+from legacy_io.errors import SeiswrapError
 from legacy_io.noise.catalogue import Earthquake
 from seiswrap import __version__
-from seiswrap.core.foreign import obspy_reading
-from seiswrap.core.miniseed import damage
+from seiswrap.workflows.fdsn import replies
+from seiswrap.workflows.fdsn.errors import (
+    BadReplyError,
+    InternalError,
+    ServiceError,
+    TooLargeError,
+    UnavailableError,
+    one_line,
+)
+from seiswrap.workflows.fdsn.replies import Reply
 
 T = TypeVar("T")
 
 _LONGEST_WAIT_S = 900.0
 _LARGEST_REPLY_BYTES = 1 << 29
-_RECORD_SLACK_S = 3600  # services send whole records, which may lie a little outside the span
 _MOST_UNANSWERED, _MOST_FAILED = 4, 200  # requests in a row, after which a service is left alone
-_STEIM2_STEP = 1 << 29  # its differences have 30 bits
 _BUSY = HTTPStatus.TOO_MANY_REQUESTS, HTTPStatus.SERVICE_UNAVAILABLE
 _UNREACHABLE = HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.BAD_GATEWAY, HTTPStatus.GATEWAY_TIMEOUT
-_PLAIN_CODES = re.compile(r"[A-Za-z0-9]{1,8}\.[A-Za-z0-9]{1,8}\.[A-Za-z0-9]{0,8}\.[A-Za-z0-9]{3}")
-CODEC = threading.Lock()  # libmseed's error handlers and Python's warning filters are global
-
-
-class ServiceError(SeiswrapError):
-    """A request that has failed for good. As itself, one that the service has refused."""
-
-
-class TooLargeError(ServiceError):
-    """Less might be granted."""
-
-
-class BadReplyError(ServiceError):
-    """Cut short, damaged, or not what was asked for."""
-
-
-class InternalError(ServiceError):
-    """The service is up, but fails at this request."""
-
-
-class UnavailableError(ServiceError):
-    """The service is busy, silent or out of reach."""
 
 
 class Limits(NamedTuple):
@@ -70,54 +52,6 @@ class Limits(NamedTuple):
     attempts: int = 5
     backoff_s: float = 2.0
     shortest_s: float = 600.0  # a refused request is not halved below this
-
-
-class Reply(NamedTuple):
-    """`framed` is whether HTTP vouches for the end: if not, a broken connection looks like a whole reply."""
-
-    content: bytes
-    framed: bool
-
-
-def are_plain(codes: Codes) -> bool:
-    """Whether codes from a service may go into a file's name, or into a query."""
-    return bool(_PLAIN_CODES.fullmatch(str(codes)))
-
-
-def cut(stream: obspy.Stream, start: datetime, end: datetime) -> obspy.Stream:
-    """The samples from `start` up to, and without, `end`: spans that adjoin share none and lose none."""
-    pieces = obspy.Stream()
-    for trace in stream:
-        stats = trace.stats
-        first, stop = (
-            max(0, math.ceil(round((obspy.UTCDateTime(edge) - stats.starttime) * stats.sampling_rate, 5)))
-            for edge in (start, end)
-        )
-        if len(samples := trace.data[first:stop]):
-            header = dict(stats, starttime=stats.starttime + first * stats.delta, npts=len(samples))
-            pieces.append(obspy.Trace(samples, header))
-    return pieces
-
-
-def miniseed(stream: obspy.Stream) -> bytes:
-    """The samples are kept exactly."""
-    content = io.BytesIO()
-    with CODEC:
-        for trace in stream:
-            if trace.data.dtype.kind == "f":
-                samples, encoding = trace.data.copy(), f"FLOAT{8 * trace.data.itemsize}"
-            else:
-                samples = trace.data.astype("int32")
-                fits = int(samples.max()) - int(samples.min()) < _STEIM2_STEP
-                encoding = "STEIM2" if fits else "INT32"
-            stored = obspy.Trace(samples, trace.stats)
-            stored.write(content, format="MSEED", encoding=encoding, reclen=4096, byteorder=">")
-    return content.getvalue()
-
-
-def one_line(words: object) -> str:
-    """What a service says, fit for a terminal."""
-    return " ".join("".join(c if c.isprintable() else " " for c in str(words)).split())[:160]
 
 
 def _is_loopback(host: str) -> bool:
@@ -136,63 +70,6 @@ def _seconds_to_wait(retry_after: str) -> float:
     except (ValueError, OverflowError):
         return 0.0
     return (moment.replace(tzinfo=moment.tzinfo or UTC) - datetime.now(UTC)).total_seconds()
-
-
-def is_series(trace: obspy.Trace) -> bool:
-    """As a log is not."""
-    return bool(trace.stats.sampling_rate > 0 and trace.data.dtype.kind in "if")
-
-
-@contextlib.contextmanager
-def _decoding(kind: str) -> Iterator[None]:
-    try:
-        with CODEC, obspy_reading(kind, "the reply") as caught:
-            yield
-    except FormatError as error:
-        raise BadReplyError(f"the reply {one_line(error.cause)}") from None
-    if harm := damage(caught):
-        raise BadReplyError(f"the reply is damaged ({harm})")
-
-
-def _inventory(reply: Reply) -> obspy.Inventory:
-    with _decoding("StationXML"):
-        return obspy.read_inventory(io.BytesIO(reply.content), format="STATIONXML")
-
-
-def _events(reply: Reply) -> list[Any]:
-    with _decoding("QuakeML"):
-        return list(obspy.read_events(io.BytesIO(reply.content), format="QUAKEML"))
-
-
-def _earthquakes(reply: Reply) -> list[Earthquake]:
-    earthquakes = []
-    with _decoding("QuakeML"):
-        for event in obspy.read_events(io.BytesIO(reply.content), format="QUAKEML"):
-            origin = event.preferred_origin() or next(iter(event.origins), None)
-            size = event.preferred_magnitude() or next(iter(event.magnitudes), None)
-            if origin is None or size is None:
-                raise ValueError(f"{event.resource_id} has no origin or no magnitude")
-            when = origin.time.datetime.replace(tzinfo=UTC)
-            place = float(origin.latitude), float(origin.longitude), (origin.depth or 0) / 1000
-            kind = re.sub(r"\W", "", size.magnitude_type or "", flags=re.ASCII) or "m"
-            earthquakes.append(Earthquake(when, *place, float(size.mag), kind))
-    return earthquakes
-
-
-def _stream(reply: Reply, codes: Codes, start: datetime, end: datetime) -> obspy.Stream:
-    with _decoding("miniSEED"):
-        stream = obspy.read(io.BytesIO(reply.content), format="MSEED")
-    if not stream or len(reply.content) % min(trace.stats.mseed.record_length for trace in stream):
-        raise BadReplyError("the reply ends inside a record")
-    earliest, latest = obspy.UTCDateTime(start) - _RECORD_SLACK_S, obspy.UTCDateTime(end) + _RECORD_SLACK_S
-    for trace in stream:
-        if trace.id != str(codes):
-            raise BadReplyError(f"the reply holds another channel, {one_line(trace.id)}")
-    series = obspy.Stream(list(filter(is_series, stream)))
-    for trace in series:
-        if trace.stats.endtime < earliest or trace.stats.starttime > latest:
-            raise BadReplyError(f"the reply holds another time, {trace.stats.starttime}")
-    return cut(series, start, end)
 
 
 class _Queries(Client):  # type: ignore[misc]
@@ -331,7 +208,9 @@ class Service:
     def _channels_in(self, box: Sequence[float], query: Mapping[str, object], splits: int) -> list[Any]:
         names = "minlongitude", "maxlongitude", "minlatitude", "maxlatitude"
         try:
-            found = self._ask("get_stations", {**query, **dict(zip(names, box, strict=True))}, _inventory)
+            found = self._ask(
+                "get_stations", {**query, **dict(zip(names, box, strict=True))}, replies.inventory
+            )
             return [] if found is None else list(found.networks)
         except TooLargeError:
             if not splits:
@@ -359,7 +238,7 @@ class Service:
         """StationXML with every epoch of the channel."""
 
         def checked(reply: Reply) -> bytes:
-            held = _inventory(reply)
+            held = replies.inventory(reply)
             epochs = [
                 channel
                 for network in held
@@ -380,7 +259,7 @@ class Service:
         query = channels[0]._asdict() | {"channel": ",".join(codes.channel for codes in channels)}
         span = {"starttime": time - timedelta(seconds=1), "endtime": time + timedelta(seconds=1)}
         try:
-            found = self._ask("get_stations", {**query, **span, "level": "response"}, _inventory)
+            found = self._ask("get_stations", {**query, **span, "level": "response"}, replies.responses)
         except TooLargeError:
             if len(channels) == 1:
                 raise
@@ -389,14 +268,14 @@ class Service:
 
     def events(self, **query: object) -> list[Any]:
         """As ObsPy's events. `query` holds parameters of the event service."""
-        return self._ask("get_events", query, _events) or []
+        return self._ask("get_events", query, replies.events) or []
 
     def earthquakes(self, start: datetime, end: datetime, above_magnitude: float) -> list[Earthquake]:
         """From `start` up to, and without, `end`, in order of time."""
 
         def get(start: datetime, end: datetime) -> list[Earthquake]:
             query = {"starttime": start, "endtime": end, "minmagnitude": above_magnitude}
-            found = self._ask("get_events", query, _earthquakes) or []
+            found = self._ask("get_events", query, replies.earthquakes) or []
             return sorted(e for e in found if start <= e.time < end and e.magnitude > above_magnitude)
 
         return self._in_parts("events", start, end, get)
@@ -411,7 +290,7 @@ class Service:
                 found = self._ask(
                     "get_waveforms",
                     query,
-                    lambda reply: (_stream(reply, codes, start, end), reply.framed),  # noqa: B023
+                    lambda reply: (replies.records(reply, codes, start, end), reply.framed),  # noqa: B023
                 )
                 stream, framed = found or ([], True)
                 traces += stream
