@@ -1,5 +1,7 @@
 """SEED channel codes."""
 
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 _EMPTY_LOCATIONS = frozenset(("--", "__", "_", "??", "-12345"))
@@ -27,3 +29,7 @@ class Codes(NamedTuple):
 
     def __str__(self) -> str:
         return ".".join(self)
+
+
+def matches_any(code: str, patterns: Iterable[str]) -> bool:
+    return any(fnmatchcase(code, pattern) for pattern in patterns)

@@ -58,6 +58,12 @@ def writing(name: PathLike, verb: str = "written") -> Iterator[None]:
         raise WriteError(os.fspath(name), error.strerror or str(error), verb) from None
 
 
+def check_may_be_folder(path: str) -> None:
+    """To fail before the work, not after it."""
+    if os.path.exists(path) and not os.path.isdir(path):
+        raise FormatError(path, "is not a folder")
+
+
 def make_folder(path: PathLike, name: str | None = None) -> None:
     """With any that are missing above it."""
     if not os.path.isdir(path or "."):

@@ -107,7 +107,7 @@ def test_options_narrow_the_inversion_and_a_damaged_file_is_named(inputs, comman
     [
         ("wphase nowhere --event CMTSOLUTION --out out", "nowhere: there is no such file or folder"),
         ("wphase i_master --event CMTSOLUTION --out out", "i_master: holds no readable"),
-        ("wphase DATA_org --event i_master --out out", "i_master, line 1: expected the date"),
+        ("wphase DATA_org --event i_master --out out", "i_master, line 2: expected the date"),
         ("wphase DATA_org --event CMTSOLUTION --out .", "CMTSOLUTION: would be overwritten"),
         ("wphase DATA_org --event CMTSOLUTION --out out --periods 10 50", "stop at 80 mHz"),
         (

@@ -25,7 +25,7 @@ def event_parser(command: str, description: str, about_out: str, required: bool 
         "--event",
         required=required,
         metavar="FILE",
-        help="QuakeML, or a CMTSOLUTION (its first line is enough)",
+        help="QuakeML, NDK, or a CMTSOLUTION (its first line is enough)",
     )
     add("--out", required=required, metavar="DIR", help=about_out)
     add("--json", action="store_true", help="print one JSON object in place of the summary")

@@ -36,7 +36,7 @@ def _parser() -> Parser:
         "run it again to resume, or for what has been recorded since.",
     )
     one = parser.add_mutually_exclusive_group(required=True).add_argument
-    one("named", nargs="?", metavar="EVENT", help="an FDSN event id, or a QuakeML or CMTSOLUTION file")
+    one("named", nargs="?", metavar="EVENT", help="an FDSN event id, or a QuakeML, NDK or CMTSOLUTION file")
     one("--event", metavar="EVENT", help="the same")
     one("--time", type=_origin, help="the origin in UTC; without --depth, it is looked up in the catalogue")
     add = parser.add_argument

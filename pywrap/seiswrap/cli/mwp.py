@@ -2,6 +2,7 @@
 
 import json
 
+from legacy_io.files import check_may_be_folder
 from seiswrap.cli import write_out
 from seiswrap.cli.arguments import event_parser, number
 from seiswrap.cli.messages import report, warn
@@ -31,7 +32,7 @@ def main(arguments: list[str]) -> None:
     )
     given = parser.parse_args(arguments)
     if given.out:
-        mwp.check_output(given.out)
+        check_may_be_folder(given.out)
     settings = Settings(given.method, given.gain, tuple(given.distances))
     result = mwp.solve_folder(given.data, given.event, settings, warn, given.exclude)
     report(result.dropped, result.warnings, "the JSON object")

@@ -78,7 +78,7 @@ def zero_fills(samples: NDArray[Any]) -> NDArray[np.intp]:
     if are_whole(samples):
         quantum = np.gcd.reduce(beside.astype(np.int64), axis=(0, 2)).clip(1)
         is_filled |= (after - first) * np.log10((usual.min(axis=0) / quantum).clip(1)) > _NO_CHANCE
-    return found[is_filled]
+    return found.compress(is_filled, axis=0)
 
 
 def _straight(x: Floats, steps: Floats, delta_s: float, quiet: int) -> NDArray[np.intp]:
@@ -94,7 +94,9 @@ def _straight(x: Floats, steps: Floats, delta_s: float, quiet: int) -> NDArray[n
     bends = np.abs(np.diff(steps, prepend=steps[0])) / rounding
     found = runs(is_level | (bends <= 1) if share(bends <= 1) < 0.3 else is_level)
     found = found[found[:, 1] - found[:, 0] + 1 >= max(_FILLED_SAMPLES, _FILLED_S / delta_s)]
-    return found[_beside(bends, *found.T).max(axis=(0, 2), initial=0) > 3] + [0, 1]
+    is_kinked = _beside(bends, *found.T).max(axis=(0, 2), initial=0) > 3
+    found[:, 1] += 1
+    return found.compress(is_kinked, axis=0)
 
 
 def fills(samples: NDArray[Any], delta_s: float, quiet: int) -> list[Span]:

@@ -83,7 +83,7 @@ def _read(content: bytes, name: str, only: Selection | None) -> _Outcome:
 def _without_damaged(content: bytes, name: str, only: Selection | None) -> tuple[bytes, int] | None:
     """And how many records have gone. They are found by halving; None if they are too many."""
     edges = [*_starts(content), len(content)]
-    spans, kept, lost = [(0, len(edges) - 1)] * (len(edges) > 1), [], 0
+    spans, kept, lost = [(0, len(edges) - 1)] * (len(edges) > 1), list[bytes](), 0
     for _ in range(_MOST_TRIES):
         if not spans:
             return (b"".join(kept), lost) if kept else None

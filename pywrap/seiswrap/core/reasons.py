@@ -1,9 +1,12 @@
 """Why channels were left out, in a few lines however many there are."""
 
-import logging
 from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
 
 from legacy_io.errors import SeiswrapError
+
+if TYPE_CHECKING:
+    import logging
 
 
 def by_kind(dropped: Mapping[str, str]) -> list[list[str]]:
@@ -27,7 +30,7 @@ def doubts(remarks: Mapping[str, str]) -> list[str]:
     ]
 
 
-def log(logger: logging.Logger, dropped: Mapping[str, str], warnings: Iterable[str]) -> None:
+def log(logger: "logging.Logger", dropped: Mapping[str, str], warnings: Iterable[str]) -> None:
     for channel, reason in dropped.items():
         logger.info("%s dropped: %s", channel, reason)
     for warning in warnings:

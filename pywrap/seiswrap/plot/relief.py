@@ -5,8 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 
 from legacy_io.wphase.etopo import Relief
+from seiswrap.core.geodesy import KM_PER_DEGREE
 
-_DEEPEST_M, _HIGHEST_M, _M_PER_DEGREE = 8000.0, 4000.0, 111_195.0
+_DEEPEST_M, _HIGHEST_M = 8000.0, 4000.0
+_M_PER_DEGREE = 1000 * KM_PER_DEGREE
 _SEA = LinearSegmentedColormap.from_list("sea", ["#e8f1f7", "#bcd4e6", "#86a9c9"])
 _LAND = LinearSegmentedColormap.from_list("land", ["#dfe6cb", "#e3d6b4", "#c4ab8a", "#f4f1ec"])
 _EXAGGERATION = 6.0

@@ -1,7 +1,6 @@
 """`seiswrap mwp`: from a folder of records to a table, a JSON object and figures."""
 
 import json
-import os
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -128,8 +127,3 @@ def write(result: Result, out: str, with_details: bool = True) -> None:
             run.write(name, style.png(draw(result)))
         if with_details:
             run.write(DETAILS, json.dumps(as_object(result), indent=1) + "\n")
-
-
-def check_output(out: str) -> None:
-    if os.path.exists(out) and not os.path.isdir(out):
-        raise FormatError(out, "is not a folder")

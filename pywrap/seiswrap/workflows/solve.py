@@ -8,7 +8,7 @@ from typing import Any
 
 from legacy_io.cmtsolution import ELEMENTS
 from legacy_io.errors import FormatError
-from legacy_io.files import together, write_bytes
+from legacy_io.files import check_may_be_folder, together, write_bytes
 from legacy_io.locks import in_turn
 from seiswrap.core import reading, reasons
 from seiswrap.core.hypocentre import as_hypocentre
@@ -92,8 +92,7 @@ def check_output(out: str, event: str) -> None:
     target = os.path.join(out, SOLUTION)
     if os.path.exists(target) and os.path.exists(event) and os.path.samefile(target, event):
         raise FormatError(event, "would be overwritten by the solution; choose another folder for --out")
-    if os.path.exists(out) and not os.path.isdir(out):
-        raise FormatError(out, "is not a folder")
+    check_may_be_folder(out)
 
 
 def write_solution(solution: Solution, out: str) -> None:

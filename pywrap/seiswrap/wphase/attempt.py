@@ -10,6 +10,7 @@ from legacy_io.cmtsolution import Centroid
 from legacy_io.wphase.master import Filter, WindowRule
 from seiswrap import kernels
 from seiswrap.core import reasons
+from seiswrap.core.geodesy import KM_PER_DEGREE
 from seiswrap.greens.source import GreensFunctions
 from seiswrap.wphase import intake, inversion, outliers, practice, screening
 from seiswrap.wphase.bank import Bank
@@ -158,7 +159,7 @@ class Attempt:
 
     def _search_space(self, locator: Locator, widely: bool) -> None:
         # A centroid can lie as far from the epicentre as rupture runs in the half duration, at 2.5 km/s.
-        step_deg = min(max(self.centroid.half_duration_s * 2.5 / 111.2 / 3, 0.3), 0.8)
+        step_deg = min(max(self.centroid.half_duration_s * 2.5 / KM_PER_DEGREE / 3, 0.3), 0.8)
         if "position" in self.settings.search:
             locator.search_place(step_deg if widely else step_deg / 2)
         if "depth" in self.settings.search:

@@ -10,7 +10,7 @@ from legacy_io.cmtsolution import Centroid
 from legacy_io.errors import SeiswrapError
 from legacy_io.wphase.master import LOWEST_CORNER_HZ, Filter
 from seiswrap.core import reasons
-from seiswrap.core.geodesy import azimuthal_gaps, bearings
+from seiswrap.core.geodesy import KM_PER_DEGREE, azimuthal_gaps, bearings
 from seiswrap.core.hypocentre import Hypocentre
 from seiswrap.core.metadata import Catalogue
 from seiswrap.core.waveforms import Piece
@@ -30,7 +30,9 @@ def _doubts(attempt: Attempt, hypocentre: Hypocentre, gap_deg: float, spread: Fl
         float(bearings(centroid.latitude, centroid.longitude, channel.latitude, channel.longitude).distance)
         for channel in attempt.windows.channels
     )
-    moved_km = 111.2 * float(bearings(*hypocentre[1:3], centroid.latitude, centroid.longitude).distance)
+    moved_km = KM_PER_DEGREE * float(
+        bearings(*hypocentre[1:3], centroid.latitude, centroid.longitude).distance
+    )
     used_km = attempt.greens._layer(centroid.depth_km).depth_km
     sunk_km = abs(used_km - hypocentre.depth_km)
     uncertainty = math.sqrt(max(np.linalg.eigvalsh(spread)[-1], 0)) / fit.tensor.moment

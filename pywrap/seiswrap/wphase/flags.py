@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
-from seiswrap.core.geodesy import bearings
+from seiswrap.core.geodesy import KM_PER_DEGREE, bearings
 from seiswrap.wphase import practice
 from seiswrap.wphase.solution import Solution
 
@@ -125,7 +125,7 @@ def _centroid(solution: Solution, is_credible: bool) -> Iterator[_Flag]:
         yield _Flag(
             "timing", _FAIR, f"The centroid comes {-shift:.0f} s before the origin, whose time must be wrong."
         )
-    moved_km = 111.2 * float(bearings(*solution.hypocentre[1:3], *centroid[2:4]).distance)
+    moved_km = KM_PER_DEGREE * float(bearings(*solution.hypocentre[1:3], *centroid[2:4]).distance)
     if moved_km > practice.farthest_centroid_km(centroid.half_duration_s):
         yield _Flag("far_centroid", _FAIR, f"The centroid is {moved_km:.0f} km from the epicentre.")
 

@@ -5,6 +5,7 @@ import os
 
 import numpy as np
 
+from seiswrap.core.geodesy import KM_PER_DEGREE
 from seiswrap.kernels.checks import Floats
 from seiswrap.sac import fields
 from seiswrap.sac.commands import plots
@@ -17,7 +18,6 @@ from seiswrap.sac.trace import Trace
 from seiswrap.sac.words import Keywords, Options, Words, interval, one_of
 
 _NO_DISTANCE, _NO_CURVE = 5104, 5124
-_KM_PER_DEG = 111.195
 _PHASES = ("P", "S", "Pn", "Pg", "Sn", "Sg")
 _OF_TRAVELTIME = ("phase", "depth", "model", "picks")
 _DEEPEST_KM = 800
@@ -26,10 +26,10 @@ _DEEPEST_KM = 800
 def _distance(trace: Trace, in_degrees: bool) -> float:
     """What `changestack` has set, or else the header's, or else that of the coordinates."""
     if (own := trace.stacking.distance_km) is not None:
-        return own / _KM_PER_DEG if in_degrees else own
+        return own / KM_PER_DEGREE if in_degrees else own
     for header in (trace.header, trace.located().header):
         scales = (
-            {"gcarc": 1.0, "dist": 1 / _KM_PER_DEG} if in_degrees else {"dist": 1.0, "gcarc": _KM_PER_DEG}
+            {"gcarc": 1.0, "dist": 1 / KM_PER_DEGREE} if in_degrees else {"dist": 1.0, "gcarc": KM_PER_DEGREE}
         )
         for name, scale in scales.items():
             if math.isfinite(header.get(name, math.nan)):
@@ -206,8 +206,8 @@ def plotrecordsection(state: State, words: Words) -> None:
         )
         for phase in found or ():
             arcs, times = phase.curve()
-            reduced = times - _reduction_s(state, given, arcs, arcs * _KM_PER_DEG)
-            lines.append(Curve(phase.name, reduced, arcs if in_degrees else arcs * _KM_PER_DEG))
+            reduced = times - _reduction_s(state, given, arcs, arcs * KM_PER_DEGREE)
+            lines.append(Curve(phase.name, reduced, arcs if in_degrees else arcs * KM_PER_DEGREE))
     distances, span = degrees if in_degrees else km, axis.get("span")
     by = given.get("reduction") if given["reduced"] else None
     less = (

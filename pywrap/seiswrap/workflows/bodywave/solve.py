@@ -11,7 +11,7 @@ import numpy as np
 from legacy_io.bodywave import records, structure
 from legacy_io.bodywave.plot_parameters import Gr3, Graphics, Traces
 from legacy_io.errors import FormatError
-from legacy_io.files import read_bytes, write_bytes
+from legacy_io.files import check_may_be_folder, read_bytes, write_bytes
 from legacy_io.text import encode
 from seiswrap.bodywave import automatic
 from seiswrap.bodywave.greens import RecordError
@@ -53,8 +53,7 @@ def _digest(content: bytes) -> str:
 
 def check_output(out: str) -> None:
     """Fail before the work, if the folder has files that an earlier run of this command did not leave so."""
-    if os.path.exists(out) and not os.path.isdir(out):
-        raise FormatError(out, "is not a folder")
+    check_may_be_folder(out)
     written = {}
     with contextlib.suppress(FormatError, ValueError, KeyError, TypeError, RecursionError):
         written = dict(json.loads(read_bytes(os.path.join(out, DETAILS)))["written_sha256"])

@@ -14,7 +14,7 @@ import numpy as np
 
 from legacy_io import unfinished
 from legacy_io.errors import FormatError
-from legacy_io.files import read_bytes, write_with_folders, writing
+from legacy_io.files import check_may_be_folder, read_bytes, write_with_folders, writing
 from legacy_io.locks import alone
 from seiswrap import __version__
 from seiswrap.workflows.event import exports
@@ -78,8 +78,7 @@ class Folder:
     def __init__(self, root: str, inputs: Iterable[str]) -> None:
         """Fails before the work, if a result would take the place of one of the `inputs` or of other work."""
         self.root = root
-        if os.path.exists(root) and not os.path.isdir(root):
-            raise FormatError(root, "is not a folder")
+        check_may_be_folder(root)
         for name, given in itertools.product(_OURS, inputs):
             if (os.path.realpath(given) + os.sep).startswith(os.path.realpath(self.path(name)) + os.sep):
                 raise FormatError(given, "would be replaced by a result; choose another folder for those")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from legacy_io.codes import Codes
+from legacy_io.codes import Codes, matches_any
 from legacy_io.errors import SeiswrapError
 from seiswrap.core import geodesy, traveltimes
 from seiswrap.core.hypocentre import Hypocentre
@@ -74,10 +74,6 @@ def is_long_period(channel: str) -> bool:
     return channel[0] in _LONG_PERIOD_BANDS
 
 
-def _matches(code: str, patterns: Iterable[str]) -> bool:
-    return any(fnmatchcase(code, pattern) for pattern in patterns)
-
-
 def _sensor(sources_of: dict[Codes, list[Source]]) -> Sensor | None:
     by_letter = {codes.component: codes for codes in sources_of}
     if "Z" not in by_letter:
@@ -106,9 +102,9 @@ def sites(
     allowed = wanted.networks or ["*"], wanted.stations or ["*"], ["*"], wanted.patterns
     for source, (codes, place, problem) in listed:
         name = f"{codes.network}.{codes.station}"
-        if not all(map(_matches, codes, allowed)) or codes.component not in tuple("ZNE12"):
+        if not all(map(matches_any, codes, allowed)) or codes.component not in tuple("ZNE12"):
             continue
-        if _matches(str(codes), wanted.exclude) or _matches(name, wanted.exclude):
+        if matches_any(str(codes), wanted.exclude) or matches_any(name, wanted.exclude):
             continue
         path = tuple(map(float, geodesy.bearings(*hypocentre[1:3], *place)[:2])) if place else ()
         if path and not wanted.distances_deg[0] <= path[0] <= wanted.distances_deg[1]:

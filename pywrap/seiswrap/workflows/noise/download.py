@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import obspy
 
 from legacy_io import text, unfinished
-from legacy_io.codes import Codes
+from legacy_io.codes import Codes, matches_any
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import read_bytes, write_with_folders
 from legacy_io.noise import breq_fast, catalogue, stations
@@ -95,10 +95,6 @@ def _channel_patterns(settings: Sections) -> list[str]:
     return [(code + letter)[:3] for code in settings.download.channels for letter in letters]
 
 
-def _matches(code: str, patterns: Iterable[str]) -> bool:
-    return any(fnmatchcase(code, pattern) for pattern in patterns)
-
-
 def _is_inside(site: stations.Site, region: Sequence[float]) -> bool:
     west, east, south, north = region or (-180, 180, -90, 90)
     return south <= site.latitude <= north and (site.longitude - west) % 360 <= ((east - west) % 360 or 360)
@@ -151,7 +147,9 @@ class _Run:
         for network, station, epoch in ((n, s, c) for n in inventory for s in n for c in s):
             codes = Codes.of(network.code, station.code, epoch.location_code.strip(), epoch.code)
             wanted = zip(codes, (own.networks, own.stations, ["*"], patterns), strict=True)
-            if not all(_matches(*pair) for pair in wanted) or _matches(str(codes), settings.data.exclude):
+            if not all(matches_any(*pair) for pair in wanted) or matches_any(
+                str(codes), settings.data.exclude
+            ):
                 continue
             if not fdsn.are_plain(codes):
                 self.warnings.append(f"{str(codes)!a} is left out: its codes are not letters and digits")
