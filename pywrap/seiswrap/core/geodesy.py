@@ -11,7 +11,7 @@ from seiswrap.kernels.checks import Floats
 FLATTENING = 0.00335293  # SAC's ellipsoid
 EQUATORIAL_RADIUS_KM = 6378.160
 MEAN_RADIUS_KM = 6371.0
-KM_PER_DEGREE = 111.195
+KM_PER_DEGREE = MEAN_RADIUS_KM * np.pi / 180
 _AXIS_RATIO = 1 - FLATTENING
 
 

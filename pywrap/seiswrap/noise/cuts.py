@@ -5,10 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from seiswrap.core.geodesy import MEAN_RADIUS_KM, bearings
+from seiswrap.core.geodesy import KM_PER_DEGREE, MEAN_RADIUS_KM, bearings
 from seiswrap.kernels.checks import Floats, require
 
-KM_PER_DEGREE = MEAN_RADIUS_KM * np.pi / 180
 _SLACK = 1e-3  # degrees or km by which a point may miss the nodes, which come in single precision
 Values = NDArray[np.floating[Any]]
 Point = tuple[float, float]  #: latitude and longitude

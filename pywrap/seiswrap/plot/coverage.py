@@ -10,9 +10,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 
-from seiswrap.core.geodesy import bearings
+from seiswrap.core.geodesy import KM_PER_DEGREE, bearings
 from seiswrap.kernels.checks import Floats
-from seiswrap.noise.cuts import KM_PER_DEGREE, Cube, great_circles
+from seiswrap.noise.cuts import Cube, great_circles
 from seiswrap.plot import panels
 from seiswrap.plot.panels import Stations
 from seiswrap.plot.sheet import Sheet, columns_for

@@ -17,7 +17,6 @@ from seiswrap.plot.event.markup import Content, Markup, shortened, signed, tag
 from seiswrap.plot.globe import Globe
 
 _MOST_NAMED = 30
-_KM_PER_DEG = math.radians(geodesy.MEAN_RADIUS_KM)
 _HEIGHT, _LEAST_REACH_KM = 280, 150.0
 _MIDDLE = np.array([WIDTH / 2, _HEIGHT / 2])
 
@@ -72,7 +71,7 @@ class _Region:
 
     def __init__(self, origin: Hypocentre, reach_km: float) -> None:
         self.per_km, self.reach_km = _HEIGHT / 2 / reach_km, reach_km
-        arc = min(1.6 * reach_km / _KM_PER_DEG, 60)  # past the corners
+        arc = min(1.6 * reach_km / geodesy.KM_PER_DEGREE, 60)  # past the corners
         latitude, longitude = origin.latitude, (origin.longitude + 180) % 360 - 180
         self.globe = Globe(latitude, longitude, 180)
         across = 180.0
@@ -83,7 +82,7 @@ class _Region:
 
     def place(self, latitudes: Floats | float, longitudes: Floats | float) -> Floats:
         unit = self.globe.project(np.ravel(latitudes), np.ravel(longitudes))
-        return np.asarray(_MIDDLE + 180 * _KM_PER_DEG * self.per_km * unit * (1, -1))
+        return np.asarray(_MIDDLE + 180 * geodesy.KM_PER_DEGREE * self.per_km * unit * (1, -1))
 
     def _line(self, points: Floats) -> Floats:
         """Longitudes and latitudes, held to the region, with more between them where the line must bend."""
@@ -149,7 +148,7 @@ def source(
     farthest = geodesy.bearings(
         origin.latitude, origin.longitude, places[:, 0], places[:, 1], 0.0
     ).distance.max()
-    region = _Region(origin, max(1.2 * _KM_PER_DEG * farthest, _LEAST_REACH_KM))
+    region = _Region(origin, max(1.2 * geodesy.KM_PER_DEGREE * farthest, _LEAST_REACH_KM))
     window = tag(
         "svg",
         tag("rect.sea", width=WIDTH, height=_HEIGHT),
