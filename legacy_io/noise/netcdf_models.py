@@ -14,6 +14,8 @@ from legacy_io.noise.materials import Attenuation, Properties
 
 Floats = NDArray[np.float64]
 _PROPERTIES = ("rho", "Vp", "Vs", "Qs")
+#: Of a polynomial in metres of depth. Much higher powers overflow.
+_HIGHEST_DEGREE = 20
 _MAP = ("phi", "theta")
 
 
@@ -97,7 +99,11 @@ def composite(file: netcdf.File, with_q: bool = False) -> Composite:
 def verpoly(file: netcdf.File, with_q: bool = False) -> Verpoly:
     tops = _increasing(file, "depth2sealevel", ("depth", *_MAP), False)
     terms = _each(file, "_poly_c", ("polynomial", "depth", *_MAP), with_q)
-    return Verpoly(*_map(file), tops, terms, _exponents(file, "polynomial", with_q), file.number("sealevel"))
+    exponents = _exponents(file, "polynomial", with_q)
+    if (steep := np.argwhere(exponents > _HIGHEST_DEGREE)).size:
+        name, term = _PROPERTIES[steep[0, 0]], steep[0, 1] + 1
+        raise file.error(f"{name}_poly_d is above {_HIGHEST_DEGREE} at polynomial {term}")
+    return Verpoly(*_map(file), tops, terms, exponents, file.number("sealevel"))
 
 
 def write_volume(path: PathLike, model: Volume, loss: Attenuation | None = None) -> None:

@@ -55,7 +55,7 @@ def _has_latitude_first(above: list[str], width: int, name: str) -> bool:
 def _cells(line: str) -> list[str]:
     """What follows the network's code parts them all."""
     found = _SEPARATOR.match(line)
-    return columns.cells(line, found[1]) if found else line.split()
+    return columns.cells(line, found[1]) if found else [word.strip('"') for word in line.split()]
 
 
 def parse(text: str, name: str, warn: Callable[[str], object] = lambda _: None) -> dict[str, Site]:

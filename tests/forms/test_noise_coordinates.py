@@ -135,6 +135,7 @@ def test_exchanged_columns_are_named_in_a_source_a_catalogue_and_a_project_file(
         "Net Sta Lat Lon Elev\nXX A 10 20 500\n",
         "#Network | Station | Latitude | Longitude | Elevation | SiteName\nXX|A|10|20|500|Hill 2, Peru\n",
         '"net";"sta";"lon";"lat";"elev"\n"XX";"A";20;10;0.5\n',
+        '"net"\t"sta"\t"lat"\t"lon"\t"elev"\n"XX"\t"A"\t"10"\t"20"\t"500"\n',
         "# lat lon elev\nXX A 10 20 500 # moved in May\n",
         "# columns: net sta lat (deg) lon (deg) elev (m)\nXX A 10 20 500\n",
         'net,sta,lat,lon,elev,site\n,,,,,\nXX,A,10,20,500,"Hill, Peru"\n,,,,,\n',

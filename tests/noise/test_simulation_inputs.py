@@ -261,6 +261,17 @@ def test_bad_input_is_refused_with_its_cause(refusal, program, name, old, new, c
     assert cause in refusal(program)
 
 
+def test_a_power_of_depth_that_would_overflow_is_refused(refusal):
+    variables = {"theta": (["theta"], [50.0]), "phi": (["phi"], [250.0])}
+    variables["depth2sealevel"] = ["depth", "phi", "theta"], [[[0.0]]]
+    for key, value, power in (("rho", 2700.0, 0.0), ("Vp", 6000.0, 0.0), ("Vs", 3500.0, 300.0)):
+        variables[f"{key}_poly_c"] = ["polynomial", "depth", "phi", "theta"], [[[[value]]]]
+        variables[f"{key}_poly_d"] = ["polynomial"], [power]
+    netcdf.write("m", {"theta": 1, "phi": 1, "depth": 1, "polynomial": 1}, variables, {"sealevel": 6371e3})
+    choose("verpoly", "m")
+    assert "m: Vs_poly_d is above 20 at polynomial 1" in refusal("media")
+
+
 def test_bad_netcdf_models_are_refused(refusal):
     choose("volume", "m.nc")
     for values, cause in [

@@ -193,7 +193,7 @@ _MODERN = [
         unsteady=["*.correlations"],
         mixes="each file has a key, and work/unfinished marks the whole",
     ),
-    Case("noise setup", _SETUP, _stations),
+    Case("noise setup", _SETUP, _stations, aside="replaced"),
     Case(
         "noise setup --force",
         f"{_SETUP} --force",

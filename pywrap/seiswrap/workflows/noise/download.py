@@ -203,6 +203,7 @@ class _Run:
     def fetch_catalogue(self, service: fdsn.Service) -> int | None:
         """It grows at either end, so that it always covers one span."""
         path = os.path.join(self.project.folder, "EQinfo", "catalogue.txt")
+        unfinished.sweep(os.path.dirname(path))
         if self.state.is_users(path):
             self._keep(path)
             return None

@@ -65,6 +65,7 @@ def _admitted(
         written[name] = name_lists.render(lists[name])
     # The note goes first and knows the lists before and after, so that a kill cannot make them the user's.
     digests = {name: _digest(content) for name, content in written.items()}
+    former = {name: own for name, own in former.items() if own != digests[name]}
     run.write(_NOTE, json.dumps({"version": _NOTE_VERSION, "digests": digests, "former": former}) + "\n")
     for name, content in written.items():
         run.write(name, content)

@@ -6,6 +6,7 @@ from itertools import compress
 
 import numpy as np
 
+from legacy_io import unfinished
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import PathLike, write_bytes
 from legacy_io.memory import available_memory, shortage
@@ -124,6 +125,7 @@ def setup(
     force = force or was_cut_short(project, FIRST)
     for name in (SETUP, FIRST, *iterations(project)):
         if os.path.lexists(path := os.path.join(project, name)) and not force:
+            unfinished.sweep(project)
             raise FormatError(
                 path, f"exists already; --force makes {SETUP} and {FIRST} anew, and keeps the old"
             )
