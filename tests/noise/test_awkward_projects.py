@@ -206,6 +206,8 @@ def test_an_interrupt_does_not_wait_for_the_running_tasks():
     script = (
         "import time; from seiswrap import cli; from seiswrap.workflows.tasks import Pool\n"
         "import seiswrap.cli.noise as command\n"
+        # A shell's background job starts with the signal ignored.
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "task = lambda _: (print(flush=True), time.sleep(60))\n"
         "command.main = lambda _: Pool().map('', task, [0], 1)\n"
         "cli.main()"
