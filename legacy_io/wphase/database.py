@@ -85,6 +85,8 @@ def read_trace(path: str, samples: int = 0) -> sac.Sac:
     trace.require("b")
     if not abs(trace.delta - 1) < 1e-4:
         raise FormatError(path, f"is sampled at {trace.delta:g} s; Green's functions must be at 1 s")
+    if not trace.npts:
+        raise FormatError(path, "has no samples")
     if not abs(trace.b) < _LATEST_START_S:
         raise FormatError(path, f"starts {trace.b:g} s from the origin")
     return trace

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from legacy_io.errors import FormatError
+from legacy_io.noise import netcdf
 
 _MOST_NODES = 900  # each way: more would not show in print
 _LONGEST_AXIS = 10**7
@@ -63,14 +64,11 @@ def _part(grid: Any, path: str, west: float, east: float, south: float, north: f
 
 def read(path: str, west: float, east: float, south: float, north: float) -> Relief:
     """The bounds may run past 180 degrees."""
-    import netCDF4
-
     if not os.path.isfile(path):
         raise FormatError(path, "no such file")
     try:
-        # Absolute, so as never to be taken for a URL; and byte for byte, as it need not be UTF-8.
-        spelt = os.fsencode(os.path.abspath(path)).decode("latin-1")
-        with netCDF4.Dataset(spelt, encoding="latin-1") as grid, np.errstate(invalid="ignore"):
-            return _part(grid, path, west, east, south, north)
+        with netcdf.reading(path) as file, np.errstate(invalid="ignore"):
+            file.dataset.set_auto_mask(True)
+            return _part(file.dataset, path, west, east, south, north)
     except (OSError, RuntimeError, ValueError, OverflowError) as error:
         raise FormatError(path, f"cannot be read as netCDF ({getattr(error, 'strerror', error)})") from None

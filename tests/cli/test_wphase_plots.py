@@ -113,7 +113,7 @@ def test_scores_are_percentages_of_the_best_and_the_map_crosses_the_date_line(
     assert depths.lines[0].get_xydata().tolist() == [[15, 150], [25, 100]]
 
 
-@pytest.mark.parametrize(("content", "cause"), [(None, "no such file"), ("text", "cannot be read as netCDF")])
+@pytest.mark.parametrize(("content", "cause"), [(None, "no such file"), ("text", "is not a netCDF file")])
 def test_a_map_is_drawn_without_relief_that_cannot_be_read(content, cause, toy_run, legacy, monkeypatch):
     Path("grid_search_xy_out").write_text(PLACES)
     if content:
