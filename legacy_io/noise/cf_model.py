@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from legacy_io import netcdf
 from legacy_io.files import PathLike
 from legacy_io.memory import require_memory
-from legacy_io.noise import netcdf
 
 Floats = NDArray[np.float64]
 _AXES = (("depth",), ("longitude", "lon"), ("latitude", "lat"))

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from legacy_io import hdf5_files
 from legacy_io.errors import FormatError
 from legacy_io.memory import require_memory
-from legacy_io.noise import hdf5_files
 from legacy_io.noise.stations import Site
 
 _KEY = "seiswrap_key"

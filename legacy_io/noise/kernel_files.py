@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from legacy_io import netcdf
 from legacy_io.files import PathLike
 from legacy_io.memory import require_memory
-from legacy_io.noise import netcdf, numbers, records, spool
+from legacy_io.noise import numbers, records, spool
 from legacy_io.noise.fd3d import Snapshot
 from legacy_io.noise.ranks import Layout, Rank
 from legacy_io.unformatted import real_records, record

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from legacy_io import netcdf
 from legacy_io.files import PathLike
-from legacy_io.noise import netcdf
 from legacy_io.noise.materials import Attenuation, Properties
 
 Floats = NDArray[np.float64]

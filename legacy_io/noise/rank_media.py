@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from legacy_io import netcdf
 from legacy_io.errors import FormatError
 from legacy_io.files import PathLike
 from legacy_io.memory import require_memory
-from legacy_io.noise import netcdf, ranks
+from legacy_io.noise import ranks
 from legacy_io.noise.ranks import HALO, Box, Layout, Rank
 
 Values = NDArray[np.float32]

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from legacy_io import netcdf
 from legacy_io.errors import FormatError
 from legacy_io.files import PathLike
-from legacy_io.noise import netcdf, ranks
+from legacy_io.noise import ranks
 from legacy_io.noise.rank_grid import Coordinates
 from legacy_io.noise.ranks import HALO, Layout, Rank
 from legacy_io.noise.source_conf import TIME_FUNCTIONS, TimeFunction

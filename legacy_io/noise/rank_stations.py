@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from legacy_io import netcdf
 from legacy_io.files import PathLike
-from legacy_io.noise import netcdf, ranks
+from legacy_io.noise import ranks
 from legacy_io.noise.rank_grid import Coordinates
 from legacy_io.noise.ranks import HALO, Layout, Rank
 

@@ -8,10 +8,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from legacy_io import netcdf
 from legacy_io.errors import FormatError
 from legacy_io.files import PathLike, together
 from legacy_io.locks import in_turn
-from legacy_io.noise import netcdf
 
 HALO = 3  # nodes on each side, in coordinate, metric and media files
 MOST_RANKS = 100  # along an axis: a file's name has two digits for each

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from legacy_io import netcdf
 from legacy_io.files import PathLike, writing
-from legacy_io.noise import netcdf
+from legacy_io.netcdf_header import extent
 from legacy_io.noise.fd3d import Snapshot
-from legacy_io.noise.netcdf_header import extent
 from legacy_io.noise.ranks import Box, Layout, Rank
 
 Values = NDArray[np.float32]

@@ -12,10 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from legacy_io import text
+from legacy_io import netcdf, text
 from legacy_io.errors import FormatError
 from legacy_io.files import PathLike, read_bytes
-from legacy_io.noise import netcdf
 from legacy_io.noise.fd3d import MOST_STEPS
 from legacy_io.noise.ranks import Layout
 from legacy_io.noise.records import STRESS_NAMES, VELOCITY_NAMES, Values

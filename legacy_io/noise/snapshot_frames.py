@@ -8,12 +8,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from legacy_io import netcdf
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import PathLike
 from legacy_io.memory import require_memory
-from legacy_io.noise import netcdf
+from legacy_io.netcdf_header import extent
 from legacy_io.noise.fd3d import Snapshot
-from legacy_io.noise.netcdf_header import extent
 from legacy_io.noise.ranks import Box, Layout
 from legacy_io.noise.records import KINDS, Share, Values, numbered, shares
 

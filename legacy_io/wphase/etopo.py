@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from legacy_io import netcdf
 from legacy_io.errors import FormatError
-from legacy_io.noise import netcdf
 
 _MOST_NODES = 900  # each way: more would not show in print
 _LONGEST_AXIS = 10**7

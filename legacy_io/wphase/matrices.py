@@ -9,6 +9,8 @@ from legacy_io.errors import FormatError
 from legacy_io.text import measured, table_lines
 
 COMPONENTS = "ZNE12"
+#: No displacement is so large, and single precision soon overflows beyond it.
+ABSURD_M = 1e30
 _CELL = 16  # "%15.6e "
 
 

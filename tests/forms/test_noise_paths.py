@@ -8,7 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from legacy_io.noise import cf_model, hdf5, netcdf
+from legacy_io import netcdf
+from legacy_io.noise import cf_model, hdf5
 from seiswrap.workflows.noise import project
 from support import noise_cases as cases
 from support import noise_field

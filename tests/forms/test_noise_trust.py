@@ -6,7 +6,8 @@ import h5py
 import numpy as np
 import pytest
 
-from legacy_io.noise import hdf5, measurements, netcdf
+from legacy_io import netcdf
+from legacy_io.noise import hdf5, measurements
 from seiswrap import SeiswrapError
 from seiswrap.workflows.noise import cluster, project
 from support import noise_cases as cases

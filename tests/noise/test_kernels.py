@@ -140,7 +140,7 @@ def test_one_rank_is_computed_alone_and_later_runs_fill_in_the_rest(project, pro
 
 
 def test_a_block_is_the_sum_of_its_nodes_times_their_volumes(project, program):
-    from legacy_io.noise import netcdf
+    from legacy_io import netcdf
 
     assert program("SI_ker_sta_mpi", "list\n")[0] == 0
     members = {

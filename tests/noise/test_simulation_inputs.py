@@ -7,12 +7,12 @@ import netCDF4
 import numpy as np
 import pytest
 
+from legacy_io import netcdf
 from legacy_io.errors import FormatError
 from legacy_io.noise import (
     fd3d,
     grid_conf,
     media_conf,
-    netcdf,
     netcdf_models,
     rank_grid,
     rank_media,

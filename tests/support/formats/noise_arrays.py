@@ -7,11 +7,11 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 
+from legacy_io import netcdf
 from legacy_io.noise import (
     cf_model,
     hdf5,
     kernel_files,
-    netcdf,
     netcdf_models,
     rank_grid,
     rank_media,

@@ -7,6 +7,7 @@ import numpy as np
 from legacy_io.errors import FormatError
 from legacy_io.sac import Sac
 from legacy_io.wphase import lists
+from legacy_io.wphase.matrices import ABSURD_M
 from seiswrap.kernels.checks import Floats
 from seiswrap.workflows.directory import RunDirectory
 from seiswrap.workflows.wphase import inputs
@@ -15,7 +16,6 @@ from seiswrap.wphase.quirks import LEGACY
 
 FILTERED, INTEGRATED = ".dec.bp.int", ".id"
 _POINTS_DOWN_DEG = 135  # cmpinc is measured from up
-_ABSURD_M = 1e30
 _BATCH = 64
 
 
@@ -74,7 +74,7 @@ def deconvolve(
         for row, record, metres in zip(
             rows, records, preparation.displacements(batch, recursions, band), strict=True
         ):
-            if not np.abs(metres).max() < _ABSURD_M:
+            if not np.abs(metres).max() < ABSURD_M:
                 run.drop(f"{row.file}: its response gives displacements that a SAC file cannot hold")
                 continue
             run.write(row.file + FILTERED, record.with_data(metres))

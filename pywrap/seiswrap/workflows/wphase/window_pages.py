@@ -8,6 +8,7 @@ import numpy as np
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.wphase import matrices
 from legacy_io.wphase.arguments import Arguments
+from legacy_io.wphase.matrices import ABSURD_M
 from seiswrap.plot import style
 from seiswrap.plot.wphase import windows
 from seiswrap.workflows.directory import RunDirectory
@@ -15,7 +16,6 @@ from seiswrap.workflows.wphase import inputs
 
 CHANNELS = tuple(f"LH{letter}" for letter in matrices.COMPONENTS)
 _TRACES = "fort.15"
-_ABSURD_M = 1e30
 #: For each column of predictions, the file and the solution's name.
 _DOCUMENTS = {1: ("CWP_W.pdf", "W Phase"), 2: ("CWP_R.pdf", "Reference")}
 
@@ -53,8 +53,8 @@ def draw(
             run.warn(f"{name}: there are no data for {channel}")
         elif table.shape[1] < 2 or not np.isfinite(table[:, :2]).all():
             raise FormatError(name, "must have finite data and predictions in its first two columns")
-        elif (absurd := np.argwhere(np.isfinite(table) & (np.abs(table) > _ABSURD_M))).size:
-            raise FormatError(name, f"row {absurd[0, 0] + 1} holds a displacement above {_ABSURD_M:g} m")
+        elif (absurd := np.argwhere(np.isfinite(table) & (np.abs(table) > ABSURD_M))).size:
+            raise FormatError(name, f"row {absurd[0, 0] + 1} holds a displacement above {ABSURD_M:g} m")
         else:
             components.append((channel[-1], 1e3 * table, _stations(run, lists, name, len(table))))
     if not components:

@@ -7,8 +7,9 @@ from functools import cache
 
 import numpy as np
 
+from legacy_io import netcdf
 from legacy_io.errors import FormatError, SeiswrapError
-from legacy_io.noise import kernel_files, netcdf, records, spool
+from legacy_io.noise import kernel_files, records, spool
 from legacy_io.noise.measurements import Measurement
 from seiswrap.kernels.checks import KernelError, Singles
 from seiswrap.noise.bands import Band

@@ -10,10 +10,11 @@ from functools import cached_property
 
 import numpy as np
 
+from legacy_io import netcdf
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import write_with_folders
 from legacy_io.locks import alone
-from legacy_io.noise import fd3d, netcdf, records
+from legacy_io.noise import fd3d, records
 from seiswrap.kernels.checks import Floats
 from seiswrap.kernels.scattering import LANES
 from seiswrap.noise.bands import Band

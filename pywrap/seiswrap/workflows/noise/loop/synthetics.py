@@ -6,9 +6,10 @@ import os
 import numpy as np
 from numpy.typing import NDArray
 
+from legacy_io import netcdf
 from legacy_io.errors import FormatError, SeiswrapError
 from legacy_io.files import write_with_folders
-from legacy_io.noise import netcdf, records, snapshot_frames
+from legacy_io.noise import records, snapshot_frames
 from legacy_io.sac import Sac
 from seiswrap.core import geodesy
 from seiswrap.kernels.checks import Floats

@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from legacy_io import netcdf
 from legacy_io.errors import FormatError
 from legacy_io.files import write_with_folders
-from legacy_io.noise import netcdf, spool
+from legacy_io.noise import spool
 from legacy_io.noise.kernel_files import Members
 from seiswrap.kernels.checks import Floats, Singles
 

@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from legacy_io import netcdf
 from legacy_io.errors import FormatError
-from legacy_io.noise import media_conf, netcdf, netcdf_models, rank_media, text_models
+from legacy_io.noise import media_conf, netcdf_models, rank_media, text_models
 from legacy_io.noise.fd3d import RunConf
 from legacy_io.noise.materials import Attenuation, shear_unit_fault
 from legacy_io.noise.media_conf import ModelFile

@@ -5,9 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from legacy_io import netcdf
 from legacy_io.errors import FormatError
 from legacy_io.files import PathLike, read_bytes
-from legacy_io.noise import cf_model, netcdf, netcdf_models, text_models
+from legacy_io.noise import cf_model, netcdf_models, text_models
 from legacy_io.noise.conf import Conf
 from legacy_io.noise.materials import first_unphysical, shear_unit_fault
 from seiswrap.noise.wave import earth

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from legacy_io import hdf5_files
 from legacy_io.errors import FormatError, WriteError
 from legacy_io.files import PathLike, make_folder, replacing, writing
 from legacy_io.memory import require_memory
-from legacy_io.noise import hdf5_files
-from legacy_io.noise.netcdf_header import HeaderError, extent
+from legacy_io.netcdf_header import HeaderError, extent
 
 if TYPE_CHECKING:
     from netCDF4 import Dataset
