@@ -13,12 +13,13 @@ from seiswrap import SeiswrapError, greens, noise, wphase
 from seiswrap.core import flaws, reading, waveforms
 from support import record_forms as forms
 from support import record_takers as takers
+from support import synthetic_records as synthetic
 from support import toy
 from support.sac import read
 
 OBSPY = Path(obspy.__file__).parent
 MSEED = OBSPY / "io/mseed/tests/data"
-SITE = forms.Site(forms.QUAKE, "A")
+SITE = synthetic.Site(synthetic.QUAKE, "A")
 
 
 @pytest.fixture(scope="module")
@@ -40,10 +41,10 @@ def test_a_day_with_a_few_zeros_is_as_one_with_that_gap(runs, taker):
 
 def test_a_day_with_no_response_to_remove_is_turned_up_too():
     def day(record):
-        (trace,) = obspy.read(io.BytesIO(forms.sac(record)))
-        return noise.day_trace([trace], forms.NOISE.zero, None, delta_s=20)
+        (trace,) = obspy.read(io.BytesIO(synthetic.sac(record)))
+        return noise.day_trace([trace], synthetic.NOISE.zero, None, delta_s=20)
 
-    up = forms.Site(forms.NOISE, "A").z
+    up = synthetic.Site(synthetic.NOISE, "A").z
     np.testing.assert_allclose(day(up.changed(np.negative).having(cmpinc=180)), day(up), atol=1e-6)
 
 
@@ -82,7 +83,9 @@ def test_the_tensor_survives_wrong_metadata_and_awkward_records(toy_database):
 
 
 def test_the_azimuth_of_a_channel_that_obspy_has_rotated_is_not_its_old_headers():
-    stream = obspy.Stream([obspy.read(io.BytesIO(forms.sac(own)))[0] for own in SITE.three("Z12", (328, 58))])
+    stream = obspy.Stream(
+        [obspy.read(io.BytesIO(synthetic.sac(own)))[0] for own in SITE.three("Z12", (328, 58))]
+    )
     assert [info.azimuth for info in waveforms.from_stream(stream)[1]] == [0, 328, 58]
     stream[1].stats.channel, stream[2].stats.channel = "BHN", "BHE"
     assert [info.azimuth for info in waveforms.from_stream(stream)[1]] == [0, None, None]
@@ -91,7 +94,7 @@ def test_the_azimuth_of_a_channel_that_obspy_has_rotated_is_not_its_old_headers(
 @pytest.mark.parametrize("pattern", ["XX.A..BHZ", "XX.A.--.BHZ", "*.--.*"])
 def test_an_empty_location_is_excluded_by_either_spelling(tmp_path, pattern):
     for location in ("", "00"):
-        (tmp_path / f"a{location}").write_bytes(forms.sac(SITE.record(location=location)))
+        (tmp_path / f"a{location}").write_bytes(synthetic.sac(SITE.record(location=location)))
     held = reading.read_folder(str(tmp_path), [pattern], pytest.fail)
     assert [str(piece.codes) for piece in held.pieces] == ["XX.A.00.BHZ"]
 
@@ -139,14 +142,14 @@ def test_no_real_record_is_taken_for_clipped_or_filled(reference):
 
 def write(**records):
     for name, record in records.items():
-        Path(name).write_bytes(forms.sac(record.having(evla=0.0, evlo=100.0)))
+        Path(name).write_bytes(synthetic.sac(record.having(evla=0.0, evlo=100.0)))
 
 
 def test_sac_rotates_by_azimuths_and_not_by_letters(sac):
     write(a=SITE.record("N", 135), b=SITE.record("E", 45))
     assert sac("r a b; rmean; rotate to gcp; w r t")[::2] == (0, "")
-    truth = forms.QUAKE.filtered(
-        forms.BACK_AZIMUTH - 90, SITE.z.start_s + 0.2 * np.arange(4320), forms.sensor
+    truth = synthetic.QUAKE.filtered(
+        synthetic.BACK_AZIMUTH - 90, SITE.z.start_s + 0.2 * np.arange(4320), synthetic.sensor
     )
     np.testing.assert_allclose(read("t").data, truth - truth.mean(), atol=1e-3 * truth.max())
 
@@ -178,8 +181,8 @@ def test_sac_says_what_is_wrong_with_a_pair(sac, second, commands, status, said)
 
 
 def test_a_damaged_record_is_left_out_though_its_codes_are_no_text(tmp_path):
-    bad = forms.put(30, b"\x7f\xff")(forms.put(9, b"\xff")(forms.miniseed(SITE.z.part(900, 950))))
-    (tmp_path / "a").write_bytes(forms.miniseed(SITE.z.part(0, 900)) + bad)
+    bad = synthetic.put(30, b"\x7f\xff")(synthetic.put(9, b"\xff")(synthetic.miniseed(SITE.z.part(900, 950))))
+    (tmp_path / "a").write_bytes(synthetic.miniseed(SITE.z.part(0, 900)) + bad)
     held = reading.read([tmp_path])
     assert ([len(own.samples) for own in held.pieces], "1 of its records" in held.problems[0]) == (
         [900],
@@ -188,5 +191,5 @@ def test_a_damaged_record_is_left_out_though_its_codes_are_no_text(tmp_path):
 
 
 def test_a_record_of_no_possible_date_is_named(tmp_path):
-    (tmp_path / "a").write_bytes(forms.sac(SITE.z.having(nzyear=9999)))
+    (tmp_path / "a").write_bytes(synthetic.sac(SITE.z.having(nzyear=9999)))
     assert "outside the years 1800 to 2600" in reading.read([tmp_path]).problems[0]

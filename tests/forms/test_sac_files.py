@@ -12,6 +12,7 @@ from seiswrap import cli
 from seiswrap.core import reading, waveforms
 from support import record_forms as forms
 from support import record_takers as takers
+from support import synthetic_records as synthetic
 from support.sac import read
 
 OBSPY = Path(obspy.__file__).parent
@@ -31,7 +32,7 @@ def test_every_command_takes_the_true_motion_or_says_why_not(runs, form):
 def content(form):
     """With the codes of the plain form."""
     own, plain = forms.STATIONS[form], forms.STATIONS["wrong dist and gcarc"]
-    return forms.files(forms.QUAKE, form)[0][1].replace(own.encode(), plain.encode())
+    return forms.files(synthetic.QUAKE, form)[0][1].replace(own.encode(), plain.encode())
 
 
 @pytest.mark.parametrize(
@@ -111,7 +112,7 @@ def test_sac_knows_a_year_of_two_digits_and_a_depth_in_metres(sac):
     Path("b").write_bytes(content("evdp in metres"))
     status, out, err = sac("r a; lh kzdate; r b; traveltime picks 1 phase P; w c")
     assert (status, "MAR 04 (063), 1999" in out, "evdp = 20500 is taken as metres" in err) == (0, True, True)
-    assert read("c").t1 - read("c").o == pytest.approx(forms.P_S, abs=3)
+    assert read("c").t1 - read("c").o == pytest.approx(synthetic.P_S, abs=3)
 
 
 @pytest.mark.parametrize("rate_hz", [30, 120])
@@ -127,7 +128,7 @@ def test_a_rate_that_obspy_has_rounded_is_restored(tmp_path, rate_hz):
 
 def test_a_code_that_is_no_text_reaches_the_result_and_its_figures_as_text(tmp_path, capsys):
     record = (OBSPY / "realtime/tests/data/II.TLY.BHZ.SAC").read_bytes()
-    (tmp_path / "a").write_bytes(forms.put(440, b"T\xe9\nY")(record))
+    (tmp_path / "a").write_bytes(synthetic.put(440, b"T\xe9\nY")(record))
     assert cli.run(["mwp", str(tmp_path / "a"), "--gain", "1.610210e9", "--json"]) == 0
     out, err = capsys.readouterr()
     assert (json.loads(out)["stations"][0]["id"], "evdp = 24400 is taken as metres" in err) == (

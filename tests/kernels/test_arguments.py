@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 from seiswrap import kernels
-from support.kernel_calls import ENTRIES, Draw, layouts
+from support.call_variations import Draw, layouts
+from support.kernel_calls import ENTRIES
 
 each_entry = pytest.mark.parametrize("entry", ENTRIES.values(), ids=ENTRIES)
 #: These take nothing from a caller, or are checked by the function that is given them.

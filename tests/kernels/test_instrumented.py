@@ -8,7 +8,8 @@ import pytest
 
 from seiswrap.kernels import _native
 from support import kernel_fuzzing
-from support.kernel_calls import ENTRIES, Draw
+from support.call_variations import Draw
+from support.kernel_calls import ENTRIES
 
 pytestmark = pytest.mark.skipif("SEISWRAP_INSTRUMENTED" not in os.environ, reason="scripts/sanitize runs it")
 

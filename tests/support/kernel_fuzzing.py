@@ -19,7 +19,8 @@ from threadpoolctl import ThreadpoolController
 
 from legacy_io import memory
 from seiswrap.kernels import KernelError
-from support.kernel_calls import ENTRIES, Draw, layouts
+from support.call_variations import Draw, layouts
+from support.kernel_calls import ENTRIES
 
 SIZES = 1, 1, 2, 2, 3, 3, 4, 5, 7, 8, 9, 12, 13, 15, 16, 17, 33
 REALS = (

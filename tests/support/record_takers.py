@@ -26,11 +26,13 @@ from seiswrap.mwp import network
 from seiswrap.workflows.event.folder import Folder
 from seiswrap.wphase import intake as wphase_intake
 from support import record_forms as forms
+from support import synthetic_records as synthetic
 from support import toy
-from support.record_forms import GONE, NOISE, QUAKE, RIGHT
+from support.record_forms import GONE, RIGHT
+from support.synthetic_records import NOISE, QUAKE
 
 _BAND_HZ = 0.002, 0.008
-_TRANSVERSE = forms.BACK_AZIMUTH - 90
+_TRANSVERSE = synthetic.BACK_AZIMUTH - 90
 
 
 class Stop(BaseException):
@@ -129,7 +131,9 @@ def _watch_mwp(run, end=Stop):
         run.dropped(result.dropped)
         run.said += result.warnings
         for station in result.stations:
-            truth = QUAKE.filtered(None, station.p_time_s + station.times_s, forms.sensor) / forms.GAIN
+            truth = (
+                QUAKE.filtered(None, station.p_time_s + station.times_s, synthetic.sensor) / synthetic.GAIN
+            )
             sign = np.sign(station.velocity_m_s @ (truth - truth.mean()))  # which Mwp does not depend on
             velocity = sign * (station.velocity_m_s - station.velocity_m_s.mean())
             run.found(station.id, False, velocity, truth - truth.mean())
@@ -172,7 +176,7 @@ def _fetch(run, names):
         )
         with (folder / f"{codes}.D.1999.063").open("ab") as file:
             file.write(content)
-        name, words = forms.pole_zero(record, True)
+        name, words = synthetic.pole_zero(record, True)
         (responses / name).write_text(words)
     out = run.folder / "fetched"
     options = "--out", out, "--sds", "sds", "--responses", responses, "--count", len(names), "--json"
@@ -215,7 +219,7 @@ def _legacy_w_phase(run):
         trace = SACTrace.read(line.split()[0])
         trace.nzyear = 1900 + trace.nzyear % 100
         times = trace.reftime - QUAKE.zero + trace.b + np.arange(trace.npts)
-        inside = (times > forms.P_S) & (times < forms.P_S + 480)
+        inside = (times > synthetic.P_S) & (times < synthetic.P_S + 480)
         azimuth = None if trace.kcmpnm[-1] == "Z" else trace.cmpaz
         _w_window(run, trace.kstnm, azimuth, times[inside] - 0.5, trace.data[inside])  # its recursion lags
 
@@ -317,7 +321,7 @@ def _sac(run, names):
             trace.nzyear = 1900 + trace.nzyear % 100
             begin = np.frombuffer(content[-168:-160]).item() if trace.nvhdr == 7 else trace.b
             times = trace.reftime - QUAKE.zero + begin + trace.delta * np.arange(trace.npts)
-            truth = QUAKE.filtered(record.azimuth, times, forms.sensor)
+            truth = QUAKE.filtered(record.azimuth, times, synthetic.sensor)
             level = np.median(trace.data - truth)
             run.found(trace.kstnm, record.azimuth is not None, trace.data - level, truth, 1e5)
     run.said = [line for line in run.said if "this is still" not in line]

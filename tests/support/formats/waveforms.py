@@ -16,15 +16,15 @@ from seiswrap.sac.interpreter import Interpreter
 from seiswrap.sac.state import Host, State
 from seiswrap.workflows import fdsn
 from support import programs, toy
-from support import record_forms as forms
+from support import synthetic_records as synthetic
 from support.formats import Format
 
 _EVENT = {"evla": 0.0, "evlo": 100.0, "evdp": 20.5, "o": -187.0, "kevnm": "SYNTHETIC", "lcalda": True}
 
 
 @cache
-def _record(scene=forms.QUAKE, letter="Z", azimuth=None):
-    return forms.Site(scene, "A").record(letter, azimuth).having(**_EVENT)
+def _record(scene=synthetic.QUAKE, letter="Z", azimuth=None):
+    return synthetic.Site(scene, "A").record(letter, azimuth).having(**_EVENT)
 
 
 def _short():
@@ -36,14 +36,14 @@ def _sac(content):
 
 
 def _uneven():
-    file = _sac(forms.sac(_short()))
+    file = _sac(synthetic.sac(_short()))
     return sac_file.render(
         file._replace(header=file.header | {"leven": 0}, second=np.float32(range(23)) ** 2)
     )
 
 
 def _text(version):
-    file = _sac(forms.version_7(_short()))
+    file = _sac(synthetic.version_7(_short()))
     return sac_file.render(file._replace(header=file.header | {"nvhdr": version}, is_text=True))
 
 
@@ -56,7 +56,7 @@ def _pieces(content):
 
 
 def _three_channels():
-    return b"".join(forms.miniseed(_record(letter=letter).part(800, 1500)) for letter in "ZNE")
+    return b"".join(synthetic.miniseed(_record(letter=letter).part(800, 1500)) for letter in "ZNE")
 
 
 def _traces(content):
@@ -147,22 +147,22 @@ def _in(lines, name, others, sample, environment=dict, **options):
 
 
 @cache
-def _beside(folder="data", scene=forms.QUAKE):
+def _beside(folder="data", scene=synthetic.QUAKE):
     """The event, and the station's responses and horizontals."""
     files = {"CMTSOLUTION": toy.CMTSOLUTION.replace("2020", "1999")}
     for record in (_record(scene), _record(scene, "1", 40), _record(scene, "2", 130)):
-        name, words = forms.pole_zero(record, is_placed=folder == "seed")
+        name, words = synthetic.pole_zero(record, is_placed=folder == "seed")
         files[f"{folder}/{name}"] = words
         if record.azimuth:
-            files[f"{folder}/{record.channel}.SAC"] = forms.sac(record)
+            files[f"{folder}/{record.channel}.SAC"] = synthetic.sac(record)
     return files
 
 
 @cache
 def _for_body_waves():
     records = _record(), _record(letter="1", azimuth=40), _record(letter="2", azimuth=130)
-    files = {f"RESP.XX.A.00.{own.channel}": forms.resp(own) for own in records}
-    files |= {f"{own.channel}.SAC": forms.sac(own) for own in records[1:]}
+    files = {f"RESP.XX.A.00.{own.channel}": synthetic.resp(own) for own in records}
+    files |= {f"{own.channel}.SAC": synthetic.sac(own) for own in records[1:]}
     return files | {"hypo": "SYNTHETIC\n0 100 20.5 5 6 7.5 1 30 100\n"}
 
 
@@ -196,11 +196,11 @@ def _taken_in(lines, *arguments, **options):
     return form._replace(read=read)
 
 
-def _whole(pack, scene=forms.QUAKE):
+def _whole(pack, scene=synthetic.QUAKE):
     return lambda: pack(_record(scene))
 
 
-_SAC, _SEED = _whole(forms.sac), _whole(forms.miniseed)
+_SAC, _SEED = _whole(synthetic.sac), _whole(synthetic.miniseed)
 _TO_DAYS = (
     "noise init . --data . --set days.delta_s=20 --set days.low_pass_hz=0.02 --set source.width_s=60 "
     "--set source.shift_s=200 --set normalisation.lowest_hz=0.002 --set normalisation.step_hz=0.002 "
@@ -208,10 +208,10 @@ _TO_DAYS = (
 )
 _MODERN = "data --event CMTSOLUTION --out out"
 _BINARY = {
-    "SAC, version 6": lambda: forms.sac(_short()),
-    "SAC, version 6, big-endian": lambda: forms.sac(_short(), byteorder="big"),
-    "SAC, version 7": lambda: forms.version_7(_short()),
-    "SAC, version 7, big-endian": lambda: forms.version_7(_short(), ">"),
+    "SAC, version 6": lambda: synthetic.sac(_short()),
+    "SAC, version 6, big-endian": lambda: synthetic.sac(_short(), byteorder="big"),
+    "SAC, version 7": lambda: synthetic.version_7(_short()),
+    "SAC, version 7, big-endian": lambda: synthetic.version_7(_short(), ">"),
     "SAC, uneven": _uneven,
 }
 
@@ -219,7 +219,7 @@ FORMATS = [
     *(Format(name, sample, _sac, sac_file.render, is_text=False) for name, sample in _BINARY.items()),
     *(Format(f"SAC text, version {k}", partial(_text, k), _sac, sac_file.render, trials=30) for k in (6, 7)),
     Format(
-        "SAC in a folder", lambda: forms.version_7(_short().dated(2e7)), _pieces, is_text=False, trials=30
+        "SAC in a folder", lambda: synthetic.version_7(_short().dated(2e7)), _pieces, is_text=False, trials=30
     ),
     Format("miniSEED", _three_channels, _traces, _miniseed, is_text=False, trials=20),
     Format("miniSEED in a folder", _three_channels, _pieces, is_text=False, trials=0),
@@ -230,7 +230,7 @@ FORMATS = [
         unlike={"title above": "a line that is no comment is a command, and an unknown one is an error"},
         trials=15,
     ),
-    Format("SAC record in sac", lambda: forms.version_7(_short()), _in_sac, is_text=False, trials=0),
+    Format("SAC record in sac", lambda: synthetic.version_7(_short()), _in_sac, is_text=False, trials=0),
     _in("mwp data --json", "data/a.SAC", _beside, _SAC, trials=3),
     _in("mwp seed --event CMTSOLUTION", "seed/a.mseed", partial(_beside, "seed"), _SEED),
     _taken_in(f"wphase {_MODERN}", "data/a.SAC", _beside, _SAC, _greens),
@@ -244,6 +244,16 @@ FORMATS = [
         _greens,
     ),
     _in("legacy mk_conv.farm.pl; legacy conv.sac.farm; legacy rotSH", "a.SAC", _for_body_waves, _SAC),
-    _in(_TO_DAYS, "data/a.SAC", partial(_beside, "data", forms.NOISE), _whole(forms.sac, forms.NOISE)),
-    _in(_TO_DAYS, "seed/a.mseed", partial(_beside, "seed", forms.NOISE), _whole(forms.miniseed, forms.NOISE)),
+    _in(
+        _TO_DAYS,
+        "data/a.SAC",
+        partial(_beside, "data", synthetic.NOISE),
+        _whole(synthetic.sac, synthetic.NOISE),
+    ),
+    _in(
+        _TO_DAYS,
+        "seed/a.mseed",
+        partial(_beside, "seed", synthetic.NOISE),
+        _whole(synthetic.miniseed, synthetic.NOISE),
+    ),
 ]
