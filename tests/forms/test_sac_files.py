@@ -115,11 +115,11 @@ def test_sac_knows_a_year_of_two_digits_and_a_depth_in_metres(sac):
     assert read("c").t1 - read("c").o == pytest.approx(synthetic.P_S, abs=3)
 
 
+@pytest.mark.filterwarnings("ignore:.*rounded:UserWarning")  # from ObsPy 1.5 on
 @pytest.mark.parametrize("rate_hz", [30, 120])
 def test_a_rate_that_obspy_has_rounded_is_restored(tmp_path, rate_hz):
     obspy.Trace(np.ones(9), {"sampling_rate": rate_hz}).write(str(tmp_path / "a"), "SAC")
-    with pytest.warns(UserWarning, match="rounded"):
-        stream = obspy.read(tmp_path / "a")
+    stream = obspy.read(tmp_path / "a")
     assert abs(stream[0].stats.sampling_rate - rate_hz) > 2e-4
     assert waveforms.from_stream(stream)[0][0].delta_s * rate_hz == pytest.approx(1, abs=1e-7)
     stream.decimate(2, no_filter=True)  # its header is now stale

@@ -87,7 +87,7 @@ def main():
     import seiswrap.cli.greens
     import seiswrap.cli.wphase  # noqa: F401 - so that the imports are not counted
 
-    resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
+    resource.setrlimit(resource.RLIMIT_DATA, (10**9, 10**9))
     for attempt in [_attempt(*case[:-1]) for case in CASES]:
         signal.setitimer(signal.ITIMER_PROF, 1)  # whose signal ends the process
         try:

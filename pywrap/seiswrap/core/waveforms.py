@@ -77,6 +77,8 @@ def from_sac(record: Sac) -> Piece:
 def _interval_s(stats: "obspy.core.Stats") -> float:
     """ObsPy rounds a SAC header's to microseconds, which at 30 Hz loses most of a second in a day."""
     stated = float(stats.get("sac", {}).get("delta", math.nan))
+    if stated.is_integer() and math.isclose(stated, stats.delta, rel_tol=1e-7):
+        return stated  # ObsPy 1.4 goes by way of a rate in 32 bits, and makes 19.9999997 of 20
     is_rounded = math.isclose(round(stated, 6), stats.delta) and not math.isclose(
         stated, stats.delta, rel_tol=1e-7
     )
