@@ -120,6 +120,8 @@ def test_sac_knows_a_year_of_two_digits_and_a_depth_in_metres(sac):
 def test_a_rate_that_obspy_has_rounded_is_restored(tmp_path, rate_hz):
     obspy.Trace(np.ones(9), {"sampling_rate": rate_hz}).write(str(tmp_path / "a"), "SAC")
     stream = obspy.read(tmp_path / "a")
+    assert waveforms.from_stream(stream)[0][0].delta_s * rate_hz == pytest.approx(1, abs=1e-7)
+    stream[0].stats.delta = round(stream[0].stats.delta, 6)  # which ObsPy 1.4 has not done itself
     assert abs(stream[0].stats.sampling_rate - rate_hz) > 2e-4
     assert waveforms.from_stream(stream)[0][0].delta_s * rate_hz == pytest.approx(1, abs=1e-7)
     stream.decimate(2, no_filter=True)  # its header is now stale
